@@ -1,6 +1,6 @@
 // What a command is, and what it is given and gives back.
 import type { ComplexVector } from '../matrix/complex-vector.js';
-import type { IterationProgress } from '../sparse/types.js';
+import type { IterationProgress } from '../spectrum/types.js';
 import type { FlagName, Given } from './flags.js';
 import type { Inputs } from './inputs.js';
 

@@ -1,8 +1,9 @@
 // The commands that can iterate for a few values.
+
+import type { EigshOptions, EigsOptions } from '../eigs/index.js';
+import * as sparse from '../eigs/promises.js';
 import type { PolyeigOptions, PolyeigsOptions } from '../nonlinear/index.js';
 import * as nonlinear from '../nonlinear/promises.js';
-import type { EigshOptions, EigsOptions } from '../sparse/index.js';
-import * as sparse from '../sparse/promises.js';
 import { usageError } from './arguments.js';
 import type { Context, Solver } from './command.js';
 import { type FlagName, pick, spell } from './flags.js';

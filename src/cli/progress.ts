@@ -1,5 +1,5 @@
 // One line on a terminal that shows how a long run is going, and leaves no trace.
-import type { IterationProgress } from '../sparse/types.js';
+import type { IterationProgress } from '../spectrum/types.js';
 
 /** A run that is over within this many milliseconds shows nothing. */
 const QUIET = 500;

@@ -6,10 +6,11 @@ import { svdTask } from '../dense/algebra.js';
 import { eigvalsTask } from '../dense/eig.js';
 import { abs, add, distance, div, dot, isFiniteComplex, mul, ONE, real, scale, sub, ZERO } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
+import { cheapest, largest } from '../runtime/lists.js';
 import { pause, type Task } from '../runtime/task.js';
+import { gapTo, type Shape } from '../spectrum/shapes.js';
 import type { Sample, Samples } from './samples.js';
-import { gapTo, type Shape } from './shapes.js';
-import { cheapest, columnOf, complexMatrix, isDue, largest, sparseRow, unpack } from './table.js';
+import { columnOf, complexMatrix, isDue, sparseRow, unpack } from './table.js';
 
 export interface Barycentric {
   support: Sample[];

@@ -1,7 +1,7 @@
 // Merges and orders the lists of eigenvalues that `polyeig` finds under different scalings.
 import { abs } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
-import { largest } from './table.js';
+import { largest } from '../runtime/lists.js';
 
 export interface Root {
   value: Complex;

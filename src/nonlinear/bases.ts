@@ -4,9 +4,10 @@ import { add, div, isFiniteComplex, isZero, mul, neg, ONE, real, scale, sub, ZER
 import type { Complex } from '../matrix/scalar.js';
 import type { VectorLike } from '../matrix/values.js';
 import { rangeError, shapeError, typeError } from '../runtime/errors.js';
+import { range } from '../runtime/lists.js';
 import { isRecord, oneOf } from '../runtime/options.js';
 import type { Pencil } from './pencil.js';
-import { complexList, range, sparseRow } from './table.js';
+import { complexList, sparseRow } from './table.js';
 
 /**
  * The functions φᵢ in Σ φᵢ(λ)·Aᵢ: powers of λ, Chebyshev polynomials of the first kind, the Newton products

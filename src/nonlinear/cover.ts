@@ -5,11 +5,11 @@ import { distance } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
 import { codedError, describe } from '../runtime/errors.js';
 import type { Task } from '../runtime/task.js';
+import { halves, type Shape } from '../spectrum/shapes.js';
 import { type Approximation, approximate } from './approximation.js';
 import type { Pair } from './pairs.js';
 import { type Evaluate, Samples } from './samples.js';
 import { screen } from './screening.js';
-import { halves, type Shape } from './shapes.js';
 import type { Terms } from './terms.js';
 
 export interface Cell extends Approximation {

@@ -9,6 +9,7 @@ import type { MatrixLike } from '../matrix/matrix-like.js';
 import { type Complex, finiteComplex } from '../matrix/scalar.js';
 import { SparseMatrix } from '../matrix/sparse.js';
 import { rangeError, typeError } from '../runtime/errors.js';
+import { largest, range } from '../runtime/lists.js';
 import { anything, isRecord, nonNegative, readOptions } from '../runtime/options.js';
 import { pause, type Task } from '../runtime/task.js';
 import { pencilProblem } from './cork.js';
@@ -16,7 +17,7 @@ import { type Linearization, NO_TAIL, type Rule } from './linearization.js';
 import { type CorkResult, type SearchOptions, searchSchema, settingsOf } from './options.js';
 import type { Problem } from './problem.js';
 import { solve } from './search.js';
-import { largest, range, sparseRow } from './table.js';
+import { sparseRow } from './table.js';
 import { Target } from './target.js';
 import { type Named, Terms, tropicalRange } from './terms.js';
 

@@ -8,10 +8,10 @@ import type { DType } from '../matrix/scalar.js';
 import { commonDType } from '../matrix/scalar.js';
 import { SparseMatrix } from '../matrix/sparse.js';
 import { shapeError } from '../runtime/errors.js';
+import { largest } from '../runtime/lists.js';
 import { anything, isRecord, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
 import type { Problem } from './problem.js';
-import { largest } from './table.js';
 import { type Named, Terms } from './terms.js';
 
 /** The matrix L·Rᴴ, where both factors are n×r. */

@@ -4,6 +4,7 @@ import { delayEigsTask } from './delay.js';
 import { nonlinearEigsTask } from './nonlinear-eigs.js';
 import { polyeigTask } from './polyeig.js';
 
+export type { Region } from '../spectrum/region.js';
 export type { PolynomialBasis } from './bases.js';
 export type { CorkOptions, PolyeigsOptions, RationalKrylovOptions, StructuredPencil } from './cork.js';
 export type { DelayEigsOptions, DelaySystem } from './delay.js';
@@ -12,7 +13,6 @@ export { complex } from './namespace.js';
 export type { NonlinearEigsOptions, NonlinearTerm } from './nonlinear-eigs.js';
 export type { CorkResult, CorkStats } from './options.js';
 export type { PolyeigOptions, PolyeigResult } from './polyeig.js';
-export type { Region } from './region.js';
 
 /**
  * All d·n eigenvalues of the matrix polynomial A₀ + λA₁ + … + λᵈA_d, with backward errors and condition numbers.

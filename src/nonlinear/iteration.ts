@@ -6,16 +6,16 @@
 import { distance } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
 import { describe } from '../runtime/errors.js';
+import { cheapest, range } from '../runtime/lists.js';
 import type { Task } from '../runtime/task.js';
+import { gapTo } from '../spectrum/shapes.js';
 import { type Decomposition, errorOf, isResolved, type Ritz } from './decomposition.js';
 import type { Settings } from './options.js';
 import { areParallel, Judge, meets, type Pair } from './pairs.js';
 import type { Problem } from './problem.js';
-import { gapTo } from './shapes.js';
 import type { Pole, Shifts } from './shifts.js';
 import type { Steering } from './steering.js';
 import { Subspace } from './subspace.js';
-import { cheapest, range } from './table.js';
 import type { Tally } from './tally.js';
 import type { Choice, Target } from './target.js';
 

@@ -2,9 +2,10 @@
 import { dot, isZero } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
 import { type Handle, kernel } from '../runtime/kernel.js';
+import { range } from '../runtime/lists.js';
 import type { Task } from '../runtime/task.js';
 import { blockSizes, degreeOf, eliminate, firstRowAt, type Pencil, rescaled } from './pencil.js';
-import { minusCombination, range, type Table } from './table.js';
+import { minusCombination, type Table } from './table.js';
 import type { Terms } from './terms.js';
 
 const usedColumns = kernel<[terms: Handle[]], Int32Array>('cork.usedColumns');

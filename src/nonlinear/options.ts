@@ -5,8 +5,8 @@ import type { Complex } from '../matrix/scalar.js';
 import type { VectorLike } from '../matrix/values.js';
 import { rangeError, shapeError } from '../runtime/errors.js';
 import { type Check, type Checked, INT32_MAX, integer } from '../runtime/options.js';
-import { iterationSchema, startVector } from '../sparse/options.js';
-import type { IterationOptions, IterationProgress, IterationStats, PartialEigensystem } from '../sparse/types.js';
+import { iterationSchema, startVector } from '../spectrum/options.js';
+import type { IterationOptions, IterationProgress, IterationStats, PartialEigensystem } from '../spectrum/types.js';
 import { complexList } from './table.js';
 
 export interface SearchOptions extends Omit<IterationOptions, 'method'> {

@@ -5,9 +5,9 @@ import { ComplexVector } from '../matrix/complex-vector.js';
 import type { Matrix } from '../matrix/dense.js';
 import type { Complex } from '../matrix/scalar.js';
 import type { Task } from '../runtime/task.js';
+import { inward, type Shape } from '../spectrum/shapes.js';
 import type { Settings } from './options.js';
 import type { Problem } from './problem.js';
-import { inward, type Shape } from './shapes.js';
 import type { Shifts } from './shifts.js';
 import { columnOf, complexMatrix, minusMultiple, pack } from './table.js';
 

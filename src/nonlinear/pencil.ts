@@ -7,7 +7,8 @@
 // functions, an eigenvector is φ(λ) ⊗ x, and the problem that is linearized is Σₜ ((a[t] − λb[t])·φ(λ)) Cₜ x = 0.
 import { abs, div, dot, isZero, neg, ONE, scale } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
-import { cheapest, largest, minusCombination, minusMultiple, range, sparseRow, type Table } from './table.js';
+import { cheapest, largest, range } from '../runtime/lists.js';
+import { minusCombination, minusMultiple, sparseRow, type Table } from './table.js';
 
 export interface Pencil {
   a: Table;

@@ -12,15 +12,16 @@ import { entriesOf } from '../matrix/entries.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
 import type { Complex } from '../matrix/scalar.js';
 import { type Handle, kernel, typedKernel } from '../runtime/kernel.js';
+import { cheapest, largest, range } from '../runtime/lists.js';
 import { ensureBytes, ensureInt32 } from '../runtime/memory.js';
 import { anything, boolean, type CommonOptions, commonOptions, readOptions } from '../runtime/options.js';
 import { pause, type Task } from '../runtime/task.js';
+import { circle } from '../spectrum/shapes.js';
 import { assess, refined, weightsAt } from './assessment.js';
 import { bestOfBoth, inSpectralOrder, type Root } from './bands.js';
 import { type Basis, type PolynomialBasis, readBasis } from './bases.js';
 import { blockSizes, degreeOf, type Pencil, rescaled } from './pencil.js';
-import { circle } from './shapes.js';
-import { asColumns, cheapest, columnOf, complexMatrix, largest, pack, range, type Table } from './table.js';
+import { asColumns, columnOf, complexMatrix, pack, type Table } from './table.js';
 import { namedList, Terms, tropicalRange } from './terms.js';
 
 export interface PolyeigOptions extends CommonOptions {

@@ -3,9 +3,10 @@
 import { abs, isFiniteComplex } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
 import { codedError, describe, notFiniteError } from '../runtime/errors.js';
+import { largest, range } from '../runtime/lists.js';
 import type { Task } from '../runtime/task.js';
-import { interior, type Shape, turns } from './shapes.js';
-import { largest, range, type Table } from './table.js';
+import { interior, type Shape, turns } from '../spectrum/shapes.js';
+import type { Table } from './table.js';
 import type { Terms } from './terms.js';
 
 /** The value of each function at each point. */

@@ -3,10 +3,10 @@
 import { abs, add, distance, mul, polar, sub } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
 import { codedError, describe } from '../runtime/errors.js';
+import { cheapest, range } from '../runtime/lists.js';
 import type { Task } from '../runtime/task.js';
+import { gapTo, interior, type Shape, turns } from '../spectrum/shapes.js';
 import type { Evaluate } from './samples.js';
-import { gapTo, interior, type Shape, turns } from './shapes.js';
-import { cheapest, range } from './table.js';
 
 const POINTS = 240;
 

@@ -5,11 +5,12 @@ import type { Complex } from '../matrix/scalar.js';
 import { Combination, type Factors } from '../operators/factor.js';
 import { codedError, describe } from '../runtime/errors.js';
 import { type Handle, kernel } from '../runtime/kernel.js';
+import { cheapest, range } from '../runtime/lists.js';
 import { pause, type Task } from '../runtime/task.js';
 import type { Linearization, Rule, ShiftedPencil } from './linearization.js';
 import type { CorkStats } from './options.js';
 import type { Problem } from './problem.js';
-import { asColumns, cheapest, pack, range } from './table.js';
+import { asColumns, pack } from './table.js';
 
 const solveError = kernel<[terms: Handle[], weights: Float64Array, inverse: Handle], number>('cork.solveError');
 

@@ -2,10 +2,10 @@
 import { distance } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
 import type { Task } from '../runtime/task.js';
+import { circle, inward } from '../spectrum/shapes.js';
 import { isResolved, type Ritz } from './decomposition.js';
 import type { CorkStats } from './options.js';
 import type { Problem } from './problem.js';
-import { circle, inward } from './shapes.js';
 import type { Shifts } from './shifts.js';
 import type { Choice, Target } from './target.js';
 

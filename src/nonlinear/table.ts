@@ -58,21 +58,5 @@ export function columnOf({ rows, data }: Matrix<'complex128'>, j: number): Float
   return data.subarray(2 * rows * j, 2 * rows * (j + 1));
 }
 
-/** The largest of some numbers that are not negative. A spread into Math.max would fail on a long list. */
-export function largest(values: readonly number[]): number {
-  return values.reduce((most, value) => Math.max(most, value), 0);
-}
-
-/** The first of the items that have the least cost. */
-export function cheapest<T>(items: readonly T[], cost: (item: T, index: number) => number): T {
-  const costs = items.map(cost);
-  return items[costs.reduce((best, value, i) => (value < costs[best] ? i : best), 0)];
-}
-
-/** 0, 1, …, count − 1 */
-export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, i) => i);
-}
-
 /** In a loop whose passes each handle `work` numbers, whether to let the event loop turn before pass i. */
 export const isDue = (i: number, work: number): boolean => (i * work) % 20_000 < work;

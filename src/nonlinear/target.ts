@@ -1,9 +1,9 @@
 // Which eigenvalues are wanted: the k nearest some centres, all in a region, or the k nearest within a region.
 import { distance } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
+import { largest } from '../runtime/lists.js';
+import { circle, gapTo, type Shape, turns } from '../spectrum/shapes.js';
 import { errorOf, type Ritz } from './decomposition.js';
-import { circle, gapTo, type Shape, turns } from './shapes.js';
-import { largest } from './table.js';
 
 export interface Choice {
   /** The answer, if they converge, most wanted first. */

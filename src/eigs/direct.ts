@@ -1,0 +1,80 @@
+// The dense route, for small problems and for k near n: all eigenvalues, and then the wanted ones.
+import { normalizePhases } from '../dense/algebra.js';
+import { eigTask } from '../dense/eig.js';
+import { eighTask } from '../dense/eigh.js';
+import { columnOf, columnsOf, hermitianPart } from '../matrix/columns.js';
+import { real } from '../matrix/complex.js';
+import { copyToDense, type Matrix } from '../matrix/dense.js';
+import type { Complex } from '../matrix/scalar.js';
+import { notDefinite, Subspace, schurVectors } from '../operators/basis.js';
+import type { Operand } from '../operators/operand.js';
+import { codedError } from '../runtime/errors.js';
+import type { Task } from '../runtime/task.js';
+import { pick } from './harvest.js';
+import { assess, columns, type Pairs } from './pairs.js';
+import type { Job } from './problem.js';
+import { decompose } from './rayleigh-ritz.js';
+import { singularPencil } from './shift-invert.js';
+
+export function* solveDensely(job: Job): Task<Pairs> {
+  const { problem, settings, output } = job;
+  const { hermitian, weight, space } = problem;
+  const { selection } = settings;
+  const A = yield* problem.A.toDense(space.dtype);
+  const B = problem.B && (yield* problem.B.toDense(space.dtype));
+
+  const definite = hermitian && (!weight || (weight.definite && weight.operand === problem.B));
+  // An operator may be inexact, and so a little less Hermitian than eigh demands.
+  const spectrum = definite
+    ? yield* definiteSpectrum(problem.A.matrix ? A : hermitianPart(A), B)
+    : yield* generalSpectrum(A, B);
+  const finite = [...spectrum.values.keys()].filter((i) => Number.isFinite(spectrum.values[i].re));
+  if (finite.length < selection.count) {
+    const counts = `the pencil has only ${finite.length} finite eigenvalues, and k is ${selection.count}`;
+    throw codedError('ERR_SINGULAR', `B is singular: ${counts}`);
+  }
+  const chosen = selection.choose(finite.map((i) => spectrum.values[i])).map((i) => finite[i]);
+  const values = chosen.map((i) => spectrum.values[i]);
+  if (weight && !definite) return yield* orthonormalPairs(job, weight.operand, spectrum, chosen);
+
+  const pairs = yield* assess(problem, values, columns(columnsOf(spectrum.vectors, chosen), output.dtype), output);
+  if (!output.schur) return pairs;
+  const Z = yield* schurVectors(copyToDense(A, 'A', 'complex128'), values, B && copyToDense(B, 'B', 'complex128'));
+  yield* normalizePhases.complex128(Z);
+  return { ...pairs, schurVectors: Z };
+}
+
+interface Spectrum {
+  values: Complex[];
+  vectors: Matrix;
+}
+
+function* definiteSpectrum(A: Matrix, B?: Matrix): Task<Spectrum> {
+  const { values, vectors } = yield* eighTask(A, { B });
+  return { values: Array.from(values, real), vectors };
+}
+
+function* generalSpectrum(A: Matrix, B?: Matrix): Task<Spectrum> {
+  const { values, vectors, singular } = yield* eigTask(A, { B });
+  if (singular) throw singularPencil();
+  return { values: values.toArray(), vectors };
+}
+
+/** Makes real values and orthonormal vectors of what QZ found for a Hermitian pencil, by projecting onto them. */
+function* orthonormalPairs(job: Job, weight: Operand, { values, vectors }: Spectrum, chosen: number[]): Task<Pairs> {
+  const { A, B = A, space } = job.problem;
+  const [x, work] = space.scratch(2);
+  using Q = yield* Subspace.create(space, chosen.length, weight);
+  for (const j of chosen) {
+    const vector = columnOf(vectors, j);
+    // Rounding can make a conjugate pair of a double value, whose real vectors are then the two parts.
+    const part = values[j].im < 0 ? 1 : 0;
+    if (space.dtype === 'complex128') x.set(vector);
+    else for (let i = 0; i < space.n; i++) x[i] = vector[2 * i + part];
+    if (!(yield* Q.extend(x, work))) throw notDefinite(weight.name);
+  }
+  const buckling = weight === A;
+  const G = yield* Q.project((buckling ? B : A).map, false);
+  const back = ({ re }: Complex): Complex => real(buckling ? Q.weightDivisor / re : re / Q.weightDivisor);
+  return yield* pick(job, Q, yield* decompose(G, { back }, true));
+}

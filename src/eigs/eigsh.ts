@@ -1,0 +1,72 @@
+import type { SecondMatrix } from '../dense/input.js';
+import { real, ZERO } from '../matrix/complex.js';
+import type { CommonDType, LinearOperator, MatrixLike } from '../matrix/matrix-like.js';
+import { notDefinite } from '../operators/basis.js';
+import { definiteness } from '../operators/factor.js';
+import { Operand } from '../operators/operand.js';
+import { rangeError } from '../runtime/errors.js';
+import { oneOf, readOptions } from '../runtime/options.js';
+import type { Task } from '../runtime/task.js';
+import { realParts, settingsOf } from '../spectrum/options.js';
+import { Selection } from '../spectrum/selection.js';
+import type { EigshOptions, EigshResult } from '../spectrum/types.js';
+import { ensureRoom } from './budget.js';
+import { pencilSchema, problemOf } from './pencil.js';
+import { type Job, newRun, type Problem } from './problem.js';
+import { solve } from './solve.js';
+
+const schema = {
+  ...pencilSchema,
+  which: oneOf('LM', 'SM', 'LA', 'SA', 'BE'),
+  mode: oneOf('normal', 'buckling', 'cayley'),
+};
+const criteria = { LM: 'LM', SM: 'SM', LA: 'LR', SA: 'SR', BE: 'BE' } as const;
+
+export function eigshTask<Input extends MatrixLike | LinearOperator, const Options extends EigshOptions = object>(
+  A: Input,
+  options?: Options & EigshOptions,
+): Task<EigshResult<CommonDType<Input, SecondMatrix<Options>>, Options>>;
+export function* eigshTask(input: unknown, options?: unknown): Task<unknown> {
+  const given = readOptions('eigsh', options, schema);
+  const { which = 'LM', mode = 'normal', vectors = true, sigma } = given;
+  if (mode !== 'normal' && !sigma) throw rangeError('mode', "'normal' unless sigma is given", mode);
+  if (sigma?.im && given.solve) throw rangeError('sigma', 'real when solve is given', sigma);
+  using A = Operand.capture(input, 'A');
+  using B = given.B === undefined ? undefined : Operand.capture(given.B, 'B');
+  // The real values nearest σ are those nearest its real part.
+  const problem = { ...problemOf('eigsh', A, B, { ...given, sigma: sigma && real(sigma.re) }), hermitian: true };
+  const settings = settingsOf(given, problem.space, problem.sigma ?? criteria[which], realParts);
+  const run = newRun();
+  const job: Job = { problem, settings, output: { dtype: problem.space.dtype, vectors, schur: false }, run };
+  ensureRoom(job);
+
+  for (const operand of B ? [A, B] : [A]) {
+    yield* operand.measure();
+    yield* operand.ensureHermitian(settings.tol);
+  }
+  if (B) problem.weight = yield* weightOf(mode === 'buckling' ? A : B);
+  if (which === 'SA' && problem.weight?.definite === false) yield* invertAtZero(job);
+
+  return yield* solve(job, (pairs) => ({
+    values: realParts(pairs.values),
+    ...(pairs.vectors && { vectors: pairs.vectors }),
+    residuals: pairs.residuals,
+    stats: run.stats,
+  }));
+}
+
+function* weightOf(operand: Operand): Task<Problem['weight']> {
+  // An operator is found out later, if a wanted vector has no positive length.
+  if (!operand.matrix) return { operand, definite: false };
+  const kind = yield* definiteness(operand.matrix);
+  if (kind === 'indefinite') throw notDefinite(operand.name);
+  return { operand, definite: kind === 'definite' };
+}
+
+/** A singular B has no inverse to iterate with. But if no value is negative, the lowest are those nearest 0. */
+function* invertAtZero({ problem, settings }: Job): Task<void> {
+  const { A, solve: inverse } = problem;
+  if (!A.matrix || inverse || (yield* definiteness(A.matrix)) === 'indefinite') return;
+  problem.sigma = ZERO;
+  settings.selection = new Selection(ZERO, settings.selection.count);
+}

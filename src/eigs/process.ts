@@ -1,0 +1,143 @@
+// The native engines and probe as tasks. A job runs to the next report unless a product needs JavaScript.
+import { ZERO } from '../matrix/complex.js';
+import { ComplexVector } from '../matrix/complex-vector.js';
+import { type Complex, widthOf } from '../matrix/scalar.js';
+import type { Subspace } from '../operators/basis.js';
+import type { Chain, LinearMap } from '../operators/linear-map.js';
+import { Handle, typedKernel } from '../runtime/kernel.js';
+import type { Task } from '../runtime/task.js';
+import type { IterationStats } from '../spectrum/types.js';
+
+/** What a process works on: `op` on the complement of `locked`, in that subspace's inner product. */
+export interface Arena {
+  op: LinearMap;
+  locked: Subspace;
+  hermitian: boolean;
+  stats: IterationStats;
+}
+
+/** See `Setup` in native/iteration/engine.h. */
+export interface EngineSetup {
+  wanted: number;
+  ncv: number;
+  seed: number;
+  unwanted: Complex;
+}
+
+/** See `Ritz` in native/iteration/engine.h. */
+export interface Ritz {
+  values: Complex[];
+  estimates: Float64Array;
+  exhausted: boolean;
+  kept: number;
+  logNorms: number;
+}
+
+/** See native/iteration/probe.h. */
+export interface Recurrence {
+  alpha: Complex[];
+  gamma: Complex[];
+  beta: Float64Array;
+}
+
+type Vector = Float64Array;
+type Flat<Report> = { [Name in keyof Report]: Report[Name] extends Complex[] ? Vector : Report[Name] };
+type Plan = EngineSetup & { locked: Handle; op: Chain; weight?: Chain; start: Vector; hermitian: boolean };
+
+/** Either a report, or a request for the product with OP (0) or the weight (1). */
+interface Outcome<Report> {
+  request?: number;
+  report?: Flat<Report>;
+  applications: number;
+}
+
+const startEngine = typedKernel<[plan: Plan, arpack: boolean], number>('iteration.startEngine');
+const advanceEngine = typedKernel<
+  [engine: Handle, x: Vector, y: Vector, order: Int32Array | undefined, converged: number],
+  Outcome<Ritz>
+>('iteration.advanceEngine');
+const extract = typedKernel<[engine: Handle, chosen: Int32Array]>('iteration.extract');
+const startProbe = typedKernel<[plan: Plan], number>('iteration.startProbe');
+const advanceProbe = typedKernel<[probe: Handle, x: Vector, y: Vector], Outcome<Recurrence>>('iteration.advanceProbe');
+
+const handedBack: Chain = { stages: [], divisor: 1, bounded: false };
+const unpack = (data: Vector): Complex[] => new ComplexVector(data).toArray();
+
+function planOf({ op, locked, hermitian }: Arena, start: Vector, setup: EngineSetup): Plan {
+  const weight = locked.weight && (locked.weight.chain ?? handedBack);
+  return { ...setup, locked, op: op.chain ?? handedBack, weight, start, hermitian };
+}
+
+/** The vectors in which a process hands over its requests: a user's own where they fit, so that nothing is copied. */
+function exchangeOf({ op, locked: { space, weight } }: Arena): Vector[] {
+  const own = weight ? undefined : op.exchange?.();
+  return own?.[0].length === space.n * widthOf(space.dtype) ? own : space.scratch(2);
+}
+
+function* serve<Report>(arena: Arena, advance: (x: Vector, y: Vector) => Task<Outcome<Report>>): Task<Flat<Report>> {
+  const { op, locked, stats } = arena;
+  const [x, y] = exchangeOf(arena);
+  for (;;) {
+    const { request, report, applications } = yield* advance(x, y);
+    stats.applications += applications;
+    if (report) return report;
+    yield* (request === 1 && locked.weight ? locked.weight : op).apply(x, y);
+  }
+}
+
+export class Engine extends Handle {
+  private constructor(
+    id: number,
+    private readonly arena: Arena,
+  ) {
+    super(id);
+  }
+
+  static *start(arena: Arena, start: Vector, setup: EngineSetup, arpack: boolean): Task<Engine> {
+    const plan = planOf(arena, start, setup);
+    return new Engine(yield* startEngine[arena.locked.space.dtype](plan, arpack), arena);
+  }
+
+  /** Fills the basis. Each cycle after the first begins with a restart, for which the last Ritz values are ranked. */
+  *cycle(order?: number[], converged = 0): Task<Ritz> {
+    const ranks = order ? [Int32Array.from(order)] : [];
+    const advance = advanceEngine[this.arena.locked.space.dtype];
+    const report = yield* serve<Ritz>(this.arena, (x, y) => advance(this, x, y, ranks.pop(), converged));
+    this.arena.stats.restarts++;
+    return { ...report, values: unpack(report.values) };
+  }
+
+  /** Ends the iteration, adds the Schur vectors of some Ritz values to the locked basis, and counts the new ones. */
+  *lock(chosen: number[]): Task<number> {
+    const { locked } = this.arena;
+    const [x, work] = locked.space.scratch(2);
+    const first = locked.size;
+    yield* extract[locked.space.dtype](this, Int32Array.from(chosen));
+    for (let j = 0; j < chosen.length; j++) {
+      yield* locked.read(first + j, x);
+      yield* locked.extend(x, work, 1e-4);
+    }
+    return locked.size - first;
+  }
+}
+
+export class Probe extends Handle {
+  private constructor(
+    id: number,
+    private readonly arena: Arena,
+  ) {
+    super(id);
+  }
+
+  static *start(arena: Arena, start: Vector): Task<Probe> {
+    const plan = planOf(arena, start, { wanted: 0, ncv: 0, seed: 0, unwanted: ZERO });
+    return new Probe(yield* startProbe[arena.locked.space.dtype](plan), arena);
+  }
+
+  /** Takes a few more steps, and returns their coefficients. */
+  *advance(): Task<Recurrence> {
+    const advance = advanceProbe[this.arena.locked.space.dtype];
+    const { alpha, gamma, beta } = yield* serve<Recurrence>(this.arena, (x, y) => advance(this, x, y));
+    return { alpha: unpack(alpha), gamma: unpack(gamma), beta };
+  }
+}

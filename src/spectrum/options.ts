@@ -1,0 +1,70 @@
+// The checks of the options that the iterative solvers share.
+
+import type { Settings } from '../eigs/problem.js';
+import { captureValues } from '../matrix/capture.js';
+import type { Complex, DType } from '../matrix/scalar.js';
+import type { Space } from '../operators/vectors.js';
+import { rangeError } from '../runtime/errors.js';
+import {
+  anything,
+  boolean,
+  type Check,
+  type Checked,
+  callback,
+  commonOptions,
+  integer,
+  nonNegative,
+  oneOf,
+} from '../runtime/options.js';
+import { callUser } from '../runtime/task.js';
+import { type Criterion, Selection } from './selection.js';
+import type { IterationProgress } from './types.js';
+
+const tol: Check<number> = (value, name) => {
+  const number = nonNegative(value, name);
+  if (number >= 1) throw rangeError(name, 'less than 1', value);
+  return number;
+};
+
+export const iterationSchema = {
+  ...commonOptions,
+  k: integer(1),
+  vectors: boolean,
+  tol,
+  ncv: integer(2),
+  maxRestarts: integer(1),
+  v0: anything,
+  seed: integer(0, Number.MAX_SAFE_INTEGER),
+  verify: boolean,
+  method: oneOf('auto', 'arpack', 'krylov-schur'),
+  onProgress: callback<(progress: IterationProgress<unknown>) => unknown>(),
+};
+
+export const realParts = (values: Complex[]): Float64Array => Float64Array.from(values, ({ re }) => re);
+
+/** A checked copy of the option `v0`. */
+export function startVector(given: unknown, n: number, dtype: DType): Float64Array | undefined {
+  const v0 = given === undefined ? undefined : captureValues(given, 'v0', dtype, n).data;
+  if (v0?.every((entry) => entry === 0)) throw rangeError('v0', 'a vector that is not zero', given);
+  return v0;
+}
+
+/** Applies the defaults, and the checks that depend on the problem. `present` gives values their public form. */
+export function settingsOf(
+  given: Checked<typeof iterationSchema>,
+  { n, dtype }: Space,
+  criterion: Criterion,
+  present: (values: Complex[]) => unknown,
+): Settings {
+  const { tol = 0, verify = true, method = 'auto', seed = 0, ncv, maxRestarts, onProgress } = given;
+  const k = integer(1, n)(given.k ?? Math.min(6, n), 'k');
+  if (ncv !== undefined && ncv <= k && ncv < n) throw rangeError('ncv', `greater than k, which is ${k}`, ncv);
+  const v0 = startVector(given.v0, n, dtype);
+  return {
+    selection: new Selection(criterion, k),
+    ...{ tol, verify, method, ncv, maxRestarts, v0 },
+    seed: seed ^ Math.imul(seed / 2 ** 32, 0x9e3779b1),
+    report:
+      onProgress && ((state) => callUser('onProgress', () => onProgress({ ...state, values: present(state.values) }))),
+  };
+}

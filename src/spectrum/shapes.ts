@@ -1,0 +1,120 @@
+// The geometry of the closed sets in which `nonlinearEigs` searches.
+import { add, between, distance, div, polar, sub } from '../matrix/complex.js';
+import type { Complex } from '../matrix/scalar.js';
+import { rangeError } from '../runtime/errors.js';
+import { cheapest, largest, range } from '../runtime/lists.js';
+
+export interface Shape {
+  /** One of its points, near the middle. */
+  centre: Complex;
+  /** No point of it is farther from the centre. */
+  radius: number;
+  /** Goes round the edge at a steady pace as t goes from 0 to 1. */
+  edge(t: number): Complex;
+  /** Its point nearest to z, which is z itself when z is inside. */
+  nearest(z: Complex): Complex;
+  /** The vertices of a polygon that holds it closely. */
+  hull: Complex[];
+}
+
+/** How far z is outside. */
+export const gapTo = (shape: Shape, z: Complex): number => distance(z, shape.nearest(z));
+
+/** The point at a given distance from z towards the centre, or to the right where there is no such direction. */
+export function inward(shape: Shape | undefined, z: Complex, step: number): Complex {
+  const length = shape ? distance(z, shape.centre) : 0;
+  return shape && length > 0 ? between(z, shape.centre, step / length) : { re: z.re + step, im: z.im };
+}
+
+/** Fractions of a turn, evenly spaced. They avoid round numbers, where a formula such as sin(z)/z may fail. */
+export const turns = (count: number): number[] => range(count).map((i) => (i + Math.LOG10E) / count);
+
+export function circle(centre: Complex, radius: number, count: number): Complex[] {
+  return turns(count).map((t) => add(centre, polar(radius, 2 * Math.PI * t)));
+}
+
+/** Points spread over the inside, more densely towards the centre. */
+export function interior(shape: Shape): Complex[] {
+  return [0.01, 0.1, 0.3, 0.55, 0.8].flatMap((r) => circle(shape.centre, r * shape.radius, 12).map(shape.nearest));
+}
+
+export function disk(centre: Complex, radius: number): Shape {
+  const nearest = (z: Complex): Complex => {
+    const reach = distance(z, centre);
+    return reach <= radius ? z : between(centre, z, radius / reach);
+  };
+  const hull = circle(centre, radius / Math.cos(Math.PI / 32), 32);
+  return { centre, radius, nearest, hull, edge: (t) => add(centre, polar(radius, 2 * Math.PI * t)) };
+}
+
+export function upperHalfDisk(centre: Complex, radius: number): Shape {
+  const onDiameter = (x: number): Complex => ({
+    re: Math.min(Math.max(x, centre.re - radius), centre.re + radius),
+    im: centre.im,
+  });
+  const edge = (t: number): Complex => {
+    const arc = t * (Math.PI + 2);
+    return arc < Math.PI ? add(centre, polar(radius, arc)) : onDiameter(centre.re + radius * (arc - Math.PI - 1));
+  };
+  const whole = disk(centre, radius);
+  const hull = clipped(whole.hull, (z) => z.im - centre.im);
+  return { centre, radius, edge, hull, nearest: (z) => (z.im < centre.im ? onDiameter(z.re) : whole.nearest(z)) };
+}
+
+export function polygon(vertices: Complex[]): Shape {
+  const sides = vertices
+    .map((from, i) => ({ from, to: vertices[(i + 1) % vertices.length] }))
+    .filter(({ from, to }) => distance(from, to) > 0);
+  if (sides.length === 0) throw rangeError('region', 'more than one point', vertices[0]);
+  const ends = [0];
+  for (const { from, to } of sides) ends.push(ends[ends.length - 1] + distance(from, to));
+
+  const edge = (t: number): Complex => {
+    const length = t * ends[sides.length];
+    const i = sides.findLastIndex((_, side) => ends[side] <= length);
+    return between(sides[i].from, sides[i].to, (length - ends[i]) / (ends[i + 1] - ends[i]));
+  };
+  const nearest = (z: Complex): Complex => {
+    const crossed = sides.filter(
+      ({ from, to }) =>
+        from.im > z.im !== to.im > z.im && z.re < between(from, to, (z.im - from.im) / (to.im - from.im)).re,
+    );
+    if (crossed.length % 2 === 1) return z;
+    const feet = sides.map(({ from, to }) =>
+      between(from, to, Math.min(Math.max(div(sub(z, from), sub(to, from)).re, 0), 1)),
+    );
+    return cheapest(feet, (foot) => distance(foot, z));
+  };
+  const [x, y] = [extent(vertices, 're'), extent(vertices, 'im')];
+  const centre = nearest({ re: x[0] / 2 + x[1] / 2, im: y[0] / 2 + y[1] / 2 });
+  return { centre, radius: largest(vertices.map((z) => distance(z, centre))), edge, nearest, hull: vertices };
+}
+
+function extent(points: Complex[], part: keyof Complex): [number, number] {
+  return [cheapest(points, (z) => z[part])[part], cheapest(points, (z) => -z[part])[part]];
+}
+
+/** The part of a polygon in which a linear function is not negative (Sutherland and Hodgman). */
+function clipped(vertices: Complex[], height: (z: Complex) => number): Complex[] {
+  return vertices.flatMap((from, i) => {
+    const to = vertices[(i + 1) % vertices.length];
+    const [a, b] = [height(from), height(to)];
+    return [...(a >= 0 ? [from] : []), ...(a >= 0 !== b >= 0 ? [between(from, to, a / (a - b))] : [])];
+  });
+}
+
+/** Cuts a part of `region` across its longer side, and off its centre, where a symmetric problem has eigenvalues. */
+export function halves({ hull }: Shape, region: Shape): Shape[] {
+  const [x, y] = [extent(hull, 're'), extent(hull, 'im')];
+  const [part, [from, to]] = x[1] - x[0] >= y[1] - y[0] ? (['re', x] as const) : (['im', y] as const);
+  const cut = from + 0.4871 * (to - from);
+  return [1, -1].map((side) => {
+    const piece = polygon(clipped(hull, (z) => side * (z[part] - cut)));
+    return {
+      ...piece,
+      centre: region.nearest(piece.centre),
+      edge: (t) => region.nearest(piece.edge(t)),
+      nearest: (z) => region.nearest(piece.nearest(z)),
+    };
+  });
+}

@@ -1,0 +1,93 @@
+// Hermitian eigenproblems whose vectors span the wanted right singular vectors of a tall matrix M.
+import { svdTask } from '../dense/algebra.js';
+import type { Outcome } from '../eigs/iterate.js';
+import type { Run, Settings } from '../eigs/problem.js';
+import { findPairs } from '../eigs/solve.js';
+import { columnOf } from '../matrix/columns.js';
+import { real } from '../matrix/complex.js';
+import { Matrix } from '../matrix/dense.js';
+import { widthOf } from '../matrix/scalar.js';
+import { compose, divided, divisorFor, type LinearMap } from '../operators/linear-map.js';
+import { Operand } from '../operators/operand.js';
+import { Space } from '../operators/vectors.js';
+import type { Task } from '../runtime/task.js';
+import { Selection } from '../spectrum/selection.js';
+import { type Tall, type Triplets, tripletsOn } from './triplets.js';
+
+export interface SvdJob {
+  tall: Tall;
+  settings: Settings;
+  run: Run;
+  smallest: boolean;
+}
+
+export interface SvdOutcome {
+  end: Outcome['end'];
+  triplets: Triplets;
+}
+
+/** A Hermitian operator whose eigenvalues stand for singular values. */
+export interface Surrogate {
+  map: LinearMap;
+  space: Space;
+  norm: number;
+  end: 'LR' | 'SR';
+  singularValue(eigenvalue: number): number;
+}
+
+/** Solves the surrogate problem, whose vectors end in right singular vectors. */
+export function* throughSurrogate({ tall, settings, run, smallest }: SvdJob, surrogate: Surrogate): Task<SvdOutcome> {
+  const { map, space, end: criterion, singularValue } = surrogate;
+  const { n, dtype } = space;
+  const A = new Operand('A', { rows: n, cols: n, dtype }, map);
+  A.norm = surrogate.norm;
+  const { report } = settings;
+  const { end, pairs } = yield* findPairs({
+    problem: { caller: 'svds', A, hermitian: true, space },
+    settings: {
+      ...settings,
+      selection: new Selection(criterion, settings.selection.count),
+      v0: n === tall.right.n ? settings.v0 : undefined,
+      report: report && ((now) => report({ ...now, values: now.values.map(({ re }) => real(singularValue(re))) })),
+    },
+    output: { dtype, vectors: true, schur: false },
+    run: { ...run },
+  });
+  const X = pairs?.vectors ?? new Matrix({ rows: n, cols: 0, dtype });
+  return {
+    end,
+    triplets: yield* tripletsOn(tall, n === tall.right.n ? X : yield* lowerPart(X, tall.right.n), smallest),
+  };
+}
+
+/** An orthonormal basis for the last rows of X, completed at will where they have lower rank. */
+function* lowerPart(X: Matrix, rows: number): Task<Matrix> {
+  const part = new Matrix({ rows, cols: X.cols, dtype: X.dtype });
+  for (let j = 0; j < X.cols; j++) columnOf(part, j).set(columnOf(X, j).subarray(-rows * widthOf(X.dtype)));
+  return (yield* svdTask(part)).U;
+}
+
+/** MᴴM: the fastest, but it squares the condition number. */
+export function gram({ M, adjoint, left, right, norm }: Tall, smallest: boolean): Surrogate {
+  const divisor = divisorFor(norm);
+  const { apply, chain } = compose(divided(M.map, divisor), divided(adjoint, divisor), left);
+  return {
+    // A native chain divides only at its end, which is too late.
+    map: { apply, chain: divisor === 1 ? chain : undefined },
+    space: right,
+    norm: (norm / divisor) ** 2,
+    end: smallest ? 'SR' : 'LR',
+    singularValue: (square) => divisor * Math.sqrt(Math.max(square, 0)),
+  };
+}
+
+/** [0 M; Mᴴ 0], whose largest eigenvalues are singular values, to full accuracy. */
+export function bordered({ M, adjoint, left, right, norm }: Tall): Surrogate {
+  const split = left.n * widthOf(left.dtype);
+  function* apply(x: Float64Array, y: Float64Array): Task<void> {
+    yield* M.map.apply(x.subarray(split), y.subarray(0, split));
+    yield* adjoint.apply(x.subarray(0, split), y.subarray(split));
+  }
+  const space = new Space(left.n + right.n, left.dtype);
+  return { map: { apply }, space, norm, end: 'LR', singularValue: Math.abs };
+}

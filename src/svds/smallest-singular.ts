@@ -1,0 +1,133 @@
+// The smallest singular values of a tall sparse matrix M, from factors of K = [−τI M; Mᴴ τI]. The diagonal blocks of K⁻¹
+// are −τ(MMᴴ + τ²)⁻¹ and τ(MᴴM + τ²)⁻¹, and no product that squares the condition number is ever formed. They are
+// accurate when τ is about as large as the singular values that matter.
+
+import { worst } from '../eigs/pairs.js';
+import { columnOf } from '../matrix/columns.js';
+import { compressEntries } from '../matrix/compress.js';
+import type { Entries } from '../matrix/entries.js';
+import { widthOf } from '../matrix/scalar.js';
+import { SparseMatrix } from '../matrix/sparse.js';
+import { Subspace } from '../operators/basis.js';
+import { Combination, type Factors } from '../operators/factor.js';
+import type { LinearMap } from '../operators/linear-map.js';
+import { NativeMatrix } from '../operators/native-matrix.js';
+import { copy, divide, fillRandom, Space } from '../operators/vectors.js';
+import { codedError } from '../runtime/errors.js';
+import type { Task } from '../runtime/task.js';
+import { type SvdJob, type SvdOutcome, throughSurrogate } from './singular-routes.js';
+import { judged, type Triplets } from './triplets.js';
+
+const MAX_ATTEMPTS = 4;
+
+/** Copies [0 M; Mᴴ 0], where M is whichever of a matrix and its adjoint is tall. */
+export function captureBordered({ rows, cols, dtype, forEach }: Entries): NativeMatrix {
+  const [down, across] = rows >= cols ? [0, rows] : [cols, 0];
+  const both: Entries['forEach'] = (visit) =>
+    forEach((i, j, re, im) => {
+      visit(down + i, across + j, re, im);
+      visit(across + j, down + i, re, -im);
+    });
+  const n = rows + cols;
+  const csr = compressEntries({ rows: n, cols: n, dtype, dense: false, forEach: both }, dtype);
+  return NativeMatrix.capture(SparseMatrix.wrap(csr), 'A');
+}
+
+/** `H` is from {@link captureBordered}. */
+export function* smallestTriplets(job: SvdJob, H: NativeMatrix, goal: number): Task<SvdOutcome> {
+  const { left, right, norm } = job.tall;
+  const signs = new Float64Array(H.rows).fill(1).fill(-1, 0, left.n);
+  using J = NativeMatrix.capture(SparseMatrix.diagonals(H.rows, { 0: signs }), 'A');
+  using sums = yield* Combination.of(H.rows, [H, J]);
+  using K = new Regularized(job, sums);
+
+  let tau = 1e-8 * norm;
+  for (let attempts = 1; ; attempts++) {
+    yield* K.tune(tau);
+    const pole = tau;
+    const singularValue = (theta: number): number => pole * Math.sqrt(Math.max(1 / Math.abs(theta) - 1, 0));
+    const outcome = yield* throughSurrogate(job, {
+      map: K.block('right'),
+      space: right,
+      norm: 1,
+      end: 'LR',
+      singularValue,
+    });
+    const { values } = outcome.triplets;
+    if (outcome.end !== 'complete') return outcome;
+
+    const largest = values[values.length - 1];
+    const swamped = largest > 1e4 * Math.max(values[0], tau);
+    const triplets = swamped ? outcome.triplets : yield* polishLeft(job, K, outcome.triplets, goal);
+    const better = Math.max(largest, 1e-14 * norm);
+    const tuned = better < 2 * tau && tau < 2 * better;
+    if ((!swamped && worst(triplets) <= goal) || tuned) return { ...outcome, triplets };
+    if (attempts === MAX_ATTEMPTS) return { end: swamped ? 'unverified' : 'complete', triplets };
+    tau = better;
+  }
+}
+
+/** u = M v / σ loses digits as σ shrinks, and says nothing at 0. Inverse iteration with MMᴴ restores them. */
+function* polishLeft({ tall, settings }: SvdJob, K: Regularized, triplets: Triplets, goal: number): Task<Triplets> {
+  const { values, residuals, U } = triplets;
+  const isPoor = (j: number): boolean => residuals[j] > goal && values[j] < 1e-2 * tall.norm;
+  if (![...values.keys()].some(isPoor)) return triplets;
+  const [u, work] = tall.left.scratch(2);
+  const filter = K.block('left');
+  using Q = yield* Subspace.create(tall.left, values.length);
+  for (const [j, value] of values.entries()) {
+    yield* copy(columnOf(U, j), u);
+    if (isPoor(j)) {
+      const least = Math.max(value, 1e-15 * tall.norm);
+      if (value < least) yield* fillRandom(u, settings.seed, j);
+      if (K.tau < least || K.tau > 100 * least) yield* K.tune(10 * least);
+      yield* filter.apply(u, work);
+      yield* filter.apply(work, u);
+    }
+    if (!(yield* Q.extend(u, work))) break;
+    yield* Q.read(j, columnOf(U, j));
+  }
+  return yield* judged(tall, triplets);
+}
+
+/** The factors of K for one τ at a time. */
+class Regularized implements Disposable {
+  tau = 0;
+  private factors?: Factors;
+  private readonly whole: Space;
+
+  constructor(
+    private readonly job: SvdJob,
+    private readonly sums: Combination,
+  ) {
+    const { left, right } = job.tall;
+    this.whole = new Space(left.n + right.n, left.dtype);
+  }
+
+  *tune(tau: number): Task<void> {
+    const { run } = this.job;
+    this[Symbol.dispose]();
+    this.tau = tau;
+    run.stats.factorizations++;
+    this.factors = yield* this.sums.factor([1, tau], run.reserved);
+  }
+
+  /** τ²(MMᴴ + τ²)⁻¹ or τ²(MᴴM + τ²)⁻¹, for whatever τ is when it is applied. */
+  block(side: 'left' | 'right'): LinearMap {
+    return { apply: (x, y) => this.solveBlock(side === 'left', x, y) };
+  }
+
+  [Symbol.dispose](): void {
+    this.factors?.[Symbol.dispose]();
+    this.factors = undefined;
+  }
+
+  private *solveBlock(left: boolean, x: Float64Array, y: Float64Array): Task<void> {
+    if (!this.factors) throw codedError('ERR_SINGULAR', 'A is too badly scaled to find its smallest singular values');
+    const [b, z] = this.whole.scratch(2);
+    const start = left ? 0 : this.job.tall.left.n * widthOf(this.whole.dtype);
+    b.fill(0).set(x, start);
+    yield* this.factors.apply(b, z);
+    yield* divide(z.subarray(start, start + y.length), (left ? -1 : 1) / this.tau, y);
+  }
+}

@@ -1,0 +1,110 @@
+import { type Svd, svdTask } from '../dense/algebra.js';
+import { worst } from '../eigs/pairs.js';
+import { newRun } from '../eigs/problem.js';
+import { entriesOf } from '../matrix/entries.js';
+import type { DTypeOf, MatrixLike } from '../matrix/matrix-like.js';
+import { dtypeCheck, widthOf } from '../matrix/scalar.js';
+import type { NativeMatrix } from '../operators/native-matrix.js';
+import { isOperator, methodMap, Operand } from '../operators/operand.js';
+import { divide, fillRandom, norm, Space } from '../operators/vectors.js';
+import { codedError, shapeError } from '../runtime/errors.js';
+import { withJson } from '../runtime/json.js';
+import { ensureBytes } from '../runtime/memory.js';
+import { integer, oneOf, readOptions } from '../runtime/options.js';
+import type { Task } from '../runtime/task.js';
+import { iterationSchema, realParts, settingsOf } from '../spectrum/options.js';
+import { residualGoal, residualLimit } from '../spectrum/tolerances.js';
+import type { AdjointableOperator, PartialSvd, SvdsOptions, SvdsResult } from '../spectrum/types.js';
+import { bordered, gram, type SvdJob, type SvdOutcome, throughSurrogate } from './singular-routes.js';
+import { captureBordered, smallestTriplets } from './smallest-singular.js';
+import { alignPhases, judged, leading, someOf } from './triplets.js';
+
+const schema = { ...iterationSchema, which: oneOf('LM', 'SM') };
+
+export function svdsTask<Input extends MatrixLike | AdjointableOperator, const Options extends SvdsOptions = object>(
+  A: Input,
+  options?: Options & SvdsOptions,
+): Task<SvdsResult<DTypeOf<Input>, Options>>;
+export function* svdsTask(input: unknown, options?: unknown): Task<unknown> {
+  const given = readOptions('svds', options, schema);
+  const smallest = given.which === 'SM';
+  using A = isOperator(input) ? sideOf(input, 'apply') : Operand.capture(input, 'A');
+  const userAdjoint = isOperator(input) ? sideOf(input, 'applyAdjoint') : undefined;
+  const { rows, cols, dtype, matrix } = A;
+  if (rows * cols === 0) throw shapeError('A', 'at least 1×1', `${rows}×${cols}`);
+  const [left, right] = [Math.max(rows, cols), Math.min(rows, cols)].map((n) => new Space(n, dtype));
+  const settings = settingsOf(given, right, 'LM', realParts);
+  const run = newRun();
+  run.reserved = 32 * widthOf(dtype) * (rows + cols) * (settings.selection.count + 1) + 2 * (matrix?.bytes ?? 0);
+  ensureBytes(run.reserved, `svds of a ${rows}×${cols} matrix`);
+  const factored = smallest && matrix && matrix.storage !== 'dense' && A.norm > 0;
+  using H = factored ? captureBordered(entriesOf(input, 'A')) : undefined;
+
+  using AH = matrix ? Operand.of(yield* matrix.adjoint(), 'A') : (userAdjoint ?? A);
+  const [M, adjoint] = rows >= cols ? [A, AH] : [AH, A];
+  const tall = { M, adjoint: adjoint.map, left, right, norm: yield* sizeOf(M, adjoint, right, left) };
+  const { end, triplets } = yield* findTriplets({ tall, settings, run, smallest }, H);
+
+  const limit = residualLimit(settings.tol);
+  const good = [...triplets.values.keys()].filter((j) => triplets.residuals[j] <= limit);
+  const { values, ...sides } = someOf(triplets, good);
+  const [U, V] = rows >= cols ? [sides.U, sides.V] : [sides.V, sides.U];
+  if (given.vectors !== false) yield* alignPhases(U, V);
+  const residuals = Float64Array.from(good, (j) => triplets.residuals[j]);
+  const result: PartialSvd = { values, ...(given.vectors !== false && { U, V }), residuals, stats: run.stats };
+  if (end === 'complete' && good.length === settings.selection.count) return result;
+
+  const advice =
+    end === 'complete' && !matrix
+      ? 'Check that applyAdjoint is the adjoint of apply, or raise tol.'
+      : `Raise maxRestarts, ncv or tol${end === 'unverified' ? ', or set verify: false' : ''}.`;
+  const message = `svds could confirm only ${good.length} of ${settings.selection.count} values. ${advice}`;
+  throw codedError('ERR_NO_CONVERGENCE', message, { partial: withJson(result) });
+}
+
+/** The user's operator, or its adjoint. */
+function sideOf(operator: Record<string, unknown>, method: 'apply' | 'applyAdjoint'): Operand {
+  const sizes = ['rows', 'cols'].map((name) => ('n' in operator ? 'n' : name));
+  const [rows, cols] = (method === 'apply' ? sizes : sizes.reverse()).map((size) =>
+    integer(1)(operator[size], `A.${size}`),
+  );
+  const shape = { rows, cols, dtype: dtypeCheck(operator.dtype, 'A.dtype') };
+  return new Operand('A', shape, methodMap(operator, 'A', method, shape));
+}
+
+/** √(‖M‖₁‖M‖∞) for a matrix, and a lower bound on the 2-norm for an operator. */
+function* sizeOf(M: Operand, adjoint: Operand, right: Space, left: Space): Task<number> {
+  if (M.matrix) {
+    yield* M.measure();
+    yield* adjoint.measure();
+    return Math.sqrt(M.norm) * Math.sqrt(adjoint.norm);
+  }
+  const [[v], [u]] = [right.scratch(1), left.scratch(1)];
+  yield* fillRandom(v, 0, -1);
+  yield* M.map.apply(v, u);
+  const length = yield* norm(u);
+  if (length === 0) return 0;
+  yield* divide(u, length, u);
+  yield* adjoint.map.apply(u, v);
+  return yield* norm(v);
+}
+
+function* findTriplets(job: SvdJob, H?: NativeMatrix): Task<SvdOutcome> {
+  const { tall, settings, smallest } = job;
+  if (needsDense(job)) return { end: 'complete', triplets: yield* judged(tall, yield* denseSvd(job)) };
+  const goal = residualGoal(settings.tol);
+  if (H) return yield* smallestTriplets(job, H, goal);
+  const outcome = yield* throughSurrogate(job, gram(tall, smallest));
+  if (smallest || outcome.end !== 'complete' || worst(outcome.triplets) <= goal) return outcome;
+  return yield* throughSurrogate(job, bordered(tall));
+}
+
+function needsDense({ tall: { M }, settings, smallest }: SvdJob): boolean {
+  if (M.cols < 3 * settings.selection.count + 7 || (smallest && M.matrix?.storage === 'dense')) return true;
+  return settings.method === 'auto' && M.rows <= (smallest && !M.matrix ? 500 : 32);
+}
+
+function* denseSvd({ tall: { M }, settings, smallest }: SvdJob): Task<Svd> {
+  ensureBytes(8 * widthOf(M.dtype) * M.cols * (3 * M.rows + 6 * M.cols), 'svds with so large a k');
+  return leading(yield* svdTask(yield* M.toDense(M.dtype)), settings.selection.count, smallest);
+}
