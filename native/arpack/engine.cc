@@ -4,8 +4,8 @@
 
 #include "arpack/driver.h"
 #include "core/error.h"
-#include "iteration/projection.h"
-#include "krylov/vectors.h"
+#include "krylov/projection.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::arpack {
 namespace {
@@ -55,7 +55,7 @@ class Engine final : public iteration::Engine<T> {
 
   void extract(std::span<const int> chosen, DenseView<T> out) override {
     projection_.value().moveToFront(chosen);
-    krylov::multiply<T>(driver_.basis(), {projection_->vectors().data, setup_.ncv, out.cols}, out);
+    vectors::multiply<T>(driver_.basis(), {projection_->vectors().data, setup_.ncv, out.cols}, out);
   }
 
   size_t bytes() const override { return driver_.bytes(); }
@@ -66,7 +66,7 @@ class Engine final : public iteration::Engine<T> {
     if (starts_++ == 0) {
       std::copy_n(driver_.x(), setup_.n, driver_.y());
     } else {
-      krylov::fillRandom(setup_.n, driver_.y(), setup_.seed, starts_);
+      vectors::fillRandom(setup_.n, driver_.y(), setup_.seed, starts_);
     }
     deflate(driver_.x(), driver_.y(), 0);
   }
@@ -76,10 +76,10 @@ class Engine final : public iteration::Engine<T> {
     const int n = setup_.n, count = setup_.locked.cols;
     if (count == 0) return;
     std::vector<T> ofX(count), ofY(count);
-    if (mu != T{}) krylov::innerProducts<T>(setup_.weightedLocked, {x, n}, {ofX.data(), count});
-    krylov::innerProducts<T>(setup_.weightedLocked, {y, n}, {ofY.data(), count});
+    if (mu != T{}) vectors::innerProducts<T>(setup_.weightedLocked, {x, n}, {ofX.data(), count});
+    vectors::innerProducts<T>(setup_.weightedLocked, {y, n}, {ofY.data(), count});
     for (int j = 0; j < count; ++j) ofY[j] -= mu * ofX[j];
-    krylov::subtractProduct<T>(setup_.locked, {ofY.data(), count}, {y, n});
+    vectors::subtractProduct<T>(setup_.locked, {ofY.data(), count}, {y, n});
   }
 
   void project() {
@@ -95,7 +95,8 @@ class Engine final : public iteration::Engine<T> {
   // The last product of a weighted cycle is W f.
   double residualNorm() {
     const T* f = driver_.residual().data();
-    return setup_.weighted ? std::sqrt(std::abs(krylov::dot<T>(setup_.n, f, driver_.y()))) : krylov::norm(setup_.n, f);
+    return setup_.weighted ? std::sqrt(std::abs(vectors::dot<T>(setup_.n, f, driver_.y())))
+                           : vectors::norm(setup_.n, f);
   }
 
   iteration::Setup<T> setup_;

@@ -1,7 +1,7 @@
 // The implicitly restarted Arnoldi and Lanczos methods of ARPACK, as an engine.
 #pragma once
 
-#include "iteration/engine.h"
+#include "krylov/engine.h"
 
 namespace eigenpack::arpack {
 

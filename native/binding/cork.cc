@@ -2,7 +2,7 @@
 #include "binding/kernel.h"
 #include "cork/companion.h"
 #include "cork/decomposition.h"
-#include "krylov/vectors.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::binding {
 namespace {
@@ -46,7 +46,7 @@ Sizes start(Pointer self, std::vector<Complex> phi, std::optional<std::span<cons
   if (given) {
     std::ranges::copy(*given, q.data());
   } else {
-    krylov::fillRandom(n, q.data(), static_cast<uint64_t>(seed), stream);
+    vectors::fillRandom(n, q.data(), static_cast<uint64_t>(seed), stream);
   }
   self->start(phi, std::move(q));
   return Sizes(*self);
@@ -75,7 +75,7 @@ Sizes close(Pointer self, std::vector<int> keep) {
 
 // Copies of Q, the unfolded U, H and K, from which the identity of the decomposition can be checked.
 std::vector<std::vector<Complex>> quadruple(Pointer self) {
-  const auto copy = [](krylov::Columns<const Complex> A, int rows, int cols) {
+  const auto copy = [](vectors::Columns<const Complex> A, int rows, int cols) {
     std::vector<Complex> entries;
     for (int j = 0; j < cols; ++j) entries.insert(entries.end(), A.column(j), A.column(j) + rows);
     return entries;

@@ -1,10 +1,10 @@
 // The kernels that run a Krylov engine or a probe: see src/sparse/process.ts.
 #include "arpack/engine.h"
 #include "binding/kernel.h"
-#include "iteration/probe.h"
-#include "iteration/server.h"
-#include "iteration/subspace.h"
 #include "krylov/krylov_schur.h"
+#include "krylov/probe.h"
+#include "krylov/server.h"
+#include "krylov/subspace.h"
 
 namespace eigenpack::binding {
 namespace {

@@ -1,10 +1,10 @@
 #include "binding/kernel.h"
-#include "krylov/simd.h"
+#include "vectors/simd.h"
 
 namespace eigenpack::binding {
 namespace {
 
-std::string instructionSet() { return krylov::instructionSet(); }
+std::string instructionSet() { return vectors::instructionSet(); }
 
 const Kernels kernels{kernel<&instructionSet>("krylov.instructionSet")};
 

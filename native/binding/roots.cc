@@ -5,8 +5,8 @@
 #include "binding/kernel.h"
 #include "core/buffer.h"
 #include "core/job.h"
-#include "krylov/simd.h"
 #include "laguerre/laguerre.h"
+#include "vectors/simd.h"
 
 namespace eigenpack::binding {
 namespace {
@@ -35,7 +35,7 @@ int degreeOf(std::span<const Complex> a) {
 double* parts(Complex* z) { return reinterpret_cast<double*>(z); }
 
 LaguerreInstructions instructions() {
-  const std::string_view name = krylov::instructionSet();
+  const std::string_view name = vectors::instructionSet();
   return name == "avx512" ? LAGUERRE_AVX512 : name == "avx2" ? LAGUERRE_AVX2 : LAGUERRE_PORTABLE;
 }
 

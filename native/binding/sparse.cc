@@ -1,7 +1,7 @@
 // The kernels behind src/operators.
 #include "binding/kernel.h"
-#include "sparse/combination.h"
-#include "sparse/definite.h"
+#include "factor/combination.h"
+#include "factor/definite.h"
 
 namespace eigenpack::binding {
 namespace {

@@ -1,10 +1,10 @@
 // The kernels behind src/sparse/subspace.ts and vectors.ts.
-#include "iteration/subspace.h"
+#include "krylov/subspace.h"
 
 #include "binding/kernel.h"
-#include "iteration/ordered_schur.h"
-#include "krylov/vectors.h"
+#include "krylov/ordered_schur.h"
 #include "lapack/fortran.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::binding {
 namespace {
@@ -55,29 +55,29 @@ int commonLength(std::span<T> x, std::span<const std::remove_const_t<T>> y) {
 
 template <class T>
 double norm(std::span<const T> x) {
-  return krylov::norm(lapack::narrow(x.size()), x.data());
+  return vectors::norm(lapack::narrow(x.size()), x.data());
 }
 
 template <class T>
 void divide(std::span<const T> x, double divisor, std::span<T> y) {
-  krylov::divide(commonLength(y, x), x.data(), divisor, y.data());
+  vectors::divide(commonLength(y, x), x.data(), divisor, y.data());
 }
 
 template <class T>
 Complex dot(std::span<const T> x, std::span<const T> y) {
-  return krylov::dot(commonLength(x, y), x.data(), y.data());
+  return vectors::dot(commonLength(x, y), x.data(), y.data());
 }
 
 template <class T>
 void subtractMultiple(std::span<T> y, std::vector<T> factor, std::span<const T> x) {
   const int n = commonLength(y, x);
   require(!factor.empty(), "a factor");
-  krylov::subtractProduct<T>({x.data(), n}, {factor.data(), 1}, {y.data(), n});
+  vectors::subtractProduct<T>({x.data(), n}, {factor.data(), 1}, {y.data(), n});
 }
 
 template <class T>
 void fillRandom(std::span<T> x, int seed, int stream) {
-  krylov::fillRandom(lapack::narrow(x.size()), x.data(), seed, stream);
+  vectors::fillRandom(lapack::narrow(x.size()), x.data(), seed, stream);
 }
 
 const Kernels kernels{

@@ -1,8 +1,8 @@
 #include "cork/basis.h"
 
 #include "core/job.h"
-#include "krylov/vectors.h"
 #include "lapack/orthogonal.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::cork {
 namespace {
@@ -43,7 +43,7 @@ Coordinates CompactBasis::absorb(Buffer<Complex> x, std::span<const Complex> phi
   std::vector<Complex> kept, c(rank_);
   for (int column : tail_.columns) kept.push_back(x[column]);
 
-  const double delta = krylov::orthonormalize<Complex>(Q(), x.data(), c.data());
+  const double delta = vectors::orthonormalize<Complex>(Q(), x.data(), c.data());
   if (!std::isfinite(delta)) throw Error("ERR_NOT_FINITE", "A Krylov vector overflowed: scale the matrices");
   if (delta > 0 && rank_ < n) {
     if (rank_ == Q_.cols) {
@@ -110,7 +110,7 @@ Buffer<Complex> CompactBasis::rightHandSide(const Terms& terms, const Coordinate
     const int count = static_cast<int>(std::min<size_t>(4, full.size() - first));
     const OwnedMatrix<Complex> W(rank_, count), Z(n, count);
     for (int j = 0; j < count; ++j) addTimes(&W(0, j), rank_, y.head(), E, full[first + j], 1);
-    krylov::multiply<Complex>(Q(), W.view(), Z.view());
+    vectors::multiply<Complex>(Q(), W.view(), Z.view());
     for (int j = 0; j < count; ++j) addProduct(*terms[full[first + j]], 1, &Z(0, j), sum.data(), scratch.data());
   }
   return sum;
@@ -146,7 +146,7 @@ OwnedMatrix<Complex> CompactBasis::unfolded() const {
 
 // The later blocks of a growing pencil fall off faster than geometrically, so its degree levels out with restarts.
 void CompactBasis::dropEmptyBlocks() {
-  const auto isEmpty = [this](const Coordinates& u) { return krylov::norm(rank_, &u.head()(0, blocks_ - 1)) < 1e-17; };
+  const auto isEmpty = [this](const Coordinates& u) { return vectors::norm(rank_, &u.head()(0, blocks_ - 1)) < 1e-17; };
   while (blocks_ > 1 && std::ranges::all_of(U_, isEmpty)) --blocks_;
 }
 
@@ -171,7 +171,7 @@ void CompactBasis::contract(DenseView<const Complex> Y, bool invariant) {
   int rank = 1;
   while (rank < P.cols && sigma[rank] > (rank < bound ? rounding : magnified)) ++rank;
 
-  krylov::multiplyInPlace<Complex>({Q_.data, order(), rank_}, {P.data, rank_, rank});
+  vectors::multiplyInPlace<Complex>({Q_.data, order(), rank_}, {P.data, rank_, rank});
   for (Coordinates& w : U_) {
     Coordinates u(rank, blocks_, tailSize());
     lapack::gemm<Complex>('C', 'N', rank, blocks_, rank_, 1, P.data, rank_, w.head().data, rank_, 0, u.head().data,
@@ -185,7 +185,7 @@ void CompactBasis::contract(DenseView<const Complex> Y, bool invariant) {
 void CompactBasis::largestBlock(std::span<const Complex> c, std::span<Complex> x) const {
   require(std::ssize(x) == order() && rank_ > 0, "a vector of the basis's order");
   const Coordinates v = combination(c);
-  krylov::multiply<Complex>(Q(), {largestOfBlocks(v.head().data, rank_, blocks_), rank_}, {x.data(), order()});
+  vectors::multiply<Complex>(Q(), {largestOfBlocks(v.head().data, rank_, blocks_), rank_}, {x.data(), order()});
 }
 
 }  // namespace eigenpack::cork

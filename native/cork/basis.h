@@ -4,7 +4,7 @@
 #include "core/owned_matrix.h"
 #include "cork/coordinates.h"
 #include "cork/terms.h"
-#include "krylov/columns.h"
+#include "vectors/columns.h"
 
 namespace eigenpack::cork {
 
@@ -61,7 +61,7 @@ class CompactBasis {
   // The largest block of V c, which is the eigenvector of the problem when V c is one of the pencil (Theorem 2.2).
   void largestBlock(std::span<const Complex> c, std::span<Complex> x) const;
 
-  krylov::Columns<const Complex> Q() const { return {Q_.data, Q_.rows, rank_}; }
+  vectors::Columns<const Complex> Q() const { return {Q_.data, Q_.rows, rank_}; }
 
   // The blocks of U side by side, each column of U after the one before.
   OwnedMatrix<Complex> unfolded() const;

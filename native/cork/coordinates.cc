@@ -3,7 +3,7 @@
 #include <limits>
 
 #include "core/error.h"
-#include "krylov/vectors.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::cork {
 
@@ -25,7 +25,7 @@ std::vector<Complex> Coordinates::orthonormalize(const std::vector<Coordinates>&
   require(entries_.size() <= std::numeric_limits<int>::max() / 2, "coordinates of a 32-bit length");
   const int size = static_cast<int>(entries_.size());
   std::vector<Complex> h(U.size() + 1);
-  double length = krylov::norm(size, entries_.data());
+  double length = vectors::norm(size, entries_.data());
   if (!std::isfinite(length)) throw Error("ERR_NOT_FINITE", "A Krylov vector overflowed: scale the matrices");
 
   const double noise = 8 * std::numeric_limits<double>::epsilon() * length;
@@ -38,9 +38,9 @@ std::vector<Complex> Coordinates::orthonormalize(const std::vector<Coordinates>&
       add(-c, U[j]);
       h[j] += c;
     }
-    const double before = std::exchange(length, krylov::norm(size, entries_.data()));
+    const double before = std::exchange(length, vectors::norm(size, entries_.data()));
     if (length > noise && length >= std::sqrt(0.5) * before) {
-      krylov::divide(size, entries_.data(), length, entries_.data());
+      vectors::divide(size, entries_.data(), length, entries_.data());
       h.back() = length;
       break;
     }

@@ -3,16 +3,16 @@
 #include <numeric>
 
 #include "core/job.h"
-#include "krylov/vectors.h"
 #include "lapack/qz.h"
 #include "lapack/scaling.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::cork {
 namespace {
 
 using lapack::kEpsilon;
 
-double normOf(std::span<const Complex> x) { return krylov::norm(static_cast<int>(x.size()), x.data()); }
+double normOf(std::span<const Complex> x) { return vectors::norm(static_cast<int>(x.size()), x.data()); }
 
 double largestColumn(DenseView<const Complex> A) {
   double largest = 0;

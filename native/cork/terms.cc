@@ -6,7 +6,7 @@
 #include "core/error.h"
 #include "core/job.h"
 #include "dense/normalize.h"
-#include "krylov/vectors.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::cork {
 namespace {
@@ -51,10 +51,10 @@ std::vector<int> usedColumns(Terms terms) {
 double solveError(Terms terms, std::vector<Complex> weights, std::shared_ptr<sparse::Operator> inverse) {
   const int n = orderOf(terms);
   Buffer<Complex> x(n);
-  krylov::fillRandom(n, x.data(), 0);
+  vectors::fillRandom(n, x.data(), 0);
   Buffer<Complex> error = solveWithProduct(*inverse, terms, weights, x);
   for (int i = 0; i < n; ++i) error[i] -= x[i];
-  return krylov::norm(n, error.data()) / krylov::norm(n, x.data());
+  return vectors::norm(n, error.data()) / vectors::norm(n, x.data());
 }
 
 void addProduct(sparse::Matrix& C, Complex weight, const Complex* x, Complex* y, Complex* scratch) {
@@ -67,7 +67,7 @@ const Complex* largestOfBlocks(const Complex* blocks, int length, int count) {
   const Complex* largest = blocks;
   double most = 0;
   for (int i = 0; i < count; ++i, blocks += length) {
-    if (const double norm = krylov::norm(length, blocks); norm > most) {
+    if (const double norm = vectors::norm(length, blocks); norm > most) {
       most = norm;
       largest = blocks;
     }
@@ -79,7 +79,7 @@ std::vector<double> residualNorms(Terms terms, DenseView<const Complex> weights,
   require(weights.cols == X.cols, "weights for each vector");
   std::vector<double> norms;
   for (int j = 0; j < X.cols; ++j) {
-    norms.push_back(krylov::norm(X.rows, weightedProduct(terms, weights.column(j), X.column(j)).data()));
+    norms.push_back(vectors::norm(X.rows, weightedProduct(terms, weights.column(j), X.column(j)).data()));
   }
   return norms;
 }
@@ -90,7 +90,7 @@ std::vector<double> bilinearForms(Terms terms, DenseView<const Complex> weights,
   std::vector<double> forms;
   for (int j = 0; j < X.cols; ++j) {
     const Buffer<Complex> product = weightedProduct(terms, weights.column(j), X.column(j));
-    forms.push_back(std::abs(krylov::dot(X.rows, Y.column(j).data(), product.data())));
+    forms.push_back(std::abs(vectors::dot(X.rows, Y.column(j).data(), product.data())));
   }
   return forms;
 }
@@ -98,7 +98,7 @@ std::vector<double> bilinearForms(Terms terms, DenseView<const Complex> weights,
 Complex newtonStep(Terms terms, std::vector<Complex> slopes, std::shared_ptr<sparse::Operator> inverse,
                    std::span<Complex> x) {
   const Buffer<Complex> next = solveWithProduct(*inverse, terms, slopes, x);
-  const Complex overlap = krylov::dot(orderOf(terms), x.data(), next.data());
+  const Complex overlap = vectors::dot(orderOf(terms), x.data(), next.data());
   if (!isFinite(overlap) || overlap == 0.0) return NAN;
   std::copy(next.begin(), next.end(), x.begin());
   normalizeVector(x);

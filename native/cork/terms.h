@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/views.h"
-#include "sparse/matrix.h"
+#include "operators/matrix.h"
 
 namespace eigenpack::cork {
 

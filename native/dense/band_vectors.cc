@@ -5,7 +5,7 @@
 #include "core/job.h"
 #include "dense/matrices.h"
 #include "dense/normalize.h"
-#include "krylov/vectors.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::dense {
 namespace {
@@ -102,7 +102,7 @@ bool inverseIteration(DenseView<T> A, DenseView<T> B, std::span<const double> va
     const std::span<T> x = X.column(j);
     const double size = normA == 0 ? 1 : normA + std::abs(values[j]) * normB;
     lu.factor(A, B, values[j], kEpsilon * size);
-    krylov::fillRandom(n, Bx.data(), j);
+    vectors::fillRandom(n, Bx.data(), j);
     // A small residual still allows other vectors a share of ε/gap. One more step removes it.
     for (int step = 0, passes = 0; passes < 2; ++step) {
       if (step == 10) return false;
@@ -111,9 +111,9 @@ bool inverseIteration(DenseView<T> A, DenseView<T> B, std::span<const double> va
       for (int pass = 0; pass < 2 && j > 0; ++pass) {
         normalizeVector(x);
         multiplyBand(B, x, Bx);
-        const krylov::Columns<T> earlier(X.data, n, j), shares(overlaps.data(), j);
-        krylov::innerProducts<T>(earlier, {Bx.data(), n}, shares);
-        krylov::subtractProduct<T>(earlier, shares, {x.data(), n});
+        const vectors::Columns<T> earlier(X.data, n, j), shares(overlaps.data(), j);
+        vectors::innerProducts<T>(earlier, {Bx.data(), n}, shares);
+        vectors::subtractProduct<T>(earlier, shares, {x.data(), n});
       }
       normalizeVector(x);
       multiplyBand(B, x, Bx);
@@ -123,7 +123,7 @@ bool inverseIteration(DenseView<T> A, DenseView<T> B, std::span<const double> va
       passes = small && lapack::norm2(n, x.data()) > 0.5 ? passes + 1 : 0;
     }
     if (!isWanted(B)) continue;
-    const double lengthSquared = std::real(krylov::dot(n, x.data(), Bx.data()));
+    const double lengthSquared = std::real(vectors::dot(n, x.data(), Bx.data()));
     if (!(lengthSquared > 0)) return false;
     for (T& entry : x) entry /= std::sqrt(lengthSquared);
   }

@@ -1,9 +1,9 @@
 #include "dense/conditions.h"
 
+#include "dense/eigenvectors.h"
 #include "dense/matrices.h"
 #include "lapack/blocks.h"
 #include "lapack/condition.h"
-#include "lapack/eigenvectors.h"
 #include "lapack/orthogonal.h"
 
 namespace eigenpack::dense {

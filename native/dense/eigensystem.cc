@@ -1,13 +1,13 @@
 #include "dense/eigensystem.h"
 
 #include "core/job.h"
+#include "dense/eigenvectors.h"
 #include "dense/pencil_balance.h"
 #include "dense/pencil_schur.h"
+#include "dense/schur.h"
 #include "dense/verify.h"
 #include "lapack/balance.h"
-#include "lapack/eigenvectors.h"
 #include "lapack/hermitian.h"
-#include "lapack/schur.h"
 
 namespace eigenpack::dense {
 namespace {

@@ -6,9 +6,9 @@
 #include "dense/order.h"
 #include "dense/pencil_balance.h"
 #include "dense/pencil_schur.h"
+#include "dense/schur.h"
 #include "lapack/balance.h"
 #include "lapack/blocks.h"
-#include "lapack/schur.h"
 #include "lapack/split_blas.h"
 
 namespace eigenpack::dense {

@@ -9,9 +9,9 @@
 
 #include "core/job.h"
 #include "dense/matrices.h"
-#include "krylov/vectors.h"
 #include "lapack/orthogonal.h"
 #include "lapack/triangular.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::dense {
 namespace {
@@ -77,7 +77,7 @@ void compressRows(Pencil<T> pencil, Range rows, Range active, RankRule& rule, do
     // A dependent row takes any column with it. Only a generic one is sure to leave the regular part behind.
     const OwnedMatrix<T> directions(m, d);
     std::copy_n(W.data, static_cast<size_t>(m) * revealed.rank, directions.data);
-    for (int j = revealed.rank; j < d; ++j) krylov::fillRandom(m, &directions(0, j), j);
+    for (int j = revealed.rank; j < d; ++j) vectors::fillRandom(m, &directions(0, j), j);
     lapack::qr<T>(directions, W, {});
   }
   // That gives [L 0], which becomes [0 U] when rows and columns are reversed.

@@ -2,10 +2,10 @@
 
 #include "core/job.h"
 #include "dense/normalize.h"
-#include "krylov/vectors.h"
+#include "dense/schur.h"
 #include "lapack/qz.h"
-#include "lapack/schur.h"
 #include "lapack/triangular.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::dense {
 namespace {
@@ -98,7 +98,7 @@ class InverseIteration {
     const DenseView<Complex> basis = left && isWanted(Q_) ? Q_ : Z_;
     const OwnedMatrix<Complex> y(n_, 1);
     lapack::gemm<Complex>('C', 'N', n_, 1, n_, 1, basis.data, n_, x.data(), n_, 0, y.data, n_);
-    if (!(frobeniusNorm(y) > 0) || !std::isfinite(frobeniusNorm(y))) krylov::fillRandom(n_, y.data, 0);
+    if (!(frobeniusNorm(y) > 0) || !std::isfinite(frobeniusNorm(y))) vectors::fillRandom(n_, y.data, 0);
     for (const bool adjoint : {!left, left, !left, left}) {
       lapack::solveTriangularSafely(shifted_, adjoint, y.entries());
       normalizeVector(y.entries());

@@ -7,8 +7,8 @@
 // Hermitian and convergence is slow, and that is when orthogonalization takes most of the time.
 #pragma once
 
-#include "iteration/engine.h"
 #include "krylov/basis.h"
+#include "krylov/engine.h"
 #include "krylov/pace.h"
 #include "krylov/weighted.h"
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "krylov/vectors.h"
 #include "lapack/blas.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::krylov {
 namespace {
@@ -90,7 +90,7 @@ void Basis<T>::transform(In<T> C, int target) {
 
 template <class T>
 void Basis<T>::multiply(In<T> C, Out<T> Y) const {
-  krylov::multiply<T>(columns(0, C.rows), inStoredCoordinates(C).view(), Y);
+  vectors::multiply<T>(columns(0, C.rows), inStoredCoordinates(C).view(), Y);
 }
 
 template <class T>

@@ -6,9 +6,11 @@
 #pragma once
 
 #include "core/owned_matrix.h"
-#include "krylov/columns.h"
+#include "vectors/columns.h"
 
 namespace eigenpack::krylov {
+
+using namespace vectors;
 
 template <class T>
 class Basis {

@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "core/error.h"
-#include "iteration/projection.h"
 #include "krylov/arnoldi.h"
+#include "krylov/projection.h"
 
 namespace eigenpack::krylov {
 namespace {

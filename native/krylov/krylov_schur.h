@@ -1,7 +1,7 @@
 // Stewart's Krylov–Schur method, which for a Hermitian operator is Wu and Simon's thick-restart Lanczos method.
 #pragma once
 
-#include "iteration/engine.h"
+#include "krylov/engine.h"
 
 namespace eigenpack::krylov {
 

@@ -5,9 +5,11 @@
 #include <optional>
 #include <vector>
 
-#include "krylov/vectors.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::krylov {
+
+using namespace vectors;
 
 // Does for one vector w what `orthonormalize` does, a pass at a time.
 template <class T>

@@ -8,8 +8,8 @@
 
 #include "core/scalar.h"
 #include "core/team.h"
-#include "krylov/simd.h"
 #include "lapack/overrides.h"
+#include "vectors/simd.h"
 
 namespace eigenpack::lapack {
 namespace {
@@ -113,7 +113,7 @@ void trmm(const char* side, const char* uplo, const char* op, const char* diag, 
 // Adds to y what some columns of a Hermitian matrix, from the diagonal down, and their mirror image make of x. They
 // are few, so the second product finds them in the cache. OpenBLAS's gemv would take a global lock for each.
 template <class T>
-void addStrip(krylov::In<T> strip, const T* x, T* y) {
+void addStrip(vectors::In<T> strip, const T* x, T* y) {
   const int width = strip.cols, below = strip.rows - width;
   T negated[kStrip];
   for (int j = 0; j < width; ++j) {
@@ -124,9 +124,9 @@ void addStrip(krylov::In<T> strip, const T* x, T* y) {
       y[j] += times(conjugate(strip(i, j)), x[i]);
     }
   }
-  const auto& kernels = krylov::blockKernels<T>();
+  const auto& kernels = vectors::blockKernels<T>();
   kernels.addProducts(strip.rowRange(width, below), {x + width, below}, {y, width});
-  kernels.combine(strip.rowRange(width, below), {negated, width}, {y + width, below}, krylov::Update::kSubtract);
+  kernels.combine(strip.rowRange(width, below), {negated, width}, {y + width, below}, vectors::Update::kSubtract);
 }
 
 // y = alpha A x for Hermitian A. Each block sums into a vector of its own, and these are added in order.

@@ -1,0 +1,91 @@
+// Dense and banded LU, by LAPACK.
+#include <algorithm>
+
+#include "factor/lu.h"
+#include "lapack/factorizations.h"
+#include "lapack/split_blas.h"
+
+namespace eigenpack::sparse {
+namespace {
+
+template <class T>
+class DenseLu final : public Lu<T> {
+ public:
+  explicit DenseLu(Dense<T> a) : factors_(std::move(a)), pivots_(factors_.rows()) {}
+
+  bool factor() {
+    const lapack::SplitBlas threads;
+    return lapack::getrf(factors_.rows(), factors_.values.data(), pivots_.data());
+  }
+
+  void solve(T* b) override { lapack::getrs(factors_.rows(), factors_.values.data(), pivots_.data(), b); }
+  size_t bytes() const override { return factors_.bytes() + pivots_.bytes(); }
+  const char* method() const override { return "dense"; }
+
+ private:
+  Dense<T> factors_;
+  Buffer<int> pivots_;
+};
+
+template <class T>
+class BandLu final : public Lu<T> {
+ public:
+  // Row interchanges widen U by the lower bandwidth.
+  BandLu(int n, Bandwidths widths)
+      : n_(n), kl_(widths.lower), above_(widths.lower + widths.upper), band_(kl_ + above_ + 1, n), pivots_(n) {}
+
+  bool factor(const Csr<T>& a) {
+    a.forEach([&](int i, int j, T value) { diagonal(j)[i - j] = value; });
+    if (!lapack::gbtrf(n_, kl_, above_ - kl_, band_.values.data(), band_.rows(), pivots_.data())) return false;
+    for (int j = 0; j < n_; ++j) *diagonal(j) = T{1} / *diagonal(j);
+    return true;
+  }
+
+  // ?gbtrs makes two BLAS calls a column, which for a narrow band cost far more than the arithmetic.
+  void solve(T* b) override {
+    for (int j = 0; j < n_; ++j) {
+      std::swap(b[j], b[pivots_[j] - 1]);
+      const T *column = diagonal(j), x = b[j];
+      for (int i = 1, last = std::min(kl_, n_ - 1 - j); i <= last; ++i) b[j + i] -= times(column[i], x);
+    }
+    for (int j = n_ - 1; j >= 0; --j) {
+      const T *column = diagonal(j), x = b[j] = times(b[j], *column);
+      for (int i = -std::min(above_, j); i < 0; ++i) b[j + i] -= times(column[i], x);
+    }
+  }
+
+  size_t bytes() const override { return band_.bytes() + pivots_.bytes(); }
+  const char* method() const override { return "band"; }
+
+ private:
+  T* diagonal(int j) { return &band_(above_, j); }
+
+  int n_;
+  int kl_;
+  int above_;
+  Dense<T> band_;  // once factored, with the reciprocals of U's diagonal
+  Buffer<int> pivots_;
+};
+
+}  // namespace
+
+template <class T>
+std::unique_ptr<Lu<T>> denseLu(Dense<T> a) {
+  auto lu = std::make_unique<DenseLu<T>>(std::move(a));
+  return lu->factor() ? std::move(lu) : nullptr;
+}
+
+template <class T>
+std::unique_ptr<Lu<T>> bandLu(const Csr<T>& a, Budget budget) {
+  const Bandwidths widths = bandwidths(*a.pattern);
+  budget.ensure((2.0 * widths.lower + widths.upper + 1) * a.rows() * sizeof(T));
+  auto lu = std::make_unique<BandLu<T>>(a.rows(), widths);
+  return lu->factor(a) ? std::move(lu) : nullptr;
+}
+
+template std::unique_ptr<Lu<double>> denseLu(Dense<double>);
+template std::unique_ptr<Lu<Complex>> denseLu(Dense<Complex>);
+template std::unique_ptr<Lu<double>> bandLu(const Csr<double>&, Budget);
+template std::unique_ptr<Lu<Complex>> bandLu(const Csr<Complex>&, Budget);
+
+}  // namespace eigenpack::sparse

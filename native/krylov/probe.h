@@ -1,0 +1,59 @@
+// A cheap look at the complement of the locked basis Q: the three-term recurrence
+//
+//   β(j) v(j+1) = (I - Q Qᴴ W) OP v(j) - α(j) v(j) - γ(j) v(j-1),
+//
+// which makes each v a unit vector orthogonal to the two before it, and keeps no others. For a Hermitian OP it is the
+// Lanczos process. src/sparse/probe.ts draws the conclusions from its coefficients.
+#pragma once
+
+#include "core/buffer.h"
+#include "krylov/engine.h"
+
+namespace eigenpack::iteration {
+
+struct Recurrence {
+  std::vector<Complex> alpha, gamma;
+  std::vector<double> beta;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("alpha", alpha);
+    visit("gamma", gamma);
+    visit("beta", beta);
+  }
+};
+
+template <class T>
+class Probe {
+ public:
+  explicit Probe(const Setup<T>& setup);
+
+  // As Engine::step. It pauses after some steps, the more the longer it has run, and for good once a β is 0.
+  std::optional<Request<T>> step();
+
+  // The coefficients since the last call.
+  Recurrence take() { return std::exchange(recurrence_, {}); }
+
+  size_t bytes() const { return vectors_.bytes() + weighted_.bytes(); }
+
+ private:
+  enum class State { kPaused, kMultiplying, kWeighing, kEnded };
+
+  // v(j) is column j mod 3.
+  T* vector(int j) { return vectors_.data() + offset(j); }
+  T* weighted(int j) { return setup_.weighted ? weighted_.data() + offset(j) : vector(j); }
+  size_t offset(int j) const { return static_cast<size_t>(j % 3) * setup_.n; }
+
+  Request<T> multiply();
+  void orthogonalize();
+  double normalize();
+
+  Setup<T> setup_;
+  Buffer<T> vectors_, weighted_;
+  State state_ = State::kMultiplying;  // as if the start vector were a product
+  int newest_ = 0;
+  int pauseAt_ = 2;
+  Recurrence recurrence_;
+};
+
+}  // namespace eigenpack::iteration

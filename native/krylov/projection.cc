@@ -1,0 +1,97 @@
+#include "krylov/projection.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "dense/schur.h"
+#include "lapack/blocks.h"
+#include "lapack/hermitian.h"
+
+namespace eigenpack::iteration {
+
+template <class T>
+Projection<T>::Projection(DenseView<const T> H, std::span<const T> b, bool hermitian)
+    : m_(H.rows), hermitian_(hermitian), S_(H.size()), Z_(H.size()), labels_(m_) {
+  require(H.cols == m_ && std::ssize(b) == m_, "H is square, and b is one of its rows");
+  if (!std::ranges::all_of(H.entries(), [](T h) { return isFinite(h); })) {
+    throw Error("ERR_NOT_FINITE", "the iteration overflowed: scale the problem down");
+  }
+  std::iota(labels_.begin(), labels_.end(), 0);
+  ritz_.values.resize(m_);
+  if (m_ == 0) return;
+
+  if (hermitian) {
+    std::vector<double> values(m_);
+    std::ranges::copy(H.entries(), Z_.data());
+    lapack::hermitianEig(Z(), values);
+    for (int j = 0; j < m_; ++j) ritz_.values[j] = S()(j, j) = values[j];
+    estimate(Z(), b);
+    return;
+  }
+  std::ranges::copy(H.entries(), S_.data());
+  lapack::schur(S(), Z(), ritz_.values);
+  Buffer<T> storage(H.size());
+  std::ranges::copy(Z_, storage.data());
+  const DenseView<T> eigenvectors{storage.data(), m_, m_};
+  lapack::schurEigenvectors<T>(S(), {}, eigenvectors);
+  estimate(eigenvectors, b);
+}
+
+// For H y = θ y, the residual of the Ritz vector V y is v bᵀ y. The two columns of a real pair are one vector.
+template <class T>
+void Projection<T>::estimate(DenseView<const T> eigenvectors, std::span<const T> b) {
+  for (int j = 0, order; j < m_; j += order) {
+    order = lapack::blockOrder(S(), j);
+    double residual = 0;
+    for (int part = j; part < j + order; ++part) {
+      const T product = std::inner_product(b.begin(), b.end(), eigenvectors.column(part).begin(), T{});
+      residual = std::hypot(residual, std::abs(product));
+    }
+    ritz_.estimates.insert(ritz_.estimates.end(), order, residual / lapack::norm2(order * m_, &eigenvectors(0, j)));
+  }
+}
+
+template <class T>
+int Projection<T>::moveToFront(std::span<const int> chosen) {
+  int top = 0;
+  for (const int label : chosen) {
+    const int row = static_cast<int>(std::ranges::find(labels_, label) - labels_.begin());
+    require(row < m_, "the index of a Ritz value");
+    checkpoint();
+    if (row >= top) top += raise(blockStart(row), top);
+  }
+  return top;
+}
+
+template <class T>
+int Projection<T>::blockStart(int row) {
+  return row > 0 && lapack::blockOrder(S(), row - 1) == 2 ? row - 1 : row;
+}
+
+// Moves the block at `row` up to `top`, and returns its order.
+template <class T>
+int Projection<T>::raise(int row, int top) {
+  if (hermitian_) {
+    if (row != top) std::ranges::swap_ranges(Z().column(row), Z().column(top));
+    std::swap(S()(row, row), S()(top, top));
+    std::swap(labels_[row], labels_[top]);
+    return 1;
+  }
+  // One swap at a time, so that the labels stay true when a swap is refused or a pair splits into two real values.
+  while (row > top) {
+    const int above = blockStart(row - 1), end = row + lapack::blockOrder(S(), row);
+    const bool swapped = lapack::moveSchurBlock(S(), Z(), row, above);
+    if (swapped) {
+      std::rotate(labels_.begin() + above, labels_.begin() + row, labels_.begin() + end);
+    } else {
+      std::swap(labels_[above], labels_[row]);
+    }
+    row = blockStart(above);
+  }
+  return lapack::blockOrder(S(), top);
+}
+
+template class Projection<double>;
+template class Projection<Complex>;
+
+}  // namespace eigenpack::iteration

@@ -1,0 +1,95 @@
+#include "krylov/subspace.h"
+
+#include <algorithm>
+
+#include "core/error.h"
+#include "lapack/blas.h"
+#include "vectors/vectors.h"
+
+namespace eigenpack::iteration {
+
+template <class T>
+Subspace<T>::Subspace(int n, int capacity, bool weighted) : n_(n), capacity_(capacity), weighted_(weighted) {
+  require(n > 0 && capacity >= 0, "the shape of a subspace");
+  Q_ = Buffer<T>(static_cast<size_t>(n) * capacity);
+  if (weighted) WQ_ = Buffer<T>(Q_.size());
+}
+
+template <class T>
+DenseView<T> Subspace<T>::spare(int count) {
+  require(count >= 0 && count <= capacity_ - size_, "room in the subspace");
+  return {Q_.data() + basis().size(), n_, count};
+}
+
+template <class T>
+void Subspace<T>::read(int j, std::span<T> x) const {
+  require(j >= 0 && j < capacity_ && std::ssize(x) == n_, "a column of the subspace");
+  std::copy_n(Q_.data() + static_cast<size_t>(j) * n_, n_, x.data());
+}
+
+template <class T>
+std::vector<T> Subspace<T>::coefficients(std::span<const T> x, bool weighted) const {
+  require(std::ssize(x) == n_, "a vector of the subspace's length");
+  std::vector<T> c(size_);
+  vectors::innerProducts<T>(weighted ? weightedBasis() : basis(), {x.data(), n_}, {c.data(), size_});
+  return c;
+}
+
+template <class T>
+double Subspace<T>::separate(std::span<T> x) const {
+  require(std::ssize(x) == n_, "a vector of the subspace's length");
+  const auto normalize = [&] {
+    const double length = vectors::norm(n_, x.data());
+    if (!isFinite(length)) throw Error("ERR_NOT_FINITE", "the iteration overflowed: scale the problem down");
+    if (length > 0) vectors::divide(n_, x.data(), length, x.data());
+    return length;
+  };
+  if (normalize() == 0) return 0;
+  double share = 1;
+  // Twice is enough (Kahan, Parlett): a vector that loses much in the second pass as well was in the span.
+  for (int pass = 0; pass < 2 && size_ > 0; ++pass) {
+    const std::vector<T> c = coefficients(x, true);
+    vectors::subtractProduct<T>(basis(), {c.data(), size_}, {x.data(), n_});
+    const double left = normalize();
+    if (pass == 1 && left < 0.5) return 0;
+    share *= left;
+  }
+  return share;
+}
+
+template <class T>
+bool Subspace<T>::append(std::span<const T> x, std::span<const T> Wx) {
+  require(std::ssize(x) == n_ && std::ssize(Wx) == n_, "vectors of the subspace's length");
+  T* column = spare(1).data;
+  const double squared = std::real(vectors::dot(n_, x.data(), Wx.data()));
+  if (!(squared > 0)) return false;
+  vectors::divide(n_, x.data(), std::sqrt(squared), column);
+  if (weighted_) vectors::divide(n_, Wx.data(), std::sqrt(squared), WQ_.data() + basis().size());
+  ++size_;
+  return true;
+}
+
+template <class T>
+void Subspace<T>::combine(std::span<const double> c, std::span<double> x) const {
+  const size_t width = kIsComplex<T> || x.size() > static_cast<size_t>(n_) ? 2 : 1;
+  require(c.size() == width * size_ && x.size() == width * n_, "one coefficient a column");
+  if (width * sizeof(double) == sizeof(T)) {
+    vectors::multiply<T>(basis(), {reinterpret_cast<const T*>(c.data()), size_}, {reinterpret_cast<T*>(x.data()), n_});
+  } else if constexpr (!kIsComplex<T>) {
+    // An interleaved vector is a real matrix of two rows.
+    lapack::gemm('N', 'T', 2, n_, size_, 1.0, c.data(), 2, Q_.data(), n_, 0.0, x.data(), 2);
+  }
+}
+
+template <class T>
+void Subspace<T>::rotate(DenseView<const T> C) {
+  require(C.rows == size_ && C.cols <= size_, "a rotation within the subspace");
+  vectors::multiplyInPlace<T>({Q_.data(), n_, size_}, C);
+  if (weighted_) vectors::multiplyInPlace<T>({WQ_.data(), n_, size_}, C);
+  size_ = C.cols;
+}
+
+template class Subspace<double>;
+template class Subspace<Complex>;
+
+}  // namespace eigenpack::iteration

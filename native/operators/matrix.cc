@@ -1,0 +1,124 @@
+#include "operators/matrix.h"
+
+#include <algorithm>
+
+#include "core/error.h"
+#include "operators/product.h"
+
+namespace eigenpack::sparse {
+namespace {
+
+template <class Storage>
+constexpr bool kHoldsComplex = kIsComplex<typename Storage::Scalar>;
+
+double largest(const std::vector<double>& sums) {
+  return sums.empty() ? 0 : *std::max_element(sums.begin(), sums.end());
+}
+
+// The absolute sums of the lines of A − Aᴴ.
+template <class T>
+std::vector<double> skewSums(const Dense<T>& a) {
+  std::vector<double> sums(a.rows());
+  a.forEach([&](int i, int j, T value) { sums[j] += magnitude(value - conjugate(a(j, i))); });
+  return sums;
+}
+
+template <class T>
+std::vector<double> skewSums(const Csr<T>& a) {
+  const Pattern& at = *a.pattern;
+  std::vector<double> sums(at.rows);
+  // Row j is asked for ascending columns i, so one cursor a row finds every mirror image.
+  std::vector<int> cursors(at.indptr);
+  a.forEach([&](int i, int j, T value) {
+    int& p = cursors[j];
+    while (p < at.indptr[j + 1] && at.indices[p] < i) ++p;
+    if (p < at.indptr[j + 1] && at.indices[p] == i) {
+      sums[i] += magnitude(value - conjugate(a.values[p]));
+    } else {
+      sums[i] += magnitude(value);
+      sums[j] += magnitude(value);
+    }
+  });
+  return sums;
+}
+
+}  // namespace
+
+Matrix::Matrix(Storage storage, bool banded) : storage_(std::move(storage)), banded_(banded) {
+  std::vector<double> rowSums(rows()), columnSums(cols());
+  visit([&](const auto& a) {
+    a.forEach([&](int i, int j, auto value) {
+      const double size = magnitude(value);
+      rowSums[i] += size;
+      columnSums[j] += size;
+    });
+  });
+  norm1_ = largest(columnSums);
+  normInf_ = largest(rowSums);
+}
+
+int Matrix::rows() const {
+  return visit([](const auto& a) { return a.rows(); });
+}
+
+int Matrix::cols() const {
+  return visit([](const auto& a) { return a.cols(); });
+}
+
+bool Matrix::isComplex() const {
+  return visit([]<class S>(const S&) { return kHoldsComplex<S>; });
+}
+
+size_t Matrix::bytes() const {
+  return visit([](const auto& a) { return a.bytes(); });
+}
+
+size_t Matrix::count() const {
+  return visit([](const auto& a) { return a.values.size(); });
+}
+
+std::shared_ptr<const Pattern> Matrix::pattern() const {
+  if (const auto* a = std::get_if<Csr<double>>(&storage_)) return a->pattern;
+  if (const auto* a = std::get_if<Csr<Complex>>(&storage_)) return a->pattern;
+  return nullptr;
+}
+
+void Matrix::apply(const double* x, double* y) {
+  require(!isComplex(), "a complex matrix takes complex vectors");
+  visit([&]<class S>(const S& a) {
+    if constexpr (!kHoldsComplex<S>) multiply(a, x, y);
+  });
+}
+
+void Matrix::apply(const Complex* x, Complex* y) {
+  visit([&](const auto& a) { multiply(a, x, y); });
+}
+
+std::shared_ptr<Matrix> Matrix::adjoint() const {
+  return visit([&](const auto& a) {
+    auto result = transpose(a);
+    for (auto& value : result.values) value = conjugate(value);
+    return std::make_shared<Matrix>(std::move(result), banded_);
+  });
+}
+
+double Matrix::distanceFromHermitian() const {
+  require(rows() == cols(), "a square matrix");
+  return visit([](const auto& a) { return largest(skewSums(a)); });
+}
+
+template <class T>
+void Matrix::addTo(T* dense, T coefficient) const {
+  require(kIsComplex<T> || !isComplex(), "a complex matrix is added to a complex one");
+  const size_t ld = rows();
+  visit([&]<class S>(const S& a) {
+    if constexpr (kIsComplex<T> || !kHoldsComplex<S>) {
+      a.forEach([&](int i, int j, auto value) { dense[j * ld + i] += times(coefficient, value); });
+    }
+  });
+}
+
+template void Matrix::addTo(double*, double) const;
+template void Matrix::addTo(Complex*, Complex) const;
+
+}  // namespace eigenpack::sparse

@@ -1,0 +1,63 @@
+// A private, finite copy of a user's matrix. It never changes, so any number of jobs may read it at once.
+#pragma once
+
+#include <variant>
+
+#include "operators/operator.h"
+#include "operators/storage.h"
+
+namespace eigenpack::sparse {
+
+class Matrix final : public Operator {
+ public:
+  using Storage = std::variant<Csr<double>, Csr<Complex>, Dense<double>, Dense<Complex>>;
+
+  // `banded` remembers that the user gave it in band storage.
+  explicit Matrix(Storage storage, bool banded = false);
+
+  // Calls use(storage), with a Csr or a Dense.
+  template <class Use>
+  auto visit(Use&& use) const {
+    return std::visit(use, storage_);
+  }
+
+  int rows() const override;
+  int cols() const override;
+  bool isComplex() const override;
+  size_t bytes() const override;
+  void apply(const double* x, double* y) override;
+  void apply(const Complex* x, Complex* y) override;
+
+  // Null for a dense matrix.
+  std::shared_ptr<const Pattern> pattern() const;
+  bool isBanded() const { return banded_; }
+  size_t count() const;
+  double norm1() const { return norm1_; }
+  double normInf() const { return normInf_; }
+
+  std::shared_ptr<Matrix> adjoint() const;
+
+  // ‖A − Aᴴ‖₁ of a square matrix.
+  double distanceFromHermitian() const;
+
+  // Adds coefficient·A to a column-major array of A's shape. T is Complex unless A is real.
+  template <class T>
+  void addTo(T* dense, T coefficient) const;
+
+ private:
+  Storage storage_;
+  bool banded_;
+  double norm1_ = 0;
+  double normInf_ = 0;
+};
+
+// Each copies a user's arrays, and returns null unless they hold a well-formed matrix of finite entries.
+template <class T>
+std::shared_ptr<Matrix> copyCsr(int rows, int cols, std::span<const int> indptr, std::span<const int> indices,
+                                std::span<const T> values);
+template <class T>
+std::shared_ptr<Matrix> copyBand(int n, int kl, int ku, int ld, std::span<const T> band);
+template <class T>
+std::shared_ptr<Matrix> copyDense(int rows, int cols, std::span<const T> values);
+
+}  // namespace eigenpack::sparse

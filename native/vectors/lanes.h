@@ -1,0 +1,74 @@
+// Short vector loops that are inlined into their callers, for rows and columns too brief to be worth a call.
+#pragma once
+
+#include <string_view>
+
+#include "vectors/tiles.h"
+
+namespace eigenpack::sparse {
+
+#ifdef __x86_64__
+template <class Body, class... Arguments>
+[[gnu::target("avx2,fma")]] void runWithAvx2(Arguments&&... arguments) {
+  Body::run(arguments...);
+}
+#endif
+
+// Calls Body::run, an EIGENPACK_INLINE function, compiled for AVX2 where the processor has it.
+template <class Body, class... Arguments>
+void vectorized(Arguments&&... arguments) {
+#ifdef __x86_64__
+  static const bool available = vectors::instructionSet() != std::string_view("portable");
+  if (available) return runWithAvx2<Body>(arguments...);
+#endif
+  Body::run(arguments...);
+}
+
+using Quad = vectors::Lanes<4>::Vector;
+using LooseQuad = vectors::Lanes<4>::Unaligned;
+
+template <class T>
+inline constexpr int kPerQuad = sizeof(Quad) / sizeof(T);
+
+// y -= factor·a. The vectors are counted from the end, so that calls which share that end load what the last stored.
+template <class T>
+EIGENPACK_INLINE void subtractMultiple(int n, const T* a, T factor, T* y) {
+  int i = 0;
+  for (; i < (n & (kPerQuad<T> - 1)); ++i) y[i] -= times(a[i], factor);
+  const double re = std::real(factor), im = std::imag(factor);
+  for (; i < n; i += kPerQuad<T>) {
+    __builtin_prefetch(reinterpret_cast<const char*>(a + i) + 2048);
+    const Quad entries = *reinterpret_cast<const LooseQuad*>(a + i);
+    Quad sum = *reinterpret_cast<const LooseQuad*>(y + i) - entries * re;
+    if constexpr (kIsComplex<T>) sum += __builtin_shufflevector(entries, entries, 1, 0, 3, 2) * Quad{im, -im, im, -im};
+    *reinterpret_cast<LooseQuad*>(y + i) = sum;
+  }
+}
+
+// Σ a[i]·x[i]. The first entries of x, which a triangular solve has only just found, are used last.
+template <class T>
+EIGENPACK_INLINE T sumProducts(int n, const T* a, const T* x) {
+  constexpr int kStep = 2 * kPerQuad<T>;
+  const int head = n & (kStep - 1);
+  Quad straight[2] = {}, crossed[2] = {};
+  for (int i = head; i < n; i += kStep) {
+    __builtin_prefetch(reinterpret_cast<const char*>(a + i) + 2048);
+    for (int u = 0; u < 2; ++u) {
+      const Quad entries = reinterpret_cast<const LooseQuad*>(a + i)[u],
+                 known = reinterpret_cast<const LooseQuad*>(x + i)[u];
+      straight[u] += entries * known;
+      if constexpr (kIsComplex<T>) crossed[u] += entries * __builtin_shufflevector(known, known, 1, 0, 3, 2);
+    }
+  }
+  const Quad s = straight[0] + straight[1], c = crossed[0] + crossed[1];
+  T sum;
+  if constexpr (kIsComplex<T>) {
+    sum = {(s[0] + s[2]) - (s[1] + s[3]), (c[0] + c[2]) + (c[1] + c[3])};
+  } else {
+    sum = (s[0] + s[2]) + (s[1] + s[3]);
+  }
+  for (int i = head - 1; i >= 0; --i) sum += times(a[i], x[i]);
+  return sum;
+}
+
+}  // namespace eigenpack::sparse
