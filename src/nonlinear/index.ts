@@ -1,18 +1,19 @@
 import { blocking } from '../runtime/runners.js';
-import { corkTask, polyeigsTask, rationalKrylovTask } from './cork.js';
-import { delayEigsTask } from './delay.js';
+import { delayEigsTask } from './delay-eigs.js';
 import { nonlinearEigsTask } from './nonlinear-eigs.js';
-import { polyeigTask } from './polyeig.js';
+import { corkTask, polyeigsTask, rationalKrylovTask } from './pencil-eigs.js';
+import { polyeigTask } from './polynomial/polyeig.js';
 
 export type { Region } from '../spectrum/region.js';
-export type { PolynomialBasis } from './bases.js';
-export type { CorkOptions, PolyeigsOptions, RationalKrylovOptions, StructuredPencil } from './cork.js';
-export type { DelayEigsOptions, DelaySystem } from './delay.js';
-export type { LowRankFactors } from './factored.js';
-export { complex } from './namespace.js';
+export { complex } from './complex.js';
+export type { CorkStats } from './cork/options.js';
+export type { CorkResult } from './cork/result.js';
+export type { DelayEigsOptions, DelaySystem } from './delay-eigs.js';
 export type { NonlinearEigsOptions, NonlinearTerm } from './nonlinear-eigs.js';
-export type { CorkResult, CorkStats } from './options.js';
-export type { PolyeigOptions, PolyeigResult } from './polyeig.js';
+export type { CorkOptions, PolyeigsOptions, RationalKrylovOptions, StructuredPencil } from './pencil-eigs.js';
+export type { PolyeigOptions, PolyeigResult } from './polynomial/polyeig.js';
+export type { PolynomialBasis } from './problem/bases.js';
+export type { LowRankFactors } from './problem/factored.js';
 
 /**
  * All d·n eigenvalues of the matrix polynomial A₀ + λA₁ + … + λᵈA_d, with backward errors and condition numbers.

@@ -1,22 +1,25 @@
 // Σ fₜ(λ)·Cₜ x = 0 in a region: approximate the functions, linearize, and search with CORK.
-import { ONE } from '../matrix/complex.js';
+
+import { distance, ONE } from '../matrix/complex.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
 import { type Complex, finiteComplex, isComplex } from '../matrix/scalar.js';
 import { typeError } from '../runtime/errors.js';
 import { anything, boolean, callback, isRecord, readOptions } from '../runtime/options.js';
 import { callUser, isThenable, type Task } from '../runtime/task.js';
 import { type Region, readRegion } from '../spectrum/region.js';
-import { cover, merged } from './cover.js';
-import { captureTerms, type LowRankFactors } from './factored.js';
-import type { Outcome } from './iteration.js';
-import { findTail, NO_TAIL, structured } from './linearization.js';
-import { toComplex } from './namespace.js';
-import { type CorkResult, type SearchOptions, type Shifted, searchSchema, settingsOf, shiftList } from './options.js';
-import { resultOf, search } from './search.js';
-import type { Table } from './table.js';
-import { emptyStats } from './tally.js';
-import { Target } from './target.js';
-import type { Named } from './terms.js';
+import type { Shape } from '../spectrum/shapes.js';
+import { cover, TOLERABLE } from './approximation/cover.js';
+import { toComplex } from './complex.js';
+import { cork } from './cork/cork.js';
+import { findTail, NO_TAIL, structured } from './cork/linearization.js';
+import { type SearchOptions, type Shifted, searchSchema, settingsOf, shiftList } from './cork/options.js';
+import type { Pair } from './cork/pairs.js';
+import { type CorkResult, emptyStats, type Outcome, resultOf } from './cork/result.js';
+import { OFFSET } from './cork/shifts.js';
+import { Target } from './cork/target.js';
+import { captureTerms, type LowRankFactors } from './problem/factored.js';
+import type { Table } from './problem/table.js';
+import type { Named } from './problem/terms.js';
 
 /** One term f(λ)·matrix of a nonlinear eigenproblem. */
 export interface NonlinearTerm {
@@ -61,13 +64,23 @@ export function* nonlinearEigsTask<
   const outcome: Outcome = { pairs: [] };
   for (const { shape, pencil, error } of cells) {
     const linearization = structured(pencil, given.lowRank === false ? NO_TAIL : yield* findTail(pencil, terms));
-    const nudge = 0.0137 * shape.radius;
+    const nudge = OFFSET * shape.radius;
     const problem = { name: NAME, terms, linearization, weightsNear, nudge, mismatch: error, complete };
-    const { pairs, failure } = yield* search(problem, new Target(centres, given.k, shape), settings, stats, shifts);
+    const { pairs, failure } = yield* cork(problem, new Target(centres, given.k, shape), settings, stats, shifts);
     outcome.pairs = merged(outcome.pairs, pairs, shape);
     outcome.failure ??= failure;
   }
   return yield* resultOf(NAME, outcome, new Target(centres, given.k), settings, stats);
+}
+
+/** Adds one cell's pairs to the earlier ones. A value on the line between two cells is found in both, and counts once. */
+function merged(earlier: Pair[], found: Pair[], { radius }: Shape): Pair[] {
+  const unmatched = new Set(earlier);
+  const isNew = ({ value }: Pair): boolean => {
+    const twin = [...unmatched].find((pair) => distance(pair.value, value) <= TOLERABLE * radius);
+    return !twin || !unmatched.delete(twin);
+  };
+  return [...earlier, ...found.filter(isNew)];
 }
 
 function readTerms(split: unknown): { inputs: Named[]; functions: Array<NonlinearTerm['f']> } {

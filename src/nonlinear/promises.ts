@@ -1,11 +1,11 @@
 import { promised } from '../runtime/runners.js';
-import { corkTask, polyeigsTask, rationalKrylovTask } from './cork.js';
-import { delayEigsTask } from './delay.js';
+import { delayEigsTask } from './delay-eigs.js';
 import { nonlinearEigsTask } from './nonlinear-eigs.js';
-import { polyeigTask } from './polyeig.js';
+import { corkTask, polyeigsTask, rationalKrylovTask } from './pencil-eigs.js';
+import { polyeigTask } from './polynomial/polyeig.js';
 
+export { complex } from './complex.js';
 export type * from './index.js';
-export { complex } from './namespace.js';
 
 /** All d·n eigenvalues of the matrix polynomial A₀ + λA₁ + … + λᵈA_d. */
 export const polyeig = promised(polyeigTask);

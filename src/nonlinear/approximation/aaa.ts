@@ -2,15 +2,30 @@
 // functions share the support points zⱼ and weights wⱼ of one barycentric form,
 //
 //   rₜ(z) = Σ fₜ(zⱼ)·ψⱼ(z),      ψⱼ(z) = (wⱼ / (z − zⱼ)) / Σₖ wₖ / (z − zₖ).
-import { svdTask } from '../dense/algebra.js';
-import { eigvalsTask } from '../dense/eig.js';
-import { abs, add, distance, div, dot, isFiniteComplex, mul, ONE, real, scale, sub, ZERO } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import { cheapest, largest } from '../runtime/lists.js';
-import { pause, type Task } from '../runtime/task.js';
-import { gapTo, type Shape } from '../spectrum/shapes.js';
+
+import { svdTask } from '../../dense/algebra.js';
+import { eigvalsTask } from '../../dense/eig.js';
+import { columnOf } from '../../matrix/columns.js';
+import {
+  abs,
+  add,
+  distance,
+  div,
+  dot,
+  isFiniteComplex,
+  mul,
+  ONE,
+  real,
+  scale,
+  sub,
+  ZERO,
+} from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { cheapest, largest } from '../../runtime/lists.js';
+import { pause, type Task } from '../../runtime/task.js';
+import { gapTo, type Shape } from '../../spectrum/shapes.js';
+import { complexMatrix, isDue, sparseRow, unpack } from '../problem/table.js';
 import type { Sample, Samples } from './samples.js';
-import { columnOf, complexMatrix, isDue, sparseRow, unpack } from './table.js';
 
 export interface Barycentric {
   support: Sample[];
@@ -19,7 +34,9 @@ export interface Barycentric {
   error: number;
 }
 
+/** The relative error to aim for: a few hundred ε, which rounding in the functions seldom prevents. */
 const GOAL = 1e-13;
+/** Beyond this, two cells cost less than one. */
 const MAX_DEGREE = 64;
 /** An error that has not halved in this many steps is at the level of the rounding errors in the functions. */
 const PATIENCE = 6;

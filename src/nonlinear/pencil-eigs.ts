@@ -1,4 +1,5 @@
 // The solvers whose problem is a pencil of fixed degree: `cork`, `rationalKrylov` and `polyeigs`.
+
 import { captureDense } from '../matrix/capture.js';
 import { abs, ONE, ZERO } from '../matrix/complex.js';
 import { entriesOf } from '../matrix/entries.js';
@@ -9,17 +10,17 @@ import { shapeError, typeError } from '../runtime/errors.js';
 import { largest, range } from '../runtime/lists.js';
 import { ensureBytes } from '../runtime/memory.js';
 import { anything, boolean, type Checked, isRecord, readOptions } from '../runtime/options.js';
-import { pause, type Task } from '../runtime/task.js';
+import type { Task } from '../runtime/task.js';
 import { circle } from '../spectrum/shapes.js';
-import { type PolynomialBasis, readBasis } from './bases.js';
-import { findTail, NO_TAIL, structured } from './linearization.js';
-import { type CorkResult, type SearchOptions, type Shifted, searchSchema, settingsOf, shiftList } from './options.js';
-import { blockSizes, degreeOf, linearPencil, type Pencil, rescaled, weightsNear } from './pencil.js';
-import type { Problem } from './problem.js';
-import { solve } from './search.js';
-import { sparseRow, type Table } from './table.js';
-import { Target } from './target.js';
-import { namedList, Terms, tropicalRange } from './terms.js';
+import { solve } from './cork/cork.js';
+import { findTail, NO_TAIL, type Problem, pencilProblem } from './cork/linearization.js';
+import { type SearchOptions, type Shifted, searchSchema, settingsOf, shiftList } from './cork/options.js';
+import type { CorkResult } from './cork/result.js';
+import { Target } from './cork/target.js';
+import { type PolynomialBasis, readBasis } from './problem/bases.js';
+import { blockSizes, degreeOf, linearPencil, type Pencil, rescaled } from './problem/pencil.js';
+import { sparseRow, type Table } from './problem/table.js';
+import { namedList, Terms, tropicalRange } from './problem/terms.js';
 
 /** The pencil whose first block row is [A₀ − λB₀, …], and whose other rows are (M − λN) ⊗ I. */
 export interface StructuredPencil {
@@ -49,6 +50,8 @@ export interface PolyeigsOptions extends SearchOptions, Shifted {
 }
 
 const schema = { ...searchSchema, sigma: finiteComplex, shifts: shiftList };
+/** The first move of a shift, as a fraction of the size of the smallest eigenvalues. A linear pencil has more of them. */
+const [NUDGE, LINEAR_NUDGE] = [1e-4, 1e-6];
 type Given = Checked<typeof schema>;
 
 export function* corkTask<const Options extends CorkOptions = object>(
@@ -66,7 +69,7 @@ export function* corkTask<const Options extends CorkOptions = object>(
   const scalars = { a: picks(0), b: picks(d), M: readRelations(parts.M, 'M', d), N: readRelations(parts.N, 'N', d) };
   using terms = new Terms([...A, ...B]);
   const { least } = tropicalRange([largest(terms.norms.slice(0, d)), largest(terms.norms.slice(d))]);
-  return yield* nearest('cork', terms, scalars, { nudge: 1e-4 * least, lowRank: given.lowRank ?? true }, given);
+  return yield* nearest('cork', terms, scalars, { nudge: NUDGE * least, lowRank: given.lowRank ?? true }, given);
 }
 
 export function* rationalKrylovTask<const Options extends RationalKrylovOptions = object>(
@@ -78,7 +81,7 @@ export function* rationalKrylovTask<const Options extends RationalKrylovOptions 
     [A, 'A'],
     [given.B === undefined ? SparseMatrix.identity(entriesOf(A, 'A').rows) : given.B, 'B'],
   ]);
-  const nudge = 1e-6 * tropicalRange(terms.norms).least;
+  const nudge = LINEAR_NUDGE * tropicalRange(terms.norms).least;
   return yield* nearest('rationalKrylov', terms, linearPencil, { nudge, lowRank: false }, given);
 }
 
@@ -98,7 +101,7 @@ export function* polyeigsTask<const Options extends PolyeigsOptions = object>(
   const radius = abs(centre) / 2 || scale;
   const points = home.length > 0 ? [centre, ...home] : circle(centre, radius, 3);
   const balanced = rescaled(pencil, blockSizes(pencil, points));
-  return yield* nearest('polyeigs', terms, balanced, { nudge: 1e-4 * scale, radius, lowRank: true }, given);
+  return yield* nearest('polyeigs', terms, balanced, { nudge: NUDGE * scale, radius, lowRank: true }, given);
 }
 
 /** The eigenvalues nearest `sigma`, or without it those nearest any shift. */
@@ -114,20 +117,6 @@ function* nearest<Options>(
   const tail = lowRank ? yield* findTail(pencil, terms) : NO_TAIL;
   const problem = { ...pencilProblem(name, terms, pencil, nudge, tail), radius };
   return yield* solve(problem, new Target(centres, settings.k), settings, given.shifts);
-}
-
-/** The problem that a pencil linearizes exactly. */
-export function pencilProblem(name: string, terms: Terms, pencil: Pencil, nudge: number, tail = NO_TAIL): Problem {
-  return {
-    name,
-    terms,
-    nudge,
-    linearization: structured(pencil, tail),
-    *weightsNear(points) {
-      yield* pause();
-      return weightsNear(pencil, points);
-    },
-  };
 }
 
 function ensureTables(d: number, name: string): void {

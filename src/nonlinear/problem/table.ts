@@ -1,8 +1,8 @@
 // Small complex matrices as arrays of rows: the scalar side of a linearization.
-import { captureValues } from '../matrix/capture.js';
-import { isZero, mul, real, sub, ZERO } from '../matrix/complex.js';
-import { Matrix } from '../matrix/dense.js';
-import { type Complex, scalarAt } from '../matrix/scalar.js';
+import { captureValues } from '../../matrix/capture.js';
+import { isZero, mul, real, sub, ZERO } from '../../matrix/complex.js';
+import { Matrix } from '../../matrix/dense.js';
+import { type Complex, scalarAt } from '../../matrix/scalar.js';
 
 export type Table = Complex[][];
 
@@ -53,10 +53,8 @@ export function complexMatrix(rows: number, cols: number): Matrix<'complex128'> 
   return new Matrix({ rows, cols, dtype: 'complex128' });
 }
 
-/** A view of one column. */
-export function columnOf({ rows, data }: Matrix<'complex128'>, j: number): Float64Array {
-  return data.subarray(2 * rows * j, 2 * rows * (j + 1));
-}
+/** The numbers that TypeScript handles in about a millisecond. */
+const SLICE = 20_000;
 
 /** In a loop whose passes each handle `work` numbers, whether to let the event loop turn before pass i. */
-export const isDue = (i: number, work: number): boolean => (i * work) % 20_000 < work;
+export const isDue = (i: number, work: number): boolean => (i * work) % SLICE < work;

@@ -1,24 +1,24 @@
 // Covers a region by cells, on each of which the functions have a good approximation. One cell usually does. More are
 // needed where a function oscillates a great deal, or where the problem's size varies by so many orders that rounding
 // errors from one side would swamp the other.
-import { distance } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import { codedError, describe } from '../runtime/errors.js';
-import type { Task } from '../runtime/task.js';
-import { halves, type Shape } from '../spectrum/shapes.js';
-import { type Approximation, approximate } from './approximation.js';
-import type { Pair } from './pairs.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { codedError, describe } from '../../runtime/errors.js';
+import type { Task } from '../../runtime/task.js';
+import { halves, type Shape } from '../../spectrum/shapes.js';
+import type { Terms } from '../problem/terms.js';
+import { type Approximation, approximate } from './approximate.js';
 import { type Evaluate, Samples } from './samples.js';
 import { screen } from './screening.js';
-import type { Terms } from './terms.js';
 
 export interface Cell extends Approximation {
   shape: Shape;
 }
 
 /** With more error than this, Newton's method could not be trusted to lead from each approximate value to its own. */
-const TOLERABLE = 1e-7;
+export const TOLERABLE = 1e-7;
+/** A cell whose problem varies more in size than this would lose too many digits where it is small. */
 const WIDEST_SPREAD = 1e5;
+/** Bounds on the work for a function that no cell can fit. */
 const MAX_DEPTH = 8;
 const MAX_CELLS = 100;
 
@@ -51,14 +51,4 @@ function failure({ rational }: Approximation, pole: Complex | undefined, { centr
     : `cannot be approximated near ${describe(centre)}. It must be analytic in the region, edge included, and ` +
       'accurate to 8 digits. If it is, choose a smaller region';
   return codedError('ERR_NO_APPROXIMATION', `${names} ${reason}.`);
-}
-
-/** Adds one cell's pairs to the earlier ones. A value on the line between two cells is found in both, and counts once. */
-export function merged(earlier: Pair[], found: Pair[], { radius }: Shape): Pair[] {
-  const unmatched = new Set(earlier);
-  const isNew = ({ value }: Pair): boolean => {
-    const twin = [...unmatched].find((pair) => distance(pair.value, value) <= 1e-7 * radius);
-    return !twin || !unmatched.delete(twin);
-  };
-  return [...earlier, ...found.filter(isNew)];
 }

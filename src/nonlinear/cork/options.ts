@@ -1,13 +1,11 @@
-// The options and the result that the solvers of the CORK family share.
-import type { VectorsOf } from '../dense/eig.js';
-import type { Matrix } from '../matrix/dense.js';
-import type { Complex } from '../matrix/scalar.js';
-import type { VectorLike } from '../matrix/values.js';
-import { rangeError, shapeError } from '../runtime/errors.js';
-import { type Check, type Checked, INT32_MAX, integer } from '../runtime/options.js';
-import { iterationSchema, startVector } from '../spectrum/options.js';
-import type { IterationOptions, IterationProgress, IterationStats, PartialEigensystem } from '../spectrum/types.js';
-import { complexList } from './table.js';
+// The options and the statistics that the solvers of the CORK family share.
+import type { Complex } from '../../matrix/scalar.js';
+import type { VectorLike } from '../../matrix/values.js';
+import { rangeError, shapeError } from '../../runtime/errors.js';
+import { type Check, type Checked, INT32_MAX, integer } from '../../runtime/options.js';
+import { iterationSchema, startVector } from '../../spectrum/options.js';
+import type { IterationOptions, IterationProgress, IterationStats } from '../../spectrum/types.js';
+import { complexList } from '../problem/table.js';
 
 export interface SearchOptions extends Omit<IterationOptions, 'method'> {
   /** How many values. Default: 6, or all if there are fewer. */
@@ -38,11 +36,6 @@ export interface CorkStats extends Omit<IterationStats, 'method'> {
   /** The most memory that Q and U took together. */
   basisBytes: number;
 }
-
-/** Some eigenpairs, nearest first. The residuals are ‖T(λ)x‖ / Σ|fᵢ(λ)|‖Aᵢ‖₁, with the problem's own functions. */
-export type CorkResult<Options = object> = Omit<PartialEigensystem, 'stats'> & {
-  stats: CorkStats;
-} & VectorsOf<Options, Matrix<'complex128'>>;
 
 const { method: _, ...shared } = iterationSchema;
 export const searchSchema = { ...shared, keep: integer(1), maxRestarts: integer(0) };

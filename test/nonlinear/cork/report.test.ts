@@ -1,10 +1,10 @@
 // The two experiments of report TW 651, section 8.
 import { complex, delayEigs, nonlinearEigs, SparseMatrix } from 'eigenpack';
 import { describe, expect, it } from 'vitest';
-import { dataPath, hasData, readJson } from '../support/data.js';
-import { expectSpectrum } from '../support/spectrum.js';
-import { delayProblem, gunProblem, gunRegion, gunShifts } from './gallery.js';
-import { expectPairs, nearest } from './support.js';
+import { dataPath, hasData, readJson } from '../../support/data.js';
+import { expectSpectrum } from '../../support/spectrum.js';
+import { delayProblem, gunProblem, gunRegion, gunShifts } from '../gallery.js';
+import { expectPairs, nearest } from '../support.js';
 
 describe.skipIf(!hasData)('the delay problem', () => {
   const system = delayProblem(5000);

@@ -1,9 +1,9 @@
 import { polyeig, SparseMatrix } from 'eigenpack';
 import { describe, expect, it } from 'vitest';
-import { diagonal, EPS, identity, multiply, scaled } from '../support/algebra.js';
-import { randomMatrix } from '../support/random.js';
-import { runners } from '../support/runners.js';
-import { distance, expectSpectrum, toComplex } from '../support/spectrum.js';
+import { diagonal, EPS, identity, multiply, scaled } from '../../support/algebra.js';
+import { randomMatrix } from '../../support/random.js';
+import { runners } from '../../support/runners.js';
+import { distance, expectSpectrum, toComplex } from '../../support/spectrum.js';
 import {
   expectPairs,
   laplacian,
@@ -14,7 +14,7 @@ import {
   range,
   scalarMatrix,
   splitForm,
-} from './support.js';
+} from '../support.js';
 
 /** U·diag(…)·V for each list of diagonal entries, with fixed random U and V. */
 function mixed(diagonals) {

@@ -1,20 +1,33 @@
-// How large the Krylov subspace may get (the report's m), and what a restart keeps of it (its p).
+// How large the Krylov basis may get (the report's m), and what a restart keeps of it (its p).
 import type { Ritz } from './decomposition.js';
 import type { Settings } from './options.js';
 import type { Choice } from './target.js';
 
-/** The subspace does not grow past this by itself: the QZ algorithm would take all the time. */
+/** The basis does not grow past this by itself: the QZ algorithm would take all the time. */
 const LARGEST = 800;
 /** The fewest steps that a later sequence gets beside the locked vectors. */
 const ROOM = 10;
+/** The steps before the first look at the Ritz values, and the fewest between two looks. */
+const [FIRST_STEPS, FEWEST_STEPS] = [8, 3];
+/** The complex QZ algorithm on a pencil of order m takes about as long as this many times m³ operations of a step. */
+const QZ_COST = 300;
+/** The shares that a restart keeps: of the whole basis, as the report does, and at least of its active part. */
+const [KEPT, KEPT_ACTIVE] = [0.6, 0.3];
+
+/** A basis in which that many values converge at a good rate. */
+const sizeFor = (wanted: number): number => 2 * (wanted + ROOM);
 
 /** The limit at the start, in a space of the given dimension. */
 export function firstLimit({ ncv, keep }: Settings, k: number | undefined, dimension: number): number {
-  const usual = Math.max(k === undefined ? 80 : 2 * Math.min(k, dimension) + 20, 40, Math.ceil(1.5 * (keep ?? 0)));
+  // A region is taken to hold 30 values until it shows more, and fewer than 10 save nothing.
+  const usual = Math.max(
+    sizeFor(Math.max(k === undefined ? 30 : Math.min(k, dimension), 10)),
+    Math.ceil(1.5 * (keep ?? 0)),
+  );
   return Math.min(ncv ?? usual, dimension + 1);
 }
 
-export class Subspace {
+export class BasisSize {
   private restarts = 0;
 
   constructor(
@@ -22,10 +35,10 @@ export class Subspace {
     public limit: number,
   ) {}
 
-  /** Enough steps, each of about `work` operations, to outweigh the QZ algorithm, but not so many as to overshoot. */
+  /** Enough steps, each of about `work` operations, to outweigh the QZ algorithm, but at most a sixth more. */
   stepsBeforeCheck(size: number, work: number): number {
-    const balanced = Math.min(Math.ceil((300 * size ** 3) / work), Math.ceil(size / 6));
-    return Math.min(size === 0 ? 8 : Math.max(balanced, 3), this.limit - size);
+    const balanced = Math.min(Math.ceil((QZ_COST * size ** 3) / work), Math.ceil(size / 6));
+    return Math.min(size === 0 ? FIRST_STEPS : Math.max(balanced, FEWEST_STEPS), this.limit - size);
   }
 
   /** Why restarting is no use with that many wanted values converged, if it is not. */
@@ -41,8 +54,8 @@ export class Subspace {
     hasConverged: (ritz: Ritz) => boolean,
   ): { keep: Ritz[]; lockable: number } {
     if (this.settings.ncv === undefined) this.grow(pending.length);
-    const usual = this.settings.keep ?? Math.round(0.6 * this.limit);
-    const count = Math.max(usual, pending.length + 1, Math.round(locked + 0.3 * (this.limit - locked)));
+    const usual = this.settings.keep ?? Math.round(KEPT * this.limit);
+    const count = Math.max(usual, pending.length + 1, Math.round(locked + KEPT_ACTIVE * (this.limit - locked)));
     // A cycle needs one step, and gets two if the wanted values leave room.
     const most = Math.max(this.limit - 2, Math.min(pending.length, this.limit - 1), locked);
     const active = (values: Ritz[]): Ritz[] => values.filter(({ index }) => index >= locked);
@@ -56,7 +69,7 @@ export class Subspace {
   /** To twice the values that must converge, and for a while by a quarter at every fourth restart. */
   private grow(pending: number): void {
     const factor = ++this.restarts % 4 === 0 && this.restarts <= 20 ? 1.25 : 1;
-    const desired = Math.max(Math.ceil(factor * this.limit), 2 * pending + 20);
+    const desired = Math.max(Math.ceil(factor * this.limit), sizeFor(pending));
     this.limit = Math.max(this.limit, Math.min(desired, LARGEST));
   }
 

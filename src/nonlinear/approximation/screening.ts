@@ -1,11 +1,11 @@
 // Quick checks for the two usual reasons why a function cannot be approximated. The approximation would fail without
 // them too, but slowly, and with a vaguer message.
-import { abs, add, distance, mul, polar, sub } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import { codedError, describe } from '../runtime/errors.js';
-import { cheapest, range } from '../runtime/lists.js';
-import type { Task } from '../runtime/task.js';
-import { gapTo, interior, type Shape, turns } from '../spectrum/shapes.js';
+import { abs, add, distance, mul, polar, sub } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { codedError, describe } from '../../runtime/errors.js';
+import { cheapest, range } from '../../runtime/lists.js';
+import type { Task } from '../../runtime/task.js';
+import { gapTo, interior, type Shape, turns } from '../../spectrum/shapes.js';
 import type { Evaluate } from './samples.js';
 
 const POINTS = 240;

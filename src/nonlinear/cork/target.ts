@@ -1,8 +1,8 @@
 // Which eigenvalues are wanted: the k nearest some centres, all in a region, or the k nearest within a region.
-import { distance } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import { largest } from '../runtime/lists.js';
-import { circle, gapTo, type Shape, turns } from '../spectrum/shapes.js';
+import { distance } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { largest } from '../../runtime/lists.js';
+import { circle, gapTo, type Shape, turns } from '../../spectrum/shapes.js';
 import { errorOf, type Ritz } from './decomposition.js';
 
 export interface Choice {
@@ -20,6 +20,9 @@ export interface Choice {
 
 /** Distances that agree to this relative precision are a tie. */
 const TIE = 1e-8;
+/** An estimate of an error is trusted to within this factor. */
+export const ERROR_MARGIN = 10;
+/** Several for each zero that the filter of a usual basis has near the edge. */
 const OUTLINE_POINTS = 256;
 /** A value that is outside the region by less than this fraction of its radius is wanted until it is ruled out. */
 const FRINGE = 1e-3;
@@ -45,16 +48,16 @@ export class Target {
   }
 
   /** Records that a value in the fringe of the region is outside it. */
-  ruleOut(z: Complex): void {
+  exclude(z: Complex): void {
     this.outside.push(z);
   }
 
-  /** `isAccepted` tells the values that an earlier sequence found. They stay in the region, and win ties. */
-  choose(values: Ritz[], isAccepted: (ritz: Ritz) => boolean): Choice {
-    const key = (ritz: Ritz): number => this.distance(ritz.value) - (isAccepted(ritz) ? this.slack(ritz) : 0);
+  /** `isLocked` tells the values that an earlier sequence found. They stay in the region, and win ties. */
+  choose(values: Ritz[], isLocked: (ritz: Ritz) => boolean): Choice {
+    const key = (ritz: Ritz): number => this.distance(ritz.value) - (isLocked(ritz) ? this.slack(ritz) : 0);
     const sorted = this.sorted(values, key);
     const gaps = new Map(
-      sorted.map((ritz) => [ritz, this.region && !isAccepted(ritz) ? gapTo(this.region, ritz.value) : 0]),
+      sorted.map((ritz) => [ritz, this.region && !isLocked(ritz) ? gapTo(this.region, ritz.value) : 0]),
     );
     const gap = (ritz: Ritz): number => gaps.get(ritz) ?? 0;
 
@@ -63,9 +66,10 @@ export class Target {
     const wanted = sorted.filter((ritz) => gap(ritz) <= FRINGE * radius && isOpen(ritz)).slice(0, this.k);
     const last = wanted.length === this.k ? wanted[wanted.length - 1] : undefined;
     const reach = last ? this.distance(last.value) - 2 * this.slack(last) : Infinity;
-    const doubtful = (ritz: Ritz): boolean =>
-      gap(ritz) <= Math.min(10 * errorOf(ritz), 10 * FRINGE * radius) && this.distance(ritz.value) < reach;
-    const pending = new Set([...wanted, ...sorted.filter(doubtful)]);
+    const mayBeInside = (ritz: Ritz): boolean =>
+      gap(ritz) <= Math.min(ERROR_MARGIN * errorOf(ritz), ERROR_MARGIN * FRINGE * radius) &&
+      this.distance(ritz.value) < reach;
+    const pending = new Set([...wanted, ...sorted.filter(mayBeInside)]);
     const excess = (ritz: Ritz): number => Math.max(gap(ritz), this.distance(ritz.value) - reach);
     const rest = sorted.filter((ritz) => !pending.has(ritz)).sort((a, b) => excess(a) - excess(b));
     return { wanted, pending: [...pending], rest, reach, short: !this.region && !last };
@@ -83,7 +87,7 @@ export class Target {
             .filter((z) => this.distance(z) < reach),
         ]
       : rim;
-    const clearance = 1e-3 * Math.min(reach, region?.radius ?? Infinity);
+    const clearance = FRINGE * Math.min(reach, region?.radius ?? Infinity);
     return points.filter((z) => known.every(({ value }) => distance(z, value) > clearance));
   }
 

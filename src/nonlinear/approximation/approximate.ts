@@ -1,15 +1,15 @@
 // Replaces the user's functions on a region by polynomials and one rational form, and linearizes the result.
-import { abs, div, mul, neg, ONE, real, scale, sub } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import { cheapest, largest, range } from '../runtime/lists.js';
-import { pause, type Task } from '../runtime/task.js';
-import type { Shape } from '../spectrum/shapes.js';
+import { abs, div, mul, neg, ONE, real, scale, sub } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { cheapest, largest, range } from '../../runtime/lists.js';
+import { pause, type Task } from '../../runtime/task.js';
+import type { Shape } from '../../spectrum/shapes.js';
+import { gradedBasis, type Recurrence } from '../problem/bases.js';
+import { degreeOf, type Pencil, recombined } from '../problem/pencil.js';
+import { minusMultiple, sparseRow, type Table } from '../problem/table.js';
+import type { Terms } from '../problem/terms.js';
 import { aaa, type Barycentric } from './aaa.js';
-import { gradedBasis, type Recurrence } from './bases.js';
-import { degreeOf, type Pencil, recombined } from './pencil.js';
 import type { Samples } from './samples.js';
-import { minusMultiple, sparseRow, type Table } from './table.js';
-import type { Terms } from './terms.js';
 
 export interface Approximation {
   pencil: Pencil;

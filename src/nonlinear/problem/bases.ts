@@ -1,11 +1,11 @@
 // The bases in which a matrix polynomial Σ φᵢ(λ)·Aᵢ, i = 0…d, may be written, and their linearizations
 // (Amiraslani, Corless and Lancaster 2009; for Lagrange, Van Beeumen, Michiels and Meerbergen 2015).
-import { add, div, isFiniteComplex, isZero, mul, neg, ONE, real, scale, sub, ZERO } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import type { VectorLike } from '../matrix/values.js';
-import { rangeError, shapeError, typeError } from '../runtime/errors.js';
-import { range } from '../runtime/lists.js';
-import { isRecord, oneOf } from '../runtime/options.js';
+import { add, div, isFiniteComplex, isZero, mul, neg, ONE, real, scale, sub, ZERO } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import type { VectorLike } from '../../matrix/values.js';
+import { rangeError, shapeError, typeError } from '../../runtime/errors.js';
+import { range } from '../../runtime/lists.js';
+import { isRecord, oneOf } from '../../runtime/options.js';
 import type { Pencil } from './pencil.js';
 import { complexList, sparseRow } from './table.js';
 

@@ -1,13 +1,13 @@
 // The values of the user's functions on a region. An analytic function is determined by its edge, so that is where
 // they are fitted; the inner samples show whether they are analytic.
-import { abs, isFiniteComplex } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import { codedError, describe, notFiniteError } from '../runtime/errors.js';
-import { largest, range } from '../runtime/lists.js';
-import type { Task } from '../runtime/task.js';
-import { interior, type Shape, turns } from '../spectrum/shapes.js';
-import type { Table } from './table.js';
-import type { Terms } from './terms.js';
+import { abs, isFiniteComplex } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { codedError, describe, notFiniteError } from '../../runtime/errors.js';
+import { largest, range } from '../../runtime/lists.js';
+import type { Task } from '../../runtime/task.js';
+import { interior, type Shape, turns } from '../../spectrum/shapes.js';
+import type { Table } from '../problem/table.js';
+import type { Terms } from '../problem/terms.js';
 
 /** The value of each function at each point. */
 export type Evaluate = (points: Complex[]) => Task<Table>;
@@ -22,6 +22,7 @@ export interface Sample {
   scales: number[];
 }
 
+/** About four for each support point that a fit can have. More are added where they are needed. */
 const EDGE_POINTS = 240;
 
 export class Samples {

@@ -1,14 +1,11 @@
 // Merges and orders the lists of eigenvalues that `polyeig` finds under different scalings.
-import { abs } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import { largest } from '../runtime/lists.js';
 
-export interface Root {
-  value: Complex;
-  vector: Float64Array;
-  residual: number;
-  condition: number;
-}
+import { abs } from '../../matrix/complex.js';
+import { largest } from '../../runtime/lists.js';
+import type { Root } from './roots.js';
+
+/** Moduli that differ by less than this fraction may be in either order, and a residual above it says nothing. */
+const COARSE = 1e-4;
 
 /** An order that keeps equal and infinite numbers where they are, and puts NaN last. */
 const compare = (a: number, b: number): number =>
@@ -25,8 +22,8 @@ export function bestOfBoth(first: Root[], second: Root[], goal: number): Root[] 
   // A list that is far off in a band cannot vouch for its edge, and then the other's word is taken.
   const isCut = (i: number): boolean => {
     const [below, above] = [moduli(i - 1), moduli(i)];
-    const clear = (low: number, high: number): boolean => high > low * (1 + 1e-4);
-    const lost = (list: Root[]): boolean => Math.min(list[i - 1].residual, list[i].residual) > 1e-4;
+    const clear = (low: number, high: number): boolean => high > low * (1 + COARSE);
+    const lost = (list: Root[]): boolean => Math.min(list[i - 1].residual, list[i].residual) > COARSE;
     if (lost(a) !== lost(b)) return lost(a) ? clear(below[1], above[1]) : clear(below[0], above[0]);
     return clear(Math.max(...below), Math.min(...above));
   };

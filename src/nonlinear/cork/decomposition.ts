@@ -1,13 +1,13 @@
 // The handle of a native CORK quadruple. See native/cork/decomposition.h.
-import { add, distance, isFiniteComplex, sub } from '../matrix/complex.js';
-import type { Matrix } from '../matrix/dense.js';
-import type { Complex } from '../matrix/scalar.js';
-import { Handle, kernel } from '../runtime/kernel.js';
-import type { Task } from '../runtime/task.js';
-import type { Tail } from './linearization.js';
+import { add, distance, isFiniteComplex, sub } from '../../matrix/complex.js';
+import type { Matrix } from '../../matrix/dense.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { Handle, kernel } from '../../runtime/kernel.js';
+import type { Task } from '../../runtime/task.js';
+import { complexMatrix, pack } from '../problem/table.js';
+import type { Terms } from '../problem/terms.js';
+import type { Problem, Tail } from './linearization.js';
 import type { NativeRule, Pole } from './shifts.js';
-import { complexMatrix, pack } from './table.js';
-import type { Terms } from './terms.js';
 
 interface Sizes {
   /** The number of Ritz values, j. */
@@ -39,8 +39,22 @@ export interface Ritz {
 export const errorOf = ({ condition, estimate, span, noise }: Ritz): number =>
   (condition * estimate * span || 0) + noise;
 
-/** Whether a value stands out from the rounding errors, which scatter infinite eigenvalues over the far plane. */
+/** Whether a value has two digits that stand out from the rounding errors, which scatter infinite eigenvalues over the far plane. */
 export const isResolved = ({ noise, span }: Ritz): boolean => noise <= 0.01 * span;
+
+/** A badly conditioned value is driven further, since a small residual says little about it. */
+export const hasConverged = ({ estimate, condition }: Ritz, tol: number): boolean =>
+  estimate <= Number.EPSILON || (estimate <= tol && estimate * condition <= 10 * tol);
+
+/** All but the factors: the terms, Q with room to grow, U in three copies at a restart, the Schur form, the answer. */
+export function workspaceBytes(
+  { terms, linearization: { tail } }: Problem,
+  { size, rank, degree }: Pick<Sizes, 'size' | 'rank' | 'degree'>,
+): number {
+  const r = Math.min(rank, terms.n);
+  const coordinates = r * (degree - tail.blocks) + tail.blocks * tail.columns.length;
+  return terms.bytes + 16 * (terms.n * (2.5 * r + 8) + 3 * coordinates * size + 8 * size ** 2);
+}
 
 type Start = [self: Handle, phi: Float64Array, given: Float64Array | undefined, seed: number, stream: number];
 type Step = [self: Handle, terms: Handle[], inverse: Handle, rule: NativeRule, shift: Complex];

@@ -3,6 +3,7 @@
 //
 // A vector of the linearization is a function on [−τ, 0], where τ is the longest delay, and its blocks are its Chebyshev
 // coefficients. The eigenfunctions are exp((λ − σ)θ)·x, and the inverted operator integrates, which adds one block.
+
 import { add, exp, mul, neg, ONE, real, scale, ZERO } from '../matrix/complex.js';
 import { entriesOf } from '../matrix/entries.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
@@ -12,14 +13,13 @@ import { rangeError, typeError } from '../runtime/errors.js';
 import { largest, range } from '../runtime/lists.js';
 import { anything, isRecord, nonNegative, readOptions } from '../runtime/options.js';
 import { pause, type Task } from '../runtime/task.js';
-import { pencilProblem } from './cork.js';
-import { type Linearization, NO_TAIL, type Rule } from './linearization.js';
-import { type CorkResult, type SearchOptions, searchSchema, settingsOf } from './options.js';
-import type { Problem } from './problem.js';
-import { solve } from './search.js';
-import { sparseRow } from './table.js';
-import { Target } from './target.js';
-import { type Named, Terms, tropicalRange } from './terms.js';
+import { solve } from './cork/cork.js';
+import { type Linearization, NO_TAIL, type Problem, pencilProblem, type Rule } from './cork/linearization.js';
+import { type SearchOptions, searchSchema, settingsOf } from './cork/options.js';
+import type { CorkResult } from './cork/result.js';
+import { Target } from './cork/target.js';
+import { sparseRow } from './problem/table.js';
+import { type Named, Terms, tropicalRange } from './problem/terms.js';
 
 /** The system E x′(t) = A0 x(t) + Σ matrix·x(t − tau). */
 export interface DelaySystem {
@@ -104,6 +104,7 @@ function delayProblem(terms: Terms, taus: number[], longest: number): Problem {
     name: 'delayEigs',
     terms,
     linearization,
+    // The roots in a chain are 2π/τ apart.
     nudge: 0.05 / longest,
     *weightsNear(points) {
       yield* pause();

@@ -1,17 +1,17 @@
 // Terms that are given as factors, f(λ)·L Rᴴ. The product may be dense, so it is never formed: with y = Rᴴx as further
 // unknowns, the term becomes f(λ)·L y, which has few nonzero columns, and the rows Rᴴx − y = 0 join as a constant term.
-import { captureSparse } from '../matrix/capture.js';
-import { compressEntries } from '../matrix/compress.js';
-import { ensureSquare, entriesOf, type Visitor } from '../matrix/entries.js';
-import type { MatrixLike } from '../matrix/matrix-like.js';
-import type { DType } from '../matrix/scalar.js';
-import { commonDType } from '../matrix/scalar.js';
-import { SparseMatrix } from '../matrix/sparse.js';
-import { shapeError } from '../runtime/errors.js';
-import { largest } from '../runtime/lists.js';
-import { anything, isRecord, readOptions } from '../runtime/options.js';
-import type { Task } from '../runtime/task.js';
-import type { Problem } from './problem.js';
+
+import { captureSparse } from '../../matrix/capture.js';
+import { compressEntries } from '../../matrix/compress.js';
+import { ensureSquare, entriesOf, type Visitor } from '../../matrix/entries.js';
+import type { MatrixLike } from '../../matrix/matrix-like.js';
+import { commonDType, type DType } from '../../matrix/scalar.js';
+import { SparseMatrix } from '../../matrix/sparse.js';
+import { norm } from '../../operators/vectors.js';
+import { shapeError } from '../../runtime/errors.js';
+import { largest } from '../../runtime/lists.js';
+import { anything, isRecord, readOptions } from '../../runtime/options.js';
+import type { Task } from '../../runtime/task.js';
 import { type Named, Terms } from './terms.js';
 
 /** The matrix L·Rᴴ, where both factors are n×r. */
@@ -20,12 +20,15 @@ export interface LowRankFactors {
   R: MatrixLike;
 }
 
+/** Makes the added entries of x agree with the user's, and gives the user's the norm 1. */
+export type Completion = (x: Float64Array) => Task<void>;
+
 const isFactored = (input: unknown): boolean => isRecord(input) && ('L' in input || 'R' in input);
 
 const visitAll = (matrix: SparseMatrix, visit: Visitor): void => entriesOf(matrix, 'matrix').forEach(visit);
 
 /** The terms, with one more at the end if any is given as factors, and the order of the user's problem. */
-export function captureTerms(inputs: Named[]): { terms: Terms; n: number } & Pick<Problem, 'complete'> {
+export function captureTerms(inputs: Named[]): { terms: Terms; n: number; complete?: Completion } {
   if (!inputs.some(([input]) => isFactored(input))) {
     const terms = new Terms(inputs);
     return { terms, n: terms.n };
@@ -89,6 +92,6 @@ function readFactors(
 function* complete(x: Float64Array, { matrices }: Terms, n: number): Task<void> {
   const defect = new Float64Array(x.length);
   yield* matrices[matrices.length - 1].apply(x, defect);
-  const length = Math.sqrt(x.subarray(0, 2 * n).reduce((sum, entry) => sum + entry * entry, 0)) || 1;
+  const length = (yield* norm(x.subarray(0, 2 * n))) || 1;
   for (let p = 0; p < x.length; p++) x[p] = (x[p] + defect[p]) / length;
 }

@@ -1,17 +1,18 @@
 // The CORK quadruple itself: A V H = B V K with V = (I ⊗ Q) U, and orthonormal Q and U.
+
 import { Matrix } from 'eigenpack';
 import { expect, it } from 'vitest';
-import { readBasis } from '../../src/nonlinear/bases.js';
-import { pencilProblem } from '../../src/nonlinear/cork.js';
-import { Decomposition } from '../../src/nonlinear/decomposition.js';
-import { Shifts } from '../../src/nonlinear/shifts.js';
-import { emptyStats } from '../../src/nonlinear/tally.js';
-import { namedList, Terms } from '../../src/nonlinear/terms.js';
-import { kernel } from '../../src/runtime/kernel.js';
-import { runBlocking } from '../../src/runtime/runners.js';
-import { matrixOf, multiply, norm, orthogonalityError, subtract } from '../support/algebra.js';
-import { distance, toComplex } from '../support/spectrum.js';
-import { randomPolynomial, range } from './support.js';
+import { Decomposition } from '../../../src/nonlinear/cork/decomposition.js';
+import { pencilProblem } from '../../../src/nonlinear/cork/linearization.js';
+import { emptyStats } from '../../../src/nonlinear/cork/result.js';
+import { Shifts } from '../../../src/nonlinear/cork/shifts.js';
+import { readBasis } from '../../../src/nonlinear/problem/bases.js';
+import { namedList, Terms } from '../../../src/nonlinear/problem/terms.js';
+import { kernel } from '../../../src/runtime/kernel.js';
+import { runBlocking } from '../../../src/runtime/runners.js';
+import { matrixOf, multiply, norm, orthogonalityError, subtract } from '../../support/algebra.js';
+import { distance, toComplex } from '../../support/spectrum.js';
+import { randomPolynomial, range } from '../support.js';
 
 const quadruple = kernel('cork.quadruple');
 const d = 3;

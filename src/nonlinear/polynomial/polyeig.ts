@@ -3,26 +3,28 @@
 // Scaled for a modulus γ, the linearization gives small backward errors to the eigenvalues near that modulus. One γ
 // serves most problems. Where it does not, the problem is solved again for the modulus of the worst value, and each
 // band of moduli takes its values from the solution that is best there. Newton's method finishes any that are left.
-import { multiplyTask } from '../dense/algebra.js';
-import { eigTask, type VectorsOf } from '../dense/eig.js';
-import { abs, scale, ZERO } from '../matrix/complex.js';
-import { ComplexVector } from '../matrix/complex-vector.js';
-import { Matrix } from '../matrix/dense.js';
-import { entriesOf } from '../matrix/entries.js';
-import type { MatrixLike } from '../matrix/matrix-like.js';
-import type { Complex } from '../matrix/scalar.js';
-import { type Handle, kernel, typedKernel } from '../runtime/kernel.js';
-import { cheapest, largest, range } from '../runtime/lists.js';
-import { ensureBytes, ensureInt32 } from '../runtime/memory.js';
-import { anything, boolean, type CommonOptions, commonOptions, readOptions } from '../runtime/options.js';
-import { pause, type Task } from '../runtime/task.js';
-import { circle } from '../spectrum/shapes.js';
-import { assess, refined, weightsAt } from './assessment.js';
-import { bestOfBoth, inSpectralOrder, type Root } from './bands.js';
-import { type Basis, type PolynomialBasis, readBasis } from './bases.js';
-import { blockSizes, degreeOf, type Pencil, rescaled } from './pencil.js';
-import { asColumns, columnOf, complexMatrix, pack, type Table } from './table.js';
-import { namedList, Terms, tropicalRange } from './terms.js';
+
+import { multiplyTask } from '../../dense/algebra.js';
+import { eigTask, type VectorsOf } from '../../dense/eig.js';
+import { columnOf } from '../../matrix/columns.js';
+import { abs, scale, ZERO } from '../../matrix/complex.js';
+import { ComplexVector } from '../../matrix/complex-vector.js';
+import { Matrix } from '../../matrix/dense.js';
+import { entriesOf } from '../../matrix/entries.js';
+import type { MatrixLike } from '../../matrix/matrix-like.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { type Handle, kernel, typedKernel } from '../../runtime/kernel.js';
+import { cheapest, largest, range } from '../../runtime/lists.js';
+import { ensureBytes, ensureInt32 } from '../../runtime/memory.js';
+import { anything, boolean, type CommonOptions, commonOptions, readOptions } from '../../runtime/options.js';
+import { pause, type Task } from '../../runtime/task.js';
+import { circle } from '../../spectrum/shapes.js';
+import { type Basis, type PolynomialBasis, readBasis } from '../problem/bases.js';
+import { blockSizes, degreeOf, type Pencil, rescaled } from '../problem/pencil.js';
+import { asColumns, complexMatrix, pack, type Table } from '../problem/table.js';
+import { namedList, Terms, tropicalRange } from '../problem/terms.js';
+import { bestOfBoth, inSpectralOrder } from './bands.js';
+import { assess, type Root, refined, weightsAt } from './roots.js';
 
 export interface PolyeigOptions extends CommonOptions {
   /** The basis in which the coefficients are given. Default: `'monomial'`. */
@@ -51,6 +53,7 @@ const deflateZeros = typedKernel<[A: Matrix, B: Matrix, Q: Matrix, Z: Matrix]>('
 const extractBlocks = kernel<[V: Matrix, largest: boolean, X: Matrix]>('cork.extractBlocks');
 
 const schema = { ...commonOptions, basis: anything, vectors: boolean };
+/** A bound on the work. Each scaling serves several orders of magnitude, so few problems need three. */
 const MAX_SOLVES = 8;
 
 export function* polyeigTask<const Options extends PolyeigOptions = object>(

@@ -5,9 +5,9 @@
 //
 // The n×n terms Cₜ are kept elsewhere; this file has the scalars. The null vector φ(λ) of M − λN holds the basis
 // functions, an eigenvector is φ(λ) ⊗ x, and the problem that is linearized is Σₜ ((a[t] − λb[t])·φ(λ)) Cₜ x = 0.
-import { abs, div, dot, isZero, neg, ONE, scale } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import { cheapest, largest, range } from '../runtime/lists.js';
+import { abs, div, dot, isZero, neg, ONE, scale } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { cheapest, largest, range } from '../../runtime/lists.js';
 import { minusCombination, minusMultiple, sparseRow, type Table } from './table.js';
 
 export interface Pencil {

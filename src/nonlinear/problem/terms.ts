@@ -1,12 +1,12 @@
 // The matrices Cₜ of a problem in split form, T(λ) = Σ fₜ(λ)·Cₜ.
-import { abs } from '../matrix/complex.js';
-import type { Matrix } from '../matrix/dense.js';
-import { ensureSquare } from '../matrix/entries.js';
-import { type Complex, commonDType, type DType } from '../matrix/scalar.js';
-import { NativeMatrix } from '../operators/native-matrix.js';
-import { typeError } from '../runtime/errors.js';
-import { type Handle, kernel } from '../runtime/kernel.js';
-import type { Task } from '../runtime/task.js';
+import { abs } from '../../matrix/complex.js';
+import type { Matrix } from '../../matrix/dense.js';
+import { ensureSquare } from '../../matrix/entries.js';
+import { type Complex, commonDType, type DType } from '../../matrix/scalar.js';
+import { NativeMatrix } from '../../operators/native-matrix.js';
+import { typeError } from '../../runtime/errors.js';
+import { type Handle, kernel } from '../../runtime/kernel.js';
+import type { Task } from '../../runtime/task.js';
 import { asColumns, pack, type Table } from './table.js';
 
 const residualNorms = kernel<[terms: Handle[], weights: Matrix, X: Matrix], Float64Array>('cork.residualNorms');
@@ -51,6 +51,11 @@ export class Terms implements Disposable {
   /** ‖Σ weights[j][t]·Cₜ xⱼ‖ for each column of X. */
   residualNorms(weights: Table, X: Matrix): Task<Float64Array> {
     return residualNorms(this.matrices, asColumns(weights, this.matrices.length), X);
+  }
+
+  /** ‖T(λⱼ)xⱼ‖ / Σ|fₜ(λⱼ)|‖Cₜ‖ for each unit column of X, given the fₜ(λⱼ) and perhaps other divisors. */
+  *backwardErrors(weights: Table, X: Matrix, sizes = weights.map((row) => this.size(row))): Task<Float64Array> {
+    return (yield* this.residualNorms(weights, X)).map((norm, j) => (norm === 0 ? 0 : norm / sizes[j]));
   }
 
   /** Updates x by a step of Newton's method, given T′ by its weights and the factors of T. Returns the change in λ. */

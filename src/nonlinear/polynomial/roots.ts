@@ -1,18 +1,25 @@
 // Measures the eigenpairs that `polyeig` finds, and improves the poor ones.
-import { abs, add, distance, div, isFiniteComplex, isZero, ONE, ZERO } from '../matrix/complex.js';
-import type { Matrix } from '../matrix/dense.js';
-import type { Complex } from '../matrix/scalar.js';
-import { Combination } from '../operators/factor.js';
-import { type Handle, kernel } from '../runtime/kernel.js';
-import { pause, type Task } from '../runtime/task.js';
-import type { Root } from './bands.js';
-import type { Basis, Dual } from './bases.js';
-import { asColumns, columnOf, complexMatrix, isDue, type Table } from './table.js';
-import type { Terms } from './terms.js';
+import { columnOf } from '../../matrix/columns.js';
+import { abs, add, distance, div, isFiniteComplex, isZero, ONE, ZERO } from '../../matrix/complex.js';
+import type { Matrix } from '../../matrix/dense.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { Combination } from '../../operators/factor.js';
+import { type Handle, kernel } from '../../runtime/kernel.js';
+import { pause, type Task } from '../../runtime/task.js';
+import type { Basis, Dual } from '../problem/bases.js';
+import { asColumns, complexMatrix, isDue, type Table } from '../problem/table.js';
+import type { Terms } from '../problem/terms.js';
 
 const bilinearForms = kernel<[terms: Handle[], weights: Matrix, X: Matrix, Y: Matrix], Float64Array>(
   'cork.bilinearForms',
 );
+
+export interface Root {
+  value: Complex;
+  vector: Float64Array;
+  residual: number;
+  condition: number;
+}
 
 /** The φᵢ with their derivatives: by λ inside the unit circle, and outside it by 1/λ for the reversed polynomial. */
 export function weightsAt(basis: Basis, lambda: Complex): Dual[] {
@@ -36,7 +43,7 @@ export function* assess(
     weights.push(duals.map(({ value }) => value));
     slopes.push(duals.map(({ slope }) => slope));
   }
-  const norms = yield* terms.residualNorms(weights, X);
+  const residuals = yield* terms.backwardErrors(weights, X);
   const derivatives = yield* bilinearForms(terms.matrices, asColumns(slopes), X, Y);
   return values.map((value, j) => {
     const vector = columnOf(X, j);
@@ -44,7 +51,7 @@ export function* assess(
     const size = terms.size(weights[j]);
     const modulus = Math.min(abs(value), 1 / abs(value)) || 1;
     const condition = derivatives[j] > 0 ? size / derivatives[j] / modulus : Infinity;
-    return { value, vector, residual: norms[j] === 0 ? 0 : norms[j] / size, condition };
+    return { value, vector, residual: residuals[j], condition };
   });
 }
 
@@ -56,6 +63,7 @@ export function* refined(terms: Terms, basis: Basis, roots: Root[], goal: number
   const poor = roots
     .filter(({ value, residual }) => residual > goal && isFiniteComplex(value) && !(paired && value.im < 0))
     .sort((a, b) => b.residual - a.residual)
+    // The QZ algorithm on d·n unknowns costs about 20·d³ factorizations of order n.
     .slice(0, 20 * (terms.norms.length - 1) ** 3);
   if (poor.length === 0) return roots;
   using sums = yield* Combination.of(terms.n, terms.matrices);

@@ -1,12 +1,14 @@
-// What the CORK iteration needs of a pencil, and the case of a pencil of fixed degree.
-import { dot, isZero } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import { type Handle, kernel } from '../runtime/kernel.js';
-import { range } from '../runtime/lists.js';
-import type { Task } from '../runtime/task.js';
-import { blockSizes, degreeOf, eliminate, firstRowAt, type Pencil, rescaled } from './pencil.js';
-import { minusCombination, type Table } from './table.js';
-import type { Terms } from './terms.js';
+// What the CORK iteration needs of a problem and its pencil, and the case of a pencil of fixed degree.
+
+import { dot, isZero } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { type Handle, kernel } from '../../runtime/kernel.js';
+import { range } from '../../runtime/lists.js';
+import { pause, type Task } from '../../runtime/task.js';
+import type { Completion } from '../problem/factored.js';
+import { blockSizes, degreeOf, eliminate, firstRowAt, type Pencil, rescaled, weightsNear } from '../problem/pencil.js';
+import { minusCombination, type Table } from '../problem/table.js';
+import type { Terms } from '../problem/terms.js';
 
 const usedColumns = kernel<[terms: Handle[]], Int32Array>('cork.usedColumns');
 
@@ -45,6 +47,38 @@ export interface Linearization {
   at(sigma: Complex): ShiftedPencil | undefined;
   /** The same problem, scaled for eigenvalues like the given points, or undefined if its scaling suits them. */
   balancedFor?(points: Complex[]): Linearization | undefined;
+}
+
+/** An eigenproblem Σ fₜ(λ)·Cₜ x = 0, as the iteration sees it. */
+export interface Problem {
+  /** The solver, for messages. */
+  name: string;
+  terms: Terms;
+  linearization: Linearization;
+  /** The user's own fₜ at some points that lie close together, up to a common factor that is smooth there. */
+  weightsNear(points: Complex[]): Task<Table>;
+  /** A guess at a distance that is small beside the spacing of the eigenvalues, but not negligible. */
+  nudge: number;
+  /** How far from the target the eigenvalues lie for which the linearization is scaled. Default: 1. */
+  radius?: number;
+  /** The relative error with which the linearization represents the fₜ, where it is not exact. */
+  mismatch?: number;
+  /** Present when unknowns were added after the user's. */
+  complete?: Completion;
+}
+
+/** The problem that a pencil linearizes exactly. */
+export function pencilProblem(name: string, terms: Terms, pencil: Pencil, nudge: number, tail = NO_TAIL): Problem {
+  return {
+    name,
+    terms,
+    nudge,
+    linearization: structured(pencil, tail),
+    *weightsNear(points) {
+      yield* pause();
+      return weightsNear(pencil, points);
+    },
+  };
 }
 
 /** Blocks whose sizes differ by more than this cost enough digits to be worth rescaling. */

@@ -1,0 +1,222 @@
+// From Ritz pairs of the linearization to eigenpairs of the user's own problem.
+import { normalizeColumns } from '../../dense/algebra.js';
+import { columnsOf } from '../../matrix/columns.js';
+import { abs, add, distance, div, isFiniteComplex, isZero, ONE, real, scale, sub, ZERO } from '../../matrix/complex.js';
+import type { Matrix } from '../../matrix/dense.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { dot, norm, subtractMultiple } from '../../operators/vectors.js';
+import type { Task } from '../../runtime/task.js';
+import { gapTo, inward } from '../../spectrum/shapes.js';
+import { minusMultiple, pack } from '../problem/table.js';
+import { type Decomposition, errorOf, hasConverged, isResolved, type Ritz } from './decomposition.js';
+import type { Problem } from './linearization.js';
+import type { Shifts } from './shifts.js';
+import { ERROR_MARGIN, type Target } from './target.js';
+
+export interface Pair {
+  value: Complex;
+  /** One column of norm 1. */
+  vector: Matrix;
+  /** The backward error. */
+  residual: number;
+  /** The backward error that rounding the value alone causes. It matters where the fₜ change fast. */
+  floor: number;
+}
+
+/** A few rounding errors. */
+const ROUNDING = 4 * Number.EPSILON;
+/** Values that differ by this many times `tol`, relative to their scale, are equal to within their errors. */
+const ACCURACY = 100;
+/** Newton's method doubles the digits at each step, so three take two digits to all sixteen. */
+const NEWTON_STEPS = 3;
+/** The fraction of its scale by which Newton's method may always move a value. */
+const LEAST_STEP = 1e-5;
+/** Unit vectors whose inner product is this near 1 are the same vector: their angle is about 1e-5. */
+const PARALLEL = 1 - 1e-10;
+/** A backward error or a size may be this much worse than usual before it counts as a failure or as zero. */
+const FOUR_DIGITS = 1e4;
+
+const meets = ({ residual, floor }: Pair, tol: number): boolean => residual <= tol + floor;
+
+function* areParallel(a: Pair, b: Pair): Task<boolean> {
+  return abs(yield* dot.complex128(a.vector.data, b.vector.data)) > PARALLEL;
+}
+
+export class Extraction {
+  /** The scale of the value in hand: the distance over which the wanted values spread. */
+  private length: number;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly target: Target,
+    private readonly krylov: Decomposition,
+    private readonly shifts: Shifts,
+    private readonly tol: number,
+  ) {
+    this.length = target.region?.radius ?? problem.nudge;
+  }
+
+  /** The pairs of those converged Ritz values that meet the tolerance, or can be made to. */
+  *pairs(wanted: Ritz[], locked: Pair[]): Task<Map<Ritz, Pair>> {
+    const found = new Map<Ritz, Pair>();
+    for (const ritz of wanted) {
+      const earlier = [...new Set([...locked, ...found.values()])];
+      const pair = locked.at(ritz.index) ?? (yield* this.pairOf(ritz, wanted, earlier));
+      if (pair && !(yield* isRepeat(ritz, pair, found))) found.set(ritz, pair);
+    }
+    return found;
+  }
+
+  /** The pairs that are good as they stand, for a search that has failed. */
+  *salvage(wanted: Ritz[], locked: Pair[]): Task<Pair[]> {
+    const pairs: Pair[] = [];
+    for (const ritz of wanted.filter((ritz) => hasConverged(ritz, this.tol))) {
+      const pair = locked.at(ritz.index) ?? (yield* this.pairOf(ritz, wanted));
+      if (pair) pairs.push(pair);
+    }
+    return pairs;
+  }
+
+  /** Excludes the values that are farther outside the region than their errors explain. Returns whether there are any. */
+  *excludeOutside(values: Ritz[]): Task<boolean> {
+    const { region } = this.target;
+    if (!region) return false;
+    let any = false;
+    for (const ritz of values) {
+      const gap = gapTo(region, ritz.value);
+      if (!(gap > ERROR_MARGIN * errorOf(ritz))) continue;
+      const uncertainty = yield* this.uncertainty(region.nearest(ritz.value), yield* this.krylov.ritzVector(ritz));
+      if (!(gap > ERROR_MARGIN * ritz.condition * uncertainty)) continue;
+      this.target.exclude(ritz.value);
+      any = true;
+    }
+    return any;
+  }
+
+  /** Without `earlier` pairs of a result for it to join, the pair is taken as it stands. */
+  private *pairOf(ritz: Ritz, wanted: Ritz[], earlier?: Pair[]): Task<Pair | undefined> {
+    const { problem, target, tol } = this;
+    // First-order noise is far too large for the copies of a defective value, and a region holds no infinite one.
+    const isCopy = (other: Ritz): boolean =>
+      other !== ritz && isResolved({ ...ritz, noise: distance(other.value, ritz.value) });
+    if (!isResolved(ritz) && !(target.region && wanted.some(isCopy))) return undefined;
+    this.length = target.region?.radius ?? Math.max(target.extent(wanted), ritz.span, problem.nudge * 1e-6);
+    let pair = yield* this.measure(ritz.value, yield* this.krylov.ritzVector(ritz));
+
+    // A stiff problem has small backward errors even for poor values, so their own errors count as well.
+    const unit = target.region?.radius ?? ritz.span;
+    const error = ritz.noise + (problem.mismatch ?? 0) * unit;
+    if (earlier && !(meets(pair, tol) && error <= ACCURACY * tol * unit))
+      pair = yield* this.newton(pair, Math.max(LEAST_STEP, ACCURACY * tol) * unit + ACCURACY * error);
+    return meets(pair, tol) ? yield* this.orthogonalize(pair, earlier ?? []) : undefined;
+  }
+
+  /** The pair with its backward error. A value that rounding left just outside the region is put on its edge. */
+  private *measure(value: Complex, vector: Matrix): Task<Pair> {
+    if (this.problem.complete) yield* this.problem.complete(vector.data);
+    const inside = this.target.region?.nearest(value) ?? value;
+    const pair = yield* this.withResidual(inside, vector);
+    if (meets(pair, this.tol) || distance(inside, value) === 0) return pair;
+    const unmoved = yield* this.withResidual(value, vector);
+    return unmoved.residual < pair.residual ? unmoved : pair;
+  }
+
+  /**
+   * Newton's method on the true problem, at one factorization a step, for a pair that the linearization cannot give
+   * well enough. It gives up if the value moves more than `trustRadius`, since it may then be another pair's.
+   */
+  private *newton(start: Pair, trustRadius: number): Task<Pair> {
+    const { shifts, tol } = this;
+    let pair = start;
+    for (let step = 0; step < NEWTON_STEPS && (step === 0 || !meets(pair, tol)); step++) {
+      const { weights, slopes } = yield* this.expansion(pair.value);
+      // At an exact eigenvalue the vector still needs a matrix that can be factored.
+      const offset = ACCURACY * ROUNDING * this.length;
+      using exact = yield* shifts.factor(weights);
+      using near = exact ? undefined : yield* shifts.factor(weights.map((w, t) => add(w, scale(slopes[t], offset))));
+      const factors = exact ?? near;
+      if (!factors) break;
+      const vector = columnsOf(pair.vector, [0]);
+      const correction = yield* this.problem.terms.newtonStep(slopes, factors, vector);
+      const value = add(pair.value, exact ? correction : add(correction, real(offset)));
+      if (!(distance(value, start.value) <= trustRadius)) break;
+      pair = yield* this.measure(value, vector);
+    }
+    return meets(pair, Math.max(tol, start.residual)) ? pair : start;
+  }
+
+  /**
+   * The copies of a multiple value come with any basis of their eigenspace, at times a poor one. So a pair's vector is
+   * made orthogonal to those of the `earlier` copies, unless it then fails, as it does when the value is defective.
+   */
+  private *orthogonalize(pair: Pair, earlier: Pair[]): Task<Pair> {
+    const { tol } = this;
+    const reach = ACCURACY * tol * this.length;
+    const copies = earlier.filter((other) => distance(other.value, pair.value) <= reach);
+    if (copies.length === 0) return pair;
+    const y = columnsOf(pair.vector, [0]);
+    for (const copy of copies) {
+      if (yield* areParallel(copy, pair)) return pair;
+      const x = copy.vector.data;
+      yield* subtractMultiple.complex128(y.data, pack([yield* dot.complex128(x, y.data)]), x);
+    }
+    if (!((yield* norm(y.data)) > Math.sqrt(Number.EPSILON))) return pair;
+    yield* normalizeColumns.complex128(y);
+    let separated = yield* this.measure(pair.value, y);
+    // The subtraction magnifies the vectors' errors.
+    if (!meets(separated, tol) && meets(separated, FOUR_DIGITS * tol)) separated = yield* this.newton(separated, reach);
+    return meets(separated, tol) ? separated : pair;
+  }
+
+  /**
+   * How far a well-conditioned eigenvalue with this vector is moved by rounding errors in the matrices, and by the
+   * error in the functions that are not constant.
+   */
+  private *uncertainty(value: Complex, vector: Matrix): Task<number> {
+    const { terms, mismatch = 0 } = this.problem;
+    const { weights, slopes } = yield* this.expansion(value);
+    const varying = terms.size(weights.map((weight, t) => (isZero(slopes[t]) ? ZERO : weight)));
+    const change = ROUNDING * terms.size(weights) + mismatch * (varying + this.length * terms.size(slopes));
+    const [rate] = yield* terms.residualNorms([slopes], vector);
+    return change / rate + ROUNDING * abs(value);
+  }
+
+  /**
+   * ‖T(λ)x‖ / Σ|fₜ(λ)|‖Cₜ‖. Where every fₜ vanishes at once, as in sin(λ)·A, that is never small however good λ is, so
+   * the divisor is then taken a twentieth of the scale away.
+   */
+  private *withResidual(value: Complex, vector: Matrix): Task<Pair> {
+    const { terms } = this.problem;
+    const other = inward(this.target.region, value, this.length / 20);
+    const [weights, nearby] = yield* this.problem.weightsNear([value, other]);
+    if (!weights.every(isFiniteComplex)) return { value, vector, residual: Infinity, floor: 0 };
+    const here = terms.size(weights);
+    const there = nearby.every(isFiniteComplex) ? terms.size(nearby) : here;
+    const divisor = FOUR_DIGITS * here < there ? there : here;
+    const [residual] = yield* terms.backwardErrors([weights], vector, [divisor]);
+    const slope = terms.size(minusMultiple(nearby, ONE, weights)) / distance(other, value) / divisor;
+    // However steep the functions are, six digits must be right.
+    return { value, vector, residual, floor: Math.min(ROUNDING * abs(value) * slope || 0, 1e-6) };
+  }
+
+  /** The weights, and their derivatives by a difference towards the side where they are known to be analytic. */
+  private *expansion(z: Complex): Task<{ weights: Complex[]; slopes: Complex[] }> {
+    // About √ε of the smaller of |z| and the scale, but enough to change some digits of either.
+    const step = Math.max(1e-8 * Math.min(abs(z), this.length), 1e-13 * abs(z), 1e-12 * this.length);
+    const next = inward(this.target.region, z, step);
+    const [weights, ahead] = yield* this.problem.weightsNear([z, next]);
+    return { weights, slopes: ahead.map((weight, t) => div(sub(weight, weights[t]), sub(next, z))) };
+  }
+}
+
+/**
+ * Whether Newton's method has led two Ritz values to one eigenpair: they have come a thousand times closer, and have
+ * one vector. True copies keep their own vectors.
+ */
+function* isRepeat(ritz: Ritz, pair: Pair, found: Map<Ritz, Pair>): Task<boolean> {
+  for (const [start, other] of found) {
+    const merged = 1e3 * distance(other.value, pair.value) < distance(start.value, ritz.value);
+    if (merged && (yield* areParallel(other, pair))) return true;
+  }
+  return false;
+}
