@@ -13,5 +13,12 @@ export default defineConfig({
     ],
   },
   oxc: { target: 'node20' },
-  test: { include: ['test/**/*.test.ts'], isolate: false, maxWorkers: 2, testTimeout: 300_000, hookTimeout: 300_000 },
+  test: {
+    include: ['test/**/*.test.ts'],
+    reporters: ['default', './test/support/report-skipped.ts'],
+    isolate: false,
+    maxWorkers: 2,
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+  },
 });

@@ -5,3 +5,4 @@ export * from './eigs/index.js';
 export * from './io/index.js';
 export * from './nonlinear/index.js';
 export * from './roots/index.js';
+export * from './svds/index.js';

@@ -5,3 +5,4 @@ export * from './eigs/promises.js';
 export * from './io/promises.js';
 export * from './nonlinear/promises.js';
 export * from './roots/promises.js';
+export * from './svds/promises.js';

@@ -6,11 +6,10 @@ import { boolean, oneOf, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
 import { settingsOf } from '../spectrum/options.js';
 import { Selection } from '../spectrum/selection.js';
-import type { EigsOptions, EigsResult } from '../spectrum/types.js';
-import { ensureRoom } from './budget.js';
-import { pencilSchema, problemOf } from './pencil.js';
-import { type Job, newRun } from './problem.js';
-import { solve } from './solve.js';
+import { pencilSchema, problemOf } from './arguments.js';
+import { type Call, newStats } from './problem/call.js';
+import { chooseMethod, solve } from './solve.js';
+import type { EigsOptions, EigsResult } from './types.js';
 
 const schema = { ...pencilSchema, which: oneOf('LM', 'SM', 'LR', 'SR', 'LI', 'SI'), schur: boolean };
 
@@ -25,25 +24,25 @@ export function* eigsTask(input: unknown, options?: unknown): Task<unknown> {
   using B = given.B === undefined ? undefined : Operand.capture(given.B, 'B');
   const problem = problemOf('eigs', A, B, given);
   const settings = settingsOf(given, problem.space, problem.sigma ?? which, ComplexVector.from);
-  const run = newRun();
-  const job: Job = { problem, settings, output: { dtype: 'complex128', vectors, schur }, run };
-  ensureRoom(job);
+  const stats = newStats();
+  const call: Call = { problem, settings, output: { dtype: 'complex128', vectors, schur }, stats, reserved: 0 };
+  chooseMethod(call).ensureRoom(call);
 
   yield* A.measure();
   if (B) yield* B.measure();
-  if (A.matrix && !B && (yield* A.matrix.asymmetry()) === 0) exploitSymmetry(job);
+  if (A.matrix && !B && (yield* A.matrix.asymmetry()) === 0) exploitSymmetry(call);
 
-  return yield* solve(job, (pairs) => ({
+  return yield* solve(call, (pairs) => ({
     values: ComplexVector.from(pairs.values),
     ...(pairs.vectors && { vectors: pairs.vectors }),
     ...(pairs.schurVectors && { schurVectors: pairs.schurVectors }),
     residuals: pairs.residuals,
-    stats: run.stats,
+    stats,
   }));
 }
 
 /** A Hermitian matrix gets Lanczos, exactly real values and orthonormal vectors. */
-function exploitSymmetry({ problem, settings }: Job): void {
+function exploitSymmetry({ problem, settings }: Call): void {
   const { criterion, count } = settings.selection;
   if (problem.sigma?.im) {
     if (problem.solve || settings.v0) return;

@@ -9,11 +9,10 @@ import { oneOf, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
 import { realParts, settingsOf } from '../spectrum/options.js';
 import { Selection } from '../spectrum/selection.js';
-import type { EigshOptions, EigshResult } from '../spectrum/types.js';
-import { ensureRoom } from './budget.js';
-import { pencilSchema, problemOf } from './pencil.js';
-import { type Job, newRun, type Problem } from './problem.js';
-import { solve } from './solve.js';
+import { pencilSchema, problemOf } from './arguments.js';
+import { type Call, newStats, type Problem } from './problem/call.js';
+import { chooseMethod, solve } from './solve.js';
+import type { EigshOptions, EigshResult } from './types.js';
 
 const schema = {
   ...pencilSchema,
@@ -36,22 +35,28 @@ export function* eigshTask(input: unknown, options?: unknown): Task<unknown> {
   // The real values nearest σ are those nearest its real part.
   const problem = { ...problemOf('eigsh', A, B, { ...given, sigma: sigma && real(sigma.re) }), hermitian: true };
   const settings = settingsOf(given, problem.space, problem.sigma ?? criteria[which], realParts);
-  const run = newRun();
-  const job: Job = { problem, settings, output: { dtype: problem.space.dtype, vectors, schur: false }, run };
-  ensureRoom(job);
+  const stats = newStats();
+  const call: Call = {
+    problem,
+    settings,
+    output: { dtype: problem.space.dtype, vectors, schur: false },
+    stats,
+    reserved: 0,
+  };
+  chooseMethod(call).ensureRoom(call);
 
   for (const operand of B ? [A, B] : [A]) {
     yield* operand.measure();
     yield* operand.ensureHermitian(settings.tol);
   }
   if (B) problem.weight = yield* weightOf(mode === 'buckling' ? A : B);
-  if (which === 'SA' && problem.weight?.definite === false) yield* invertAtZero(job);
+  if (which === 'SA' && problem.weight?.definite === false) yield* invertAtZero(call);
 
-  return yield* solve(job, (pairs) => ({
+  return yield* solve(call, (pairs) => ({
     values: realParts(pairs.values),
     ...(pairs.vectors && { vectors: pairs.vectors }),
     residuals: pairs.residuals,
-    stats: run.stats,
+    stats,
   }));
 }
 
@@ -64,7 +69,7 @@ function* weightOf(operand: Operand): Task<Problem['weight']> {
 }
 
 /** A singular B has no inverse to iterate with. But if no value is negative, the lowest are those nearest 0. */
-function* invertAtZero({ problem, settings }: Job): Task<void> {
+function* invertAtZero({ problem, settings }: Call): Task<void> {
   const { A, solve: inverse } = problem;
   if (!A.matrix || inverse || (yield* definiteness(A.matrix)) === 'indefinite') return;
   problem.sigma = ZERO;

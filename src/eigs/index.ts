@@ -1,20 +1,9 @@
 import { blocking } from '../runtime/runners.js';
-import { svdsTask } from '../svds/svds.js';
 import { eigsTask } from './eigs.js';
 import { eigshTask } from './eigsh.js';
 
-export type {
-  AdjointableOperator,
-  EigshOptions,
-  EigshResult,
-  EigsOptions,
-  EigsResult,
-  IterationOptions,
-  IterationProgress,
-  IterationStats,
-  SvdsOptions,
-  SvdsResult,
-} from '../spectrum/types.js';
+export type { IterationOptions, IterationProgress, IterationStats } from '../spectrum/types.js';
+export type { EigshOptions, EigshResult, EigsOptions, EigsResult } from './types.js';
 
 /**
  * A few eigenvalues and eigenvectors of a large matrix, operator or pencil, most wanted first and counted with their
@@ -36,12 +25,3 @@ export const eigs = blocking(eigsTask);
  * const { values, vectors } = eigsh(K, { B: M, k: 3, which: 'SM' }); // the lowest modes
  */
 export const eigsh = blocking(eigshTask);
-
-/**
- * A few singular values and vectors of a large matrix or operator of any shape, most wanted first.
- *
- * @example
- * const A = SparseMatrix.diagonals(1000, { 0: Array.from({ length: 1000 }, (_, i) => i), 1: 1 });
- * const { values, U, V } = svds(A, { k: 3 }); // A V = U diag(values)
- */
-export const svds = blocking(svdsTask);

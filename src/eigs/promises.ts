@@ -1,5 +1,4 @@
 import { promised } from '../runtime/runners.js';
-import { svdsTask } from '../svds/svds.js';
 import { eigsTask } from './eigs.js';
 import { eigshTask } from './eigsh.js';
 
@@ -10,6 +9,3 @@ export const eigs = promised(eigsTask);
 
 /** A few eigenpairs of a large Hermitian problem, off the event loop. Operators may be async. */
 export const eigsh = promised(eigshTask);
-
-/** A few singular triplets of a large matrix or operator, off the event loop. Operators may be async. */
-export const svds = promised(svdsTask);

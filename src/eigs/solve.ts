@@ -1,62 +1,70 @@
-// Chooses the route to a few eigenpairs, and lets none out that fails on the user's own problem.
+// Chooses a method for a few eigenpairs, and lets none out that fails on the user's own problem.
 import { Matrix } from '../matrix/dense.js';
 import { codedError } from '../runtime/errors.js';
 import { withJson } from '../runtime/json.js';
 import type { Task } from '../runtime/task.js';
-import { residualLimit } from '../spectrum/tolerances.js';
-import { type Budget, budgetOf, ensureDenseRoom, ensureRoom, mayRescue, needsDense, RESCUE_ORDER } from './budget.js';
-import { solveDensely } from './direct.js';
-import { iterate, type Outcome } from './iterate.js';
-import { type Pairs, within, worst } from './pairs.js';
-import type { Job, Problem } from './problem.js';
+import { residualLimit, worst } from '../spectrum/tolerances.js';
+import { dense } from './dense/dense.js';
+import { krylov } from './krylov/krylov.js';
+import { fitsBasis } from './krylov/sizes.js';
+import type { Call, Method, Outcome, Pairs, Problem } from './problem/call.js';
+import { within } from './problem/pairs.js';
+
+/** The largest order at which the dense method stands in for an iteration that fails. It then takes a few seconds. */
+const RESCUE_ORDER = 1500;
 
 /** Returns what `present` makes of the pairs, which is also the `partial` of a failure. */
-export function* solve<Result>(job: Job, present: (pairs: Pairs) => Result): Task<Result> {
-  const { end, pairs = noPairs(job) } = yield* findPairs(job);
-  const limit = residualLimit(job.settings.tol);
-  if (end === 'complete' && pairs.values.length === job.settings.selection.count && worst(pairs) <= limit) {
-    return present(pairs);
-  }
+export function* solve<Result>(call: Call, present: (pairs: Pairs) => Result): Task<Result> {
+  const outcome = yield* findPairs(call);
+  const { pairs = noPairs(call) } = outcome;
+  const limit = residualLimit(call.settings.tol);
   const good = within(pairs, limit);
-  const message = explain(job, budgetOf(job), end, good.values.length, worst(pairs));
+  if (outcome.end === 'complete' && good.values.length === call.settings.selection.count) return present(pairs);
+  const message = explain(call, outcome, good.values.length, worst(pairs));
   throw codedError('ERR_NO_CONVERGENCE', message, { partial: withJson(present(good)) });
 }
 
-export function* findPairs(job: Job): Task<Outcome> {
-  const { problem, settings, run } = job;
-  if (needsDense(job)) return yield* densely(job);
-  run.reserved += ensureRoom(job);
-  run.stats.method = settings.method === 'arpack' ? 'arpack' : 'krylov-schur';
-  const outcome = yield* iterate(job, budgetOf(job));
-  if (outcome.end === 'infinite') {
-    if (problem.space.n <= RESCUE_ORDER) return yield* densely(job);
-    const advice = problem.sigma ? 'Lower k.' : 'Give sigma, for the finite eigenvalues nearest it.';
-    throw codedError('ERR_SINGULAR', `B is singular, and infinite eigenvalues are among the wanted ones. ${advice}`);
-  }
-  return outcome.end !== 'complete' && mayRescue(job) ? yield* densely(job) : outcome;
+export function* findPairs(call: Call): Task<Outcome> {
+  const { problem, settings } = call;
+  const { n } = problem.space;
+  const method = chooseMethod(call);
+  const rescuable = method !== dense && n <= RESCUE_ORDER;
+  const impatient = rescuable && settings.method === 'auto' && settings.maxRestarts === undefined;
+  // By then the iteration has cost as much as the dense method will.
+  const limited = impatient ? { ...settings, maxRestarts: Math.max(300, n) } : settings;
+  const outcome = yield* run(method, { ...call, settings: limited });
+  if (outcome.end === 'infinite' ? rescuable : outcome.end !== 'complete' && impatient) return yield* run(dense, call);
+  if (outcome.end !== 'infinite') return outcome;
+  const advice = problem.sigma ? 'Lower k.' : 'Give sigma, for the finite eigenvalues nearest it.';
+  throw codedError('ERR_SINGULAR', `B is singular, and infinite eigenvalues are among the wanted ones. ${advice}`);
 }
 
-function* densely(job: Job): Task<Outcome> {
-  ensureDenseRoom(job);
-  job.run.stats.method = 'dense';
-  return { end: 'complete', pairs: yield* solveDensely(job) };
+/** The orders up to which the dense method is the better, for values at an end of the spectrum and inside it. */
+export const DENSE_ORDER = { outer: 32, interior: 500 };
+
+export function chooseMethod(call: Call): Method {
+  const { method, selection } = call.settings;
+  // With no inverse to iterate on, the smallest values are interior ones.
+  const order = selection.criterion === 'SM' ? DENSE_ORDER.interior : DENSE_ORDER.outer;
+  return !fitsBasis(call) || (method === 'auto' && call.problem.space.n <= order) ? dense : krylov;
 }
 
-function noPairs({ problem, output: { dtype, vectors } }: Job): Pairs {
+function run(method: Method, call: Call): Task<Outcome> {
+  return method.solve({ ...call, reserved: call.reserved + method.ensureRoom(call) });
+}
+
+function noPairs({ problem, output: { dtype, vectors } }: Call): Pairs {
   const none = vectors ? new Matrix({ rows: problem.space.n, cols: 0, dtype }) : undefined;
   return { values: [], residuals: new Float64Array(0), vectors: none };
 }
 
-function explain(job: Job, budget: Budget, end: Outcome['end'], good: number, residual: number): string {
-  const { caller, sigma } = job.problem;
-  const found = `${caller} found ${good} of ${job.settings.selection.count} values`;
-  const more = `Raise maxRestarts (${budget.maxRestarts}), ncv (${budget.ncv}) or tol`;
-  if (end === 'unverified')
-    return `${found}, but could not confirm that it missed none. ${more}, search near a sigma, or set verify: false.`;
-  if (end === 'incomplete') {
-    return `${found} in ${job.run.stats.restarts} restarts. ${more}, or ${sigma ? 'move' : 'give'} sigma near them.`;
-  }
-  return `${found}; the rest have residuals of up to ${residual.toPrecision(2)}. ${remedy(job.problem)}, or raise tol.`;
+function explain({ problem, settings, stats }: Call, { end, advice }: Outcome, good: number, residual: number): string {
+  const found = `${problem.caller} found ${good} of ${settings.selection.count} values`;
+  if (end === 'unconfirmed')
+    return `${found}, but could not confirm that it missed none. ${advice}, search near a sigma, or set verify: false.`;
+  if (end === 'incomplete')
+    return `${found} in ${stats.restarts} restarts. ${advice}, or ${problem.sigma ? 'move' : 'give'} sigma near them.`;
+  return `${found}; the rest have residuals of up to ${residual.toPrecision(2)}. ${remedy(problem)}, or raise tol.`;
 }
 
 /** The likeliest cure for pairs that converged and then failed their check. */

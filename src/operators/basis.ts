@@ -20,7 +20,7 @@ const rotate = typedKernel<[Q: Handle, C: Matrix]>('subspace.rotate');
 const orderedSchur = typedKernel<[A: Matrix, targets: Vector, Z: Matrix], number>('subspace.orderedSchur');
 const orderedQz = kernel<[A: Matrix, B: Matrix, targets: Vector, Z: Matrix]>('subspace.orderedQz');
 
-export class Subspace extends Handle {
+export class Basis extends Handle {
   size = 0;
   /** The weight W of the inner product: the operand over `weightDivisor`. */
   readonly weight?: LinearMap;
@@ -37,8 +37,8 @@ export class Subspace extends Handle {
   }
 
   /** An empty basis, orthonormal in the inner product of `weight` if there is one. */
-  static *create(space: Space, capacity: number, weight?: Operand): Task<Subspace> {
-    return new Subspace(yield* create[space.dtype](space.n, capacity, weight !== undefined), space, weight);
+  static *create(space: Space, capacity: number, weight?: Operand): Task<Basis> {
+    return new Basis(yield* create[space.dtype](space.n, capacity, weight !== undefined), space, weight);
   }
 
   /** Copies out a column, or one of the vectors that an engine has left after the last column. */

@@ -1,6 +1,5 @@
 // The checks of the options that the iterative solvers share.
 
-import type { Settings } from '../eigs/problem.js';
 import { captureValues } from '../matrix/capture.js';
 import type { Complex, DType } from '../matrix/scalar.js';
 import type { Space } from '../operators/vectors.js';
@@ -16,9 +15,9 @@ import {
   nonNegative,
   oneOf,
 } from '../runtime/options.js';
-import { callUser } from '../runtime/task.js';
+import { callUser, type Task } from '../runtime/task.js';
 import { type Criterion, Selection } from './selection.js';
-import type { IterationProgress } from './types.js';
+import type { IterationOptions, IterationProgress } from './types.js';
 
 const tol: Check<number> = (value, name) => {
   const number = nonNegative(value, name);
@@ -39,6 +38,22 @@ export const iterationSchema = {
   method: oneOf('auto', 'arpack', 'krylov-schur'),
   onProgress: callback<(progress: IterationProgress<unknown>) => unknown>(),
 };
+
+/** The state of an iteration, before its values take the solver's own shape. */
+export type Progress = IterationProgress<Complex[]>;
+
+/** The options, with their defaults. */
+export interface Settings {
+  selection: Selection;
+  tol: number;
+  verify: boolean;
+  method: NonNullable<IterationOptions['method']>;
+  seed: number;
+  ncv?: number;
+  maxRestarts?: number;
+  v0?: Float64Array;
+  report?: (progress: Progress) => Task<unknown>;
+}
 
 export const realParts = (values: Complex[]): Float64Array => Float64Array.from(values, ({ re }) => re);
 

@@ -1,4 +1,4 @@
-// How good is good enough: for a result's backward error, and for the search for missed values.
+// How good is good enough for a result's backward error.
 
 /** A backward error that needs no second attempt. */
 export function residualGoal(tol: number): number {
@@ -10,5 +10,7 @@ export function residualLimit(tol: number): number {
   return tol > 0 ? Math.max(tol, 1e-10) : 1e-8;
 }
 
-/** A wanted eigenvector is taken to be absent once its share of a random start is this far below the usual. */
-export const STRAY_SHARE = 1e-4;
+/** The largest residual, where NaN counts as infinite. */
+export function worst({ residuals }: { residuals: Float64Array }): number {
+  return residuals.reduce((most, residual) => (Number.isNaN(residual) ? Infinity : Math.max(most, residual)), 0);
+}

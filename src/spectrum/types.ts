@@ -1,13 +1,9 @@
-// The public types of eigs, eigsh and svds.
-import type { VectorsOf } from '../dense/eig.js';
+// The public types that the iterative solvers share.
 import type { ComplexVector } from '../matrix/complex-vector.js';
 import type { Matrix } from '../matrix/dense.js';
-import type { LinearOperator, MatrixLike } from '../matrix/matrix-like.js';
-import type { Complex, DType } from '../matrix/scalar.js';
+import type { DType } from '../matrix/scalar.js';
 import type { VectorLike } from '../matrix/values.js';
 import type { CommonOptions } from '../runtime/options.js';
-
-export type Method = 'auto' | 'arpack' | 'krylov-schur';
 
 /** The work that an iterative solver did. */
 export interface IterationStats {
@@ -49,47 +45,10 @@ export interface IterationOptions<Values = ComplexVector> extends CommonOptions 
   seed?: number;
   /** Whether to search the complement of the converged space for wanted values that were missed. Default `true`. */
   verify?: boolean;
-  method?: Method;
+  method?: 'auto' | 'arpack' | 'krylov-schur';
   /** Called at each restart. */
   onProgress?: (progress: IterationProgress<Values>) => unknown;
 }
-
-interface PencilOptions<Values> extends IterationOptions<Values> {
-  /** Solves A x = λ B x. */
-  B?: MatrixLike | LinearOperator;
-  /** Finds the values nearest this point, by shift and invert. */
-  sigma?: number | Complex;
-  /** Writes (A − σB)⁻¹b into `x`, or B⁻¹b when there is no shift. Operators need it; matrices are factored. */
-  solve?: (b: Float64Array, x: Float64Array) => unknown;
-}
-
-export interface EigsOptions extends PencilOptions<ComplexVector> {
-  /** Largest or smallest, by magnitude, real part or signed imaginary part. Default `'LM'`. */
-  which?: 'LM' | 'SM' | 'LR' | 'SR' | 'LI' | 'SI';
-  /** Adds `schurVectors` to the result. */
-  schur?: boolean;
-}
-
-export interface EigshOptions extends PencilOptions<Float64Array> {
-  /** Largest or smallest, by magnitude or algebraically, or both ends in turn. Default `'LM'`. */
-  which?: 'LM' | 'SM' | 'LA' | 'SA' | 'BE';
-  /** With `sigma`. `'buckling'` is for a positive definite A and any Hermitian B. */
-  mode?: 'normal' | 'buckling' | 'cayley';
-}
-
-export interface SvdsOptions extends IterationOptions<Float64Array> {
-  /** The largest (the default) or the smallest singular values. */
-  which?: 'LM' | 'SM';
-}
-
-/** A matrix of any shape, known by its products with a vector. A square one may give `n` for `rows` and `cols`. */
-export type AdjointableOperator<D extends DType = DType> = ({ rows: number; cols: number } | { n: number }) & {
-  dtype: D;
-  /** Writes A·x into `y`. */
-  apply(x: Float64Array, y: Float64Array): unknown;
-  /** Writes Aᴴ·x into `y`. */
-  applyAdjoint(x: Float64Array, y: Float64Array): unknown;
-};
 
 /** A few eigenvalues, most wanted first. */
 export interface PartialEigensystem<Values = ComplexVector, D extends DType = 'complex128'> {
@@ -100,25 +59,3 @@ export interface PartialEigensystem<Values = ComplexVector, D extends DType = 'c
   residuals: Float64Array;
   stats: IterationStats;
 }
-
-export type EigsResult<Options = object> = PartialEigensystem & {
-  /** Orthonormal columns, of which the first j span the invariant subspace of the first j values. */
-  schurVectors?: Matrix<'complex128'>;
-} & VectorsOf<Options, Matrix<'complex128'>> &
-  (Options extends { schur: true } ? { schurVectors: Matrix<'complex128'> } : unknown);
-
-export type EigshResult<D extends DType = DType, Options = object> = PartialEigensystem<Float64Array, D> &
-  VectorsOf<Options, Matrix<D>>;
-
-/** A few singular values, most wanted first, with A V = U diag(values). */
-export interface PartialSvd<D extends DType = DType> {
-  values: Float64Array;
-  U?: Matrix<D>;
-  V?: Matrix<D>;
-  /** Each triplet's backward error: the larger of ‖Av − σu‖ and ‖Aᴴu − σv‖, over ‖A‖. */
-  residuals: Float64Array;
-  stats: IterationStats;
-}
-
-export type SvdsResult<D extends DType = DType, Options = object> = PartialSvd<D> &
-  (VectorsOf<Options, true> extends { vectors: true } ? { U: Matrix<D>; V: Matrix<D> } : unknown);

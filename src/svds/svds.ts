@@ -1,6 +1,6 @@
 import { type Svd, svdTask } from '../dense/algebra.js';
-import { worst } from '../eigs/pairs.js';
-import { newRun } from '../eigs/problem.js';
+import { newStats } from '../eigs/problem/call.js';
+import { DENSE_ORDER } from '../eigs/solve.js';
 import { entriesOf } from '../matrix/entries.js';
 import type { DTypeOf, MatrixLike } from '../matrix/matrix-like.js';
 import { dtypeCheck, widthOf } from '../matrix/scalar.js';
@@ -13,11 +13,11 @@ import { ensureBytes } from '../runtime/memory.js';
 import { integer, oneOf, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
 import { iterationSchema, realParts, settingsOf } from '../spectrum/options.js';
-import { residualGoal, residualLimit } from '../spectrum/tolerances.js';
-import type { AdjointableOperator, PartialSvd, SvdsOptions, SvdsResult } from '../spectrum/types.js';
-import { bordered, gram, type SvdJob, type SvdOutcome, throughSurrogate } from './singular-routes.js';
-import { captureBordered, smallestTriplets } from './smallest-singular.js';
-import { alignPhases, judged, leading, someOf } from './triplets.js';
+import { residualGoal, residualLimit, worst } from '../spectrum/tolerances.js';
+import { captureBordered, smallestTriplets } from './smallest.js';
+import { bordered, gram, type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
+import { alignPhases, leading, someOf, withResiduals } from './triplets.js';
+import type { AdjointableOperator, PartialSvd, SvdsOptions, SvdsResult } from './types.js';
 
 const schema = { ...iterationSchema, which: oneOf('LM', 'SM') };
 
@@ -34,16 +34,16 @@ export function* svdsTask(input: unknown, options?: unknown): Task<unknown> {
   if (rows * cols === 0) throw shapeError('A', 'at least 1×1', `${rows}×${cols}`);
   const [left, right] = [Math.max(rows, cols), Math.min(rows, cols)].map((n) => new Space(n, dtype));
   const settings = settingsOf(given, right, 'LM', realParts);
-  const run = newRun();
-  run.reserved = 32 * widthOf(dtype) * (rows + cols) * (settings.selection.count + 1) + 2 * (matrix?.bytes ?? 0);
-  ensureBytes(run.reserved, `svds of a ${rows}×${cols} matrix`);
+  const stats = newStats();
+  const reserved = 32 * widthOf(dtype) * (rows + cols) * (settings.selection.count + 1) + 2 * (matrix?.bytes ?? 0);
+  ensureBytes(reserved, `svds of a ${rows}×${cols} matrix`);
   const factored = smallest && matrix && matrix.storage !== 'dense' && A.norm > 0;
   using H = factored ? captureBordered(entriesOf(input, 'A')) : undefined;
 
   using AH = matrix ? Operand.of(yield* matrix.adjoint(), 'A') : (userAdjoint ?? A);
   const [M, adjoint] = rows >= cols ? [A, AH] : [AH, A];
   const tall = { M, adjoint: adjoint.map, left, right, norm: yield* sizeOf(M, adjoint, right, left) };
-  const { end, triplets } = yield* findTriplets({ tall, settings, run, smallest }, H);
+  const { end, triplets } = yield* findTriplets({ tall, settings, stats, reserved, smallest }, H);
 
   const limit = residualLimit(settings.tol);
   const good = [...triplets.values.keys()].filter((j) => triplets.residuals[j] <= limit);
@@ -51,13 +51,13 @@ export function* svdsTask(input: unknown, options?: unknown): Task<unknown> {
   const [U, V] = rows >= cols ? [sides.U, sides.V] : [sides.V, sides.U];
   if (given.vectors !== false) yield* alignPhases(U, V);
   const residuals = Float64Array.from(good, (j) => triplets.residuals[j]);
-  const result: PartialSvd = { values, ...(given.vectors !== false && { U, V }), residuals, stats: run.stats };
+  const result: PartialSvd = { values, ...(given.vectors !== false && { U, V }), residuals, stats };
   if (end === 'complete' && good.length === settings.selection.count) return result;
 
   const advice =
     end === 'complete' && !matrix
       ? 'Check that applyAdjoint is the adjoint of apply, or raise tol.'
-      : `Raise maxRestarts, ncv or tol${end === 'unverified' ? ', or set verify: false' : ''}.`;
+      : `Raise maxRestarts, ncv or tol${end === 'unconfirmed' ? ', or set verify: false' : ''}.`;
   const message = `svds could confirm only ${good.length} of ${settings.selection.count} values. ${advice}`;
   throw codedError('ERR_NO_CONVERGENCE', message, { partial: withJson(result) });
 }
@@ -89,22 +89,22 @@ function* sizeOf(M: Operand, adjoint: Operand, right: Space, left: Space): Task<
   return yield* norm(v);
 }
 
-function* findTriplets(job: SvdJob, H?: NativeMatrix): Task<SvdOutcome> {
-  const { tall, settings, smallest } = job;
-  if (needsDense(job)) return { end: 'complete', triplets: yield* judged(tall, yield* denseSvd(job)) };
+function* findTriplets(call: SvdCall, H?: NativeMatrix): Task<SvdOutcome> {
+  const { tall, settings, smallest } = call;
+  if (needsDense(call)) return { end: 'complete', triplets: yield* withResiduals(tall, yield* denseSvd(call)) };
   const goal = residualGoal(settings.tol);
-  if (H) return yield* smallestTriplets(job, H, goal);
-  const outcome = yield* throughSurrogate(job, gram(tall, smallest));
+  if (H) return yield* smallestTriplets(call, H, goal);
+  const outcome = yield* throughSurrogate(call, gram(tall, smallest));
   if (smallest || outcome.end !== 'complete' || worst(outcome.triplets) <= goal) return outcome;
-  return yield* throughSurrogate(job, bordered(tall));
+  return yield* throughSurrogate(call, bordered(tall));
 }
 
-function needsDense({ tall: { M }, settings, smallest }: SvdJob): boolean {
+function needsDense({ tall: { M }, settings, smallest }: SvdCall): boolean {
   if (M.cols < 3 * settings.selection.count + 7 || (smallest && M.matrix?.storage === 'dense')) return true;
-  return settings.method === 'auto' && M.rows <= (smallest && !M.matrix ? 500 : 32);
+  return settings.method === 'auto' && M.rows <= (smallest && !M.matrix ? DENSE_ORDER.interior : DENSE_ORDER.outer);
 }
 
-function* denseSvd({ tall: { M }, settings, smallest }: SvdJob): Task<Svd> {
+function* denseSvd({ tall: { M }, settings, smallest }: SvdCall): Task<Svd> {
   ensureBytes(8 * widthOf(M.dtype) * M.cols * (3 * M.rows + 6 * M.cols), 'svds with so large a k');
   return leading(yield* svdTask(yield* M.toDense(M.dtype)), settings.selection.count, smallest);
 }

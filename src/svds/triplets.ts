@@ -33,7 +33,10 @@ export function* tripletsOn(tall: Tall, basis: Matrix, ascending: boolean): Task
     yield* copy(image, columnOf(images, j));
   }
   const small = yield* svdTask(images);
-  return yield* judged(tall, leading({ ...small, V: yield* multiplyTask(basis, small.V) }, basis.cols, ascending));
+  return yield* withResiduals(
+    tall,
+    leading({ ...small, V: yield* multiplyTask(basis, small.V) }, basis.cols, ascending),
+  );
 }
 
 /** The first `count` triplets of a decomposition in descending order, or the last in reverse. */
@@ -47,7 +50,7 @@ export function someOf({ values, U, V }: Svd, indices: number[]): Svd {
 }
 
 /** Adds each triplet's backward error. */
-export function* judged(tall: Tall, svd: Svd): Task<Triplets> {
+export function* withResiduals(tall: Tall, svd: Svd): Task<Triplets> {
   const { M, adjoint, left, right } = tall;
   const { values, U, V } = svd;
   const [[u, Mv], [v, Mu]] = [left.scratch(2), right.scratch(2)];

@@ -1,7 +1,6 @@
 // Hermitian eigenproblems whose vectors span the wanted right singular vectors of a tall matrix M.
 import { svdTask } from '../dense/algebra.js';
-import type { Outcome } from '../eigs/iterate.js';
-import type { Run, Settings } from '../eigs/problem.js';
+import type { Call, Outcome } from '../eigs/problem/call.js';
 import { findPairs } from '../eigs/solve.js';
 import { columnOf } from '../matrix/columns.js';
 import { real } from '../matrix/complex.js';
@@ -14,10 +13,8 @@ import type { Task } from '../runtime/task.js';
 import { Selection } from '../spectrum/selection.js';
 import { type Tall, type Triplets, tripletsOn } from './triplets.js';
 
-export interface SvdJob {
+export interface SvdCall extends Pick<Call, 'settings' | 'stats' | 'reserved'> {
   tall: Tall;
-  settings: Settings;
-  run: Run;
   smallest: boolean;
 }
 
@@ -36,7 +33,10 @@ export interface Surrogate {
 }
 
 /** Solves the surrogate problem, whose vectors end in right singular vectors. */
-export function* throughSurrogate({ tall, settings, run, smallest }: SvdJob, surrogate: Surrogate): Task<SvdOutcome> {
+export function* throughSurrogate(
+  { tall, settings, stats, reserved, smallest }: SvdCall,
+  surrogate: Surrogate,
+): Task<SvdOutcome> {
   const { map, space, end: criterion, singularValue } = surrogate;
   const { n, dtype } = space;
   const A = new Operand('A', { rows: n, cols: n, dtype }, map);
@@ -51,7 +51,8 @@ export function* throughSurrogate({ tall, settings, run, smallest }: SvdJob, sur
       report: report && ((now) => report({ ...now, values: now.values.map(({ re }) => real(singularValue(re))) })),
     },
     output: { dtype, vectors: true, schur: false },
-    run: { ...run },
+    stats,
+    reserved,
   });
   const X = pairs?.vectors ?? new Matrix({ rows: n, cols: 0, dtype });
   return {

@@ -2,21 +2,21 @@
 // are −τ(MMᴴ + τ²)⁻¹ and τ(MᴴM + τ²)⁻¹, and no product that squares the condition number is ever formed. They are
 // accurate when τ is about as large as the singular values that matter.
 
-import { worst } from '../eigs/pairs.js';
 import { columnOf } from '../matrix/columns.js';
 import { compressEntries } from '../matrix/compress.js';
 import type { Entries } from '../matrix/entries.js';
 import { widthOf } from '../matrix/scalar.js';
 import { SparseMatrix } from '../matrix/sparse.js';
-import { Subspace } from '../operators/basis.js';
+import { Basis } from '../operators/basis.js';
 import { Combination, type Factors } from '../operators/factor.js';
 import type { LinearMap } from '../operators/linear-map.js';
 import { NativeMatrix } from '../operators/native-matrix.js';
 import { copy, divide, fillRandom, Space } from '../operators/vectors.js';
 import { codedError } from '../runtime/errors.js';
 import type { Task } from '../runtime/task.js';
-import { type SvdJob, type SvdOutcome, throughSurrogate } from './singular-routes.js';
-import { judged, type Triplets } from './triplets.js';
+import { worst } from '../spectrum/tolerances.js';
+import { type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
+import { type Triplets, withResiduals } from './triplets.js';
 
 const MAX_ATTEMPTS = 4;
 
@@ -34,19 +34,19 @@ export function captureBordered({ rows, cols, dtype, forEach }: Entries): Native
 }
 
 /** `H` is from {@link captureBordered}. */
-export function* smallestTriplets(job: SvdJob, H: NativeMatrix, goal: number): Task<SvdOutcome> {
-  const { left, right, norm } = job.tall;
+export function* smallestTriplets(call: SvdCall, H: NativeMatrix, goal: number): Task<SvdOutcome> {
+  const { left, right, norm } = call.tall;
   const signs = new Float64Array(H.rows).fill(1).fill(-1, 0, left.n);
   using J = NativeMatrix.capture(SparseMatrix.diagonals(H.rows, { 0: signs }), 'A');
   using sums = yield* Combination.of(H.rows, [H, J]);
-  using K = new Regularized(job, sums);
+  using K = new Regularized(call, sums);
 
   let tau = 1e-8 * norm;
   for (let attempts = 1; ; attempts++) {
     yield* K.tune(tau);
     const pole = tau;
     const singularValue = (theta: number): number => pole * Math.sqrt(Math.max(1 / Math.abs(theta) - 1, 0));
-    const outcome = yield* throughSurrogate(job, {
+    const outcome = yield* throughSurrogate(call, {
       map: K.block('right'),
       space: right,
       norm: 1,
@@ -58,23 +58,23 @@ export function* smallestTriplets(job: SvdJob, H: NativeMatrix, goal: number): T
 
     const largest = values[values.length - 1];
     const swamped = largest > 1e4 * Math.max(values[0], tau);
-    const triplets = swamped ? outcome.triplets : yield* polishLeft(job, K, outcome.triplets, goal);
+    const triplets = swamped ? outcome.triplets : yield* polishLeft(call, K, outcome.triplets, goal);
     const better = Math.max(largest, 1e-14 * norm);
     const tuned = better < 2 * tau && tau < 2 * better;
     if ((!swamped && worst(triplets) <= goal) || tuned) return { ...outcome, triplets };
-    if (attempts === MAX_ATTEMPTS) return { end: swamped ? 'unverified' : 'complete', triplets };
+    if (attempts === MAX_ATTEMPTS) return { end: swamped ? 'unconfirmed' : 'complete', triplets };
     tau = better;
   }
 }
 
 /** u = M v / σ loses digits as σ shrinks, and says nothing at 0. Inverse iteration with MMᴴ restores them. */
-function* polishLeft({ tall, settings }: SvdJob, K: Regularized, triplets: Triplets, goal: number): Task<Triplets> {
+function* polishLeft({ tall, settings }: SvdCall, K: Regularized, triplets: Triplets, goal: number): Task<Triplets> {
   const { values, residuals, U } = triplets;
   const isPoor = (j: number): boolean => residuals[j] > goal && values[j] < 1e-2 * tall.norm;
   if (![...values.keys()].some(isPoor)) return triplets;
   const [u, work] = tall.left.scratch(2);
   const filter = K.block('left');
-  using Q = yield* Subspace.create(tall.left, values.length);
+  using Q = yield* Basis.create(tall.left, values.length);
   for (const [j, value] of values.entries()) {
     yield* copy(columnOf(U, j), u);
     if (isPoor(j)) {
@@ -87,7 +87,7 @@ function* polishLeft({ tall, settings }: SvdJob, K: Regularized, triplets: Tripl
     if (!(yield* Q.extend(u, work))) break;
     yield* Q.read(j, columnOf(U, j));
   }
-  return yield* judged(tall, triplets);
+  return yield* withResiduals(tall, triplets);
 }
 
 /** The factors of K for one τ at a time. */
@@ -97,19 +97,19 @@ class Regularized implements Disposable {
   private readonly whole: Space;
 
   constructor(
-    private readonly job: SvdJob,
+    private readonly call: SvdCall,
     private readonly sums: Combination,
   ) {
-    const { left, right } = job.tall;
+    const { left, right } = call.tall;
     this.whole = new Space(left.n + right.n, left.dtype);
   }
 
   *tune(tau: number): Task<void> {
-    const { run } = this.job;
+    const { stats, reserved } = this.call;
     this[Symbol.dispose]();
     this.tau = tau;
-    run.stats.factorizations++;
-    this.factors = yield* this.sums.factor([1, tau], run.reserved);
+    stats.factorizations++;
+    this.factors = yield* this.sums.factor([1, tau], reserved);
   }
 
   /** τ²(MMᴴ + τ²)⁻¹ or τ²(MᴴM + τ²)⁻¹, for whatever τ is when it is applied. */
@@ -125,7 +125,7 @@ class Regularized implements Disposable {
   private *solveBlock(left: boolean, x: Float64Array, y: Float64Array): Task<void> {
     if (!this.factors) throw codedError('ERR_SINGULAR', 'A is too badly scaled to find its smallest singular values');
     const [b, z] = this.whole.scratch(2);
-    const start = left ? 0 : this.job.tall.left.n * widthOf(this.whole.dtype);
+    const start = left ? 0 : this.call.tall.left.n * widthOf(this.whole.dtype);
     b.fill(0).set(x, start);
     yield* this.factors.apply(b, z);
     yield* divide(z.subarray(start, start + y.length), (left ? -1 : 1) / this.tau, y);

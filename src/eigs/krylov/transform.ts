@@ -1,20 +1,20 @@
 // A spectral transform: an operator OP whose outer eigenvalues θ are the wanted ones, and the map from θ back to λ.
-import { abs, scale, ZERO } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import { type Factors, factor } from '../operators/factor.js';
-import { compose, divided, divisorFor, type LinearMap, nativeMap } from '../operators/linear-map.js';
-import type { Operand } from '../operators/operand.js';
-import type { Task } from '../runtime/task.js';
-import type { Selection } from '../spectrum/selection.js';
-import { type Problem, type Run, typicalSize } from './problem.js';
-import { outside, type Region } from './wanted-set.js';
+import { abs, scale, ZERO } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { type Factors, factor } from '../../operators/factor.js';
+import { compose, divided, divisorFor, type LinearMap, nativeMap } from '../../operators/linear-map.js';
+import type { Operand } from '../../operators/operand.js';
+import type { Task } from '../../runtime/task.js';
+import type { Selection } from '../../spectrum/selection.js';
+import { type Call, type Problem, typicalSize } from '../problem/call.js';
+import { outside, type WantedSet } from './wanted-set.js';
 
 export interface Transform extends Disposable {
   /** OP, scaled so that nothing overflows. */
   readonly op: LinearMap;
   back(theta: Complex): Complex;
   /** Where the values lie that are more wanted than some of `best`, a full set in order. */
-  beyond(selection: Selection, best: readonly Complex[], hermitian: boolean): Region;
+  beyond(selection: Selection, best: readonly Complex[], hermitian: boolean): WantedSet;
 }
 
 /** OP = B⁻¹A, or plain A. */
@@ -33,10 +33,11 @@ export class Regular implements Transform {
   }
 
   /** Returns undefined when B is singular. */
-  static *of(problem: Problem, run: Run): Task<Regular | undefined> {
+  static *of(call: Call): Task<Regular | undefined> {
+    const { problem } = call;
     const { B, solve, weight } = problem;
     if (!B || solve) return new Regular(problem);
-    const factors = yield* invert(B, run, weight?.definite);
+    const factors = yield* invert(B, call, weight?.definite);
     return factors && new Regular(problem, factors);
   }
 
@@ -44,7 +45,7 @@ export class Regular implements Transform {
     return scale(theta, this.divisor);
   }
 
-  beyond({ criterion, ends }: Selection, best: readonly Complex[], hermitian: boolean): Region {
+  beyond({ criterion, ends }: Selection, best: readonly Complex[], hermitian: boolean): WantedSet {
     const last = best.map((value) => scale(value, 1 / this.divisor)).slice(-ends.length);
     if (criterion === 'LM') return outside(ZERO, abs(last[0]), hermitian);
     // With two ends, the last two values belong to one each.
@@ -60,10 +61,10 @@ export class Regular implements Transform {
 }
 
 /** The factors of a matrix, or undefined when it is singular to rounding and not known to be `definite`. */
-export function* invert({ matrix }: Operand, run: Run, definite = false): Task<Factors | undefined> {
+export function* invert({ matrix }: Operand, call: Call, definite = false): Task<Factors | undefined> {
   if (!matrix) return undefined;
-  run.stats.factorizations++;
-  const factors = yield* factor(matrix.rows, [[1, matrix]], run.reserved);
+  call.stats.factorizations++;
+  const factors = yield* factor(matrix.rows, [[1, matrix]], call.reserved);
   if (factors && (definite || factors.rcond > 4 * Number.EPSILON)) return factors;
   factors?.[Symbol.dispose]();
   return undefined;

@@ -1,22 +1,28 @@
 // The native engines and probe as tasks. A job runs to the next report unless a product needs JavaScript.
-import { ZERO } from '../matrix/complex.js';
-import { ComplexVector } from '../matrix/complex-vector.js';
-import { type Complex, widthOf } from '../matrix/scalar.js';
-import type { Subspace } from '../operators/basis.js';
-import type { Chain, LinearMap } from '../operators/linear-map.js';
-import { Handle, typedKernel } from '../runtime/kernel.js';
-import type { Task } from '../runtime/task.js';
-import type { IterationStats } from '../spectrum/types.js';
+import { ZERO } from '../../matrix/complex.js';
+import { ComplexVector } from '../../matrix/complex-vector.js';
+import { type Complex, widthOf } from '../../matrix/scalar.js';
+import type { Basis } from '../../operators/basis.js';
+import type { Chain } from '../../operators/linear-map.js';
+import { Handle, typedKernel } from '../../runtime/kernel.js';
+import type { Task } from '../../runtime/task.js';
+import type { Call } from '../problem/call.js';
+import type { Sizes } from './sizes.js';
+import type { Transform } from './transform.js';
 
-/** What a process works on: `op` on the complement of `locked`, in that subspace's inner product. */
-export interface Arena {
-  op: LinearMap;
-  locked: Subspace;
+/** What the steps of the method share. They work with OP on the complement of `locked`, in its inner product. */
+export interface Iteration extends Sizes {
+  call: Call;
+  transform: Transform;
+  locked: Basis;
+  /** Whether OP is self-adjoint in that inner product, so that Arnoldi is Lanczos. */
   hermitian: boolean;
-  stats: IterationStats;
+  tol: number;
+  /** A point among the unwanted Ritz values, once there is one. See `Setup` in native/krylov/engine.h. */
+  unwanted?: Complex;
 }
 
-/** See `Setup` in native/iteration/engine.h. */
+/** See `Setup` in native/krylov/engine.h. */
 export interface EngineSetup {
   wanted: number;
   ncv: number;
@@ -24,7 +30,7 @@ export interface EngineSetup {
   unwanted: Complex;
 }
 
-/** See `Ritz` in native/iteration/engine.h. */
+/** See `Ritz` in native/krylov/engine.h. */
 export interface Ritz {
   values: Complex[];
   estimates: Float64Array;
@@ -33,7 +39,7 @@ export interface Ritz {
   logNorms: number;
 }
 
-/** See native/iteration/probe.h. */
+/** See native/krylov/probe.h. */
 export interface Recurrence {
   alpha: Complex[];
   gamma: Complex[];
@@ -63,59 +69,65 @@ const advanceProbe = typedKernel<[probe: Handle, x: Vector, y: Vector], Outcome<
 const handedBack: Chain = { stages: [], divisor: 1, bounded: false };
 const unpack = (data: Vector): Complex[] => new ComplexVector(data).toArray();
 
-function planOf({ op, locked, hermitian }: Arena, start: Vector, setup: EngineSetup): Plan {
+function planOf({ transform: { op }, locked, hermitian }: Iteration, start: Vector, setup: EngineSetup): Plan {
   const weight = locked.weight && (locked.weight.chain ?? handedBack);
   return { ...setup, locked, op: op.chain ?? handedBack, weight, start, hermitian };
 }
 
-/** The vectors in which a process hands over its requests: a user's own where they fit, so that nothing is copied. */
-function exchangeOf({ op, locked: { space, weight } }: Arena): Vector[] {
+/** The vectors in which an engine hands over its requests: a user's own where they fit, so that nothing is copied. */
+function exchangeOf({ transform: { op }, locked: { space, weight } }: Iteration): Vector[] {
   const own = weight ? undefined : op.exchange?.();
   return own?.[0].length === space.n * widthOf(space.dtype) ? own : space.scratch(2);
 }
 
-function* serve<Report>(arena: Arena, advance: (x: Vector, y: Vector) => Task<Outcome<Report>>): Task<Flat<Report>> {
-  const { op, locked, stats } = arena;
-  const [x, y] = exchangeOf(arena);
+function* serve<Report>(
+  iteration: Iteration,
+  advance: (x: Vector, y: Vector) => Task<Outcome<Report>>,
+): Task<Flat<Report>> {
+  const { transform, locked, call } = iteration;
+  const [x, y] = exchangeOf(iteration);
   for (;;) {
     const { request, report, applications } = yield* advance(x, y);
-    stats.applications += applications;
+    call.stats.applications += applications;
     if (report) return report;
-    yield* (request === 1 && locked.weight ? locked.weight : op).apply(x, y);
+    yield* (request === 1 && locked.weight ? locked.weight : transform.op).apply(x, y);
   }
 }
+
+/** A Schur vector with less than this outside the locked basis is a locked one that rounding has brought back. */
+const NEW_SHARE = 1e-4;
 
 export class Engine extends Handle {
   private constructor(
     id: number,
-    private readonly arena: Arena,
+    private readonly iteration: Iteration,
   ) {
     super(id);
   }
 
-  static *start(arena: Arena, start: Vector, setup: EngineSetup, arpack: boolean): Task<Engine> {
-    const plan = planOf(arena, start, setup);
-    return new Engine(yield* startEngine[arena.locked.space.dtype](plan, arpack), arena);
+  static *start(iteration: Iteration, start: Vector, setup: EngineSetup, arpack: boolean): Task<Engine> {
+    const plan = planOf(iteration, start, setup);
+    return new Engine(yield* startEngine[iteration.locked.space.dtype](plan, arpack), iteration);
   }
 
   /** Fills the basis. Each cycle after the first begins with a restart, for which the last Ritz values are ranked. */
   *cycle(order?: number[], converged = 0): Task<Ritz> {
     const ranks = order ? [Int32Array.from(order)] : [];
-    const advance = advanceEngine[this.arena.locked.space.dtype];
-    const report = yield* serve<Ritz>(this.arena, (x, y) => advance(this, x, y, ranks.pop(), converged));
-    this.arena.stats.restarts++;
+    const advance = advanceEngine[this.iteration.locked.space.dtype];
+    const report = yield* serve<Ritz>(this.iteration, (x, y) => advance(this, x, y, ranks.pop(), converged));
+    this.iteration.call.stats.restarts++;
     return { ...report, values: unpack(report.values) };
   }
 
   /** Ends the iteration, adds the Schur vectors of some Ritz values to the locked basis, and counts the new ones. */
   *lock(chosen: number[]): Task<number> {
-    const { locked } = this.arena;
+    const { locked } = this.iteration;
     const [x, work] = locked.space.scratch(2);
     const first = locked.size;
     yield* extract[locked.space.dtype](this, Int32Array.from(chosen));
     for (let j = 0; j < chosen.length; j++) {
       yield* locked.read(first + j, x);
-      yield* locked.extend(x, work, 1e-4);
+      yield* locked.extend(x, work, NEW_SHARE);
     }
     return locked.size - first;
   }
@@ -124,20 +136,20 @@ export class Engine extends Handle {
 export class Probe extends Handle {
   private constructor(
     id: number,
-    private readonly arena: Arena,
+    private readonly iteration: Iteration,
   ) {
     super(id);
   }
 
-  static *start(arena: Arena, start: Vector): Task<Probe> {
-    const plan = planOf(arena, start, { wanted: 0, ncv: 0, seed: 0, unwanted: ZERO });
-    return new Probe(yield* startProbe[arena.locked.space.dtype](plan), arena);
+  static *start(iteration: Iteration, start: Vector): Task<Probe> {
+    const plan = planOf(iteration, start, { wanted: 0, ncv: 0, seed: 0, unwanted: ZERO });
+    return new Probe(yield* startProbe[iteration.locked.space.dtype](plan), iteration);
   }
 
   /** Takes a few more steps, and returns their coefficients. */
   *advance(): Task<Recurrence> {
-    const advance = advanceProbe[this.arena.locked.space.dtype];
-    const { alpha, gamma, beta } = yield* serve<Recurrence>(this.arena, (x, y) => advance(this, x, y));
+    const advance = advanceProbe[this.iteration.locked.space.dtype];
+    const { alpha, gamma, beta } = yield* serve<Recurrence>(this.iteration, (x, y) => advance(this, x, y));
     return { alpha: unpack(alpha), gamma: unpack(gamma), beta };
   }
 }

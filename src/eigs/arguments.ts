@@ -8,7 +8,7 @@ import { Space } from '../operators/vectors.js';
 import { codedError, rangeError, shapeError } from '../runtime/errors.js';
 import { anything, callback } from '../runtime/options.js';
 import { iterationSchema } from '../spectrum/options.js';
-import type { Problem } from './problem.js';
+import type { Problem } from './problem/call.js';
 
 export const pencilSchema = { ...iterationSchema, B: anything, sigma: finiteComplex, solve: callback<Product>() };
 

@@ -2,16 +2,16 @@
 // ranked by their distance from σ wherever the pole is, so moving it does not change the answer.
 //
 // The buckling and Cayley operators are I + c·OP. They have the same Krylov spaces, so this transform serves them too.
-import { add, distance, div, neg, real, scale, sub } from '../matrix/complex.js';
-import type { Complex } from '../matrix/scalar.js';
-import { Combination, type Factors } from '../operators/factor.js';
-import { compose, divided, divisorFor, type LinearMap, nativeMap } from '../operators/linear-map.js';
-import { codedError } from '../runtime/errors.js';
-import type { Task } from '../runtime/task.js';
-import type { Selection } from '../spectrum/selection.js';
-import { type Problem, type Run, typicalSize } from './problem.js';
+import { add, distance, div, neg, real, scale, sub } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { Combination, type Factors } from '../../operators/factor.js';
+import { compose, divided, divisorFor, type LinearMap, nativeMap } from '../../operators/linear-map.js';
+import type { Task } from '../../runtime/task.js';
+import type { Selection } from '../../spectrum/selection.js';
+import { placeShift } from '../../spectrum/shift.js';
+import { type Call, singularPencil, typicalSize } from '../problem/call.js';
 import type { Transform } from './transform.js';
-import { invertedDisk, type Region } from './wanted-set.js';
+import { invertedDisk, type WantedSet } from './wanted-set.js';
 
 export class ShiftInvert implements Transform {
   op!: LinearMap;
@@ -25,17 +25,16 @@ export class ShiftInvert implements Transform {
 
   /** Call `start` next. */
   constructor(
-    private readonly problem: Problem,
+    private readonly call: Call,
     private readonly sigma: Complex,
-    private readonly run: Run,
   ) {
     this.pole = sigma;
-    this.size = typicalSize(problem);
+    this.size = typicalSize(call.problem);
     this.unit = divisorFor(this.size);
   }
 
   *start(): Task<void> {
-    const { A, B, solve } = this.problem;
+    const { A, B, solve } = this.call.problem;
     if (solve) this.invertWith(solve);
     else if (A.matrix) {
       this.sums = yield* Combination.of(A.rows, [A.matrix, B?.matrix ?? 'identity']);
@@ -47,7 +46,7 @@ export class ShiftInvert implements Transform {
     return theta.re === 0 && theta.im === 0 ? real(Infinity) : add(this.pole, div(real(this.unit), theta));
   }
 
-  beyond(_: Selection, best: readonly Complex[], hermitian: boolean): Region {
+  beyond(_: Selection, best: readonly Complex[], hermitian: boolean): WantedSet {
     const radius = distance(best[best.length - 1], this.sigma);
     return invertedDisk(scale(sub(this.pole, this.sigma), 1 / this.unit), radius / this.unit, hermitian);
   }
@@ -93,23 +92,22 @@ export class ShiftInvert implements Transform {
 
   /** Factors at σ − offset, or farther off where that is singular. */
   private *moveTo(sums: Combination, offset: number): Task<void> {
-    for (this.offset = offset; ; this.offset = Math.max(1000 * this.offset, this.leastOffset())) {
-      this.factors?.[Symbol.dispose]();
-      this.factors = undefined;
-      this.pole = sub(this.sigma, real(this.offset));
-      this.run.stats.factorizations++;
-      this.factors = yield* sums.factor([1, neg(this.pole)], this.run.reserved);
-      if (this.factors && this.factors.rcond > 1e-100) break;
-      if (this.offset >= this.size) throw singularPencil();
-    }
-    this.invertWith(nativeMap(this.factors));
+    const moves = { step: -Math.max(offset, this.leastOffset()), limit: 1000 * this.size, offAxis: false };
+    const factors = yield* placeShift(sub(this.sigma, real(offset)), moves, (pole) => this.factorAt(sums, pole));
+    if (!factors) throw singularPencil();
+    this.invertWith(nativeMap(factors));
+  }
+
+  private *factorAt(sums: Combination, pole: Complex): Task<Factors | undefined> {
+    this.factors?.[Symbol.dispose]();
+    [this.factors, this.pole, this.offset] = [undefined, pole, distance(pole, this.sigma)];
+    this.call.stats.factorizations++;
+    this.factors = yield* sums.factor([1, neg(pole)], this.call.reserved);
+    // Beyond this the iteration would overflow.
+    return this.factors && this.factors.rcond > 1e-100 ? this.factors : undefined;
   }
 
   private invertWith(inverse: LinearMap): void {
-    this.op = divided(compose(this.problem.B?.map, inverse, this.problem.space), 1 / this.unit);
+    this.op = divided(compose(this.call.problem.B?.map, inverse, this.call.problem.space), 1 / this.unit);
   }
-}
-
-export function singularPencil(): Error {
-  return codedError('ERR_SINGULAR', 'A − σB is singular for every σ, so the pencil does not determine its eigenvalues');
 }

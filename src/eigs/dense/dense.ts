@@ -1,23 +1,33 @@
-// The dense route, for small problems and for k near n: all eigenvalues, and then the wanted ones.
-import { normalizePhases } from '../dense/algebra.js';
-import { eigTask } from '../dense/eig.js';
-import { eighTask } from '../dense/eigh.js';
-import { columnOf, columnsOf, hermitianPart } from '../matrix/columns.js';
-import { real } from '../matrix/complex.js';
-import { copyToDense, type Matrix } from '../matrix/dense.js';
-import type { Complex } from '../matrix/scalar.js';
-import { notDefinite, Subspace, schurVectors } from '../operators/basis.js';
-import type { Operand } from '../operators/operand.js';
-import { codedError } from '../runtime/errors.js';
-import type { Task } from '../runtime/task.js';
-import { pick } from './harvest.js';
-import { assess, columns, type Pairs } from './pairs.js';
-import type { Job } from './problem.js';
-import { decompose } from './rayleigh-ritz.js';
-import { singularPencil } from './shift-invert.js';
+// The dense method, for small problems and for k near n: all eigenvalues, and then the wanted ones.
+import { normalizePhases } from '../../dense/algebra.js';
+import { eigTask } from '../../dense/eig.js';
+import { eighTask } from '../../dense/eigh.js';
+import { columnOf, columnsOf, hermitianPart } from '../../matrix/columns.js';
+import { real } from '../../matrix/complex.js';
+import { copyToDense, type Matrix } from '../../matrix/dense.js';
+import { type Complex, widthOf } from '../../matrix/scalar.js';
+import { Basis, notDefinite, schurVectors } from '../../operators/basis.js';
+import type { Operand } from '../../operators/operand.js';
+import { codedError } from '../../runtime/errors.js';
+import { ensureBytes } from '../../runtime/memory.js';
+import type { Task } from '../../runtime/task.js';
+import { type Call, type Method, type Pairs, singularPencil } from '../problem/call.js';
+import { checkedPairs, columns, decompose, ritzPairs } from '../problem/pairs.js';
 
-export function* solveDensely(job: Job): Task<Pairs> {
-  const { problem, settings, output } = job;
+export const dense: Method = {
+  ensureRoom({ problem: { caller, space } }) {
+    const bytes = 8 * space.n ** 2 * (8 * widthOf(space.dtype) + 4);
+    ensureBytes(bytes, `${caller} of order ${space.n} by the dense method`);
+    return bytes;
+  },
+  *solve(call) {
+    call.stats.method = 'dense';
+    return { end: 'complete', pairs: yield* wantedPairs(call) };
+  },
+};
+
+function* wantedPairs(call: Call): Task<Pairs> {
+  const { problem, settings, output } = call;
   const { hermitian, weight, space } = problem;
   const { selection } = settings;
   const A = yield* problem.A.toDense(space.dtype);
@@ -35,9 +45,9 @@ export function* solveDensely(job: Job): Task<Pairs> {
   }
   const chosen = selection.choose(finite.map((i) => spectrum.values[i])).map((i) => finite[i]);
   const values = chosen.map((i) => spectrum.values[i]);
-  if (weight && !definite) return yield* orthonormalPairs(job, weight.operand, spectrum, chosen);
+  if (weight && !definite) return yield* orthonormalPairs(call, weight.operand, spectrum, chosen);
 
-  const pairs = yield* assess(problem, values, columns(columnsOf(spectrum.vectors, chosen), output.dtype), output);
+  const pairs = yield* checkedPairs(call, values, columns(columnsOf(spectrum.vectors, chosen), output.dtype));
   if (!output.schur) return pairs;
   const Z = yield* schurVectors(copyToDense(A, 'A', 'complex128'), values, B && copyToDense(B, 'B', 'complex128'));
   yield* normalizePhases.complex128(Z);
@@ -61,10 +71,10 @@ function* generalSpectrum(A: Matrix, B?: Matrix): Task<Spectrum> {
 }
 
 /** Makes real values and orthonormal vectors of what QZ found for a Hermitian pencil, by projecting onto them. */
-function* orthonormalPairs(job: Job, weight: Operand, { values, vectors }: Spectrum, chosen: number[]): Task<Pairs> {
-  const { A, B = A, space } = job.problem;
+function* orthonormalPairs(call: Call, weight: Operand, { values, vectors }: Spectrum, chosen: number[]): Task<Pairs> {
+  const { A, B = A, space } = call.problem;
   const [x, work] = space.scratch(2);
-  using Q = yield* Subspace.create(space, chosen.length, weight);
+  using Q = yield* Basis.create(space, chosen.length, weight);
   for (const j of chosen) {
     const vector = columnOf(vectors, j);
     // Rounding can make a conjugate pair of a double value, whose real vectors are then the two parts.
@@ -76,5 +86,5 @@ function* orthonormalPairs(job: Job, weight: Operand, { values, vectors }: Spect
   const buckling = weight === A;
   const G = yield* Q.project((buckling ? B : A).map, false);
   const back = ({ re }: Complex): Complex => real(buckling ? Q.weightDivisor / re : re / Q.weightDivisor);
-  return yield* pick(job, Q, yield* decompose(G, { back }, true));
+  return yield* ritzPairs(call, Q, yield* decompose(G, { back }, true));
 }

@@ -1,0 +1,121 @@
+// Two ways to show that no eigenvalue outside the locked basis beats the kth value. Each bounds from below, all over the
+// wanted set, the filter p of an iteration from a random vector: see spectrum/completeness.ts.
+import { abs, distance } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { fillRandom, type Space } from '../../operators/vectors.js';
+import { largest } from '../../runtime/lists.js';
+import type { Task } from '../../runtime/task.js';
+import { growthNeeded } from '../../spectrum/completeness.js';
+import type { Projection } from '../problem/pairs.js';
+import { type Iteration, Probe, type Ritz } from './engine.js';
+import { nearestEdges, shrunk, type WantedSet } from './wanted-set.js';
+
+/** Where a value would displace a locked one by more than their errors, so that a tie does not count. */
+export function wantedSet(
+  { transform, selection, hermitian, tol }: Iteration,
+  { values, thetas }: Projection,
+): WantedSet {
+  const chosen = selection.choose(values);
+  const rounding = 256 * Number.EPSILON * largest(thetas.map(abs));
+  const border = Math.max((tol / 10) * abs(thetas[chosen[chosen.length - 1]]), rounding);
+  return shrunk(transform.beyond(selection, selection.best(values), hermitian), border);
+}
+
+/**
+ * The cheap way: a three-term recurrence v(j) = p_j(OP) v(0), which keeps no basis. The ratio ρ(j) = |p_(j+1)/p_j| is at
+ * least (d − |γ(j)|/ρ(j−1))/β(j), where d is the distance from α(j) to the set. For a Hermitian OP this is the Sturm
+ * recurrence at the set's edge, and so is sharp.
+ */
+export function* provesEmpty(iteration: Iteration, wanted: WantedSet, round: number): Task<boolean> {
+  const { call, hermitian, locked } = iteration;
+  const { space } = locked;
+  // Lanczos always decides in the end, in about as many steps as the search took. Off the real line the bound may never
+  // become large, so fewer steps are spent on it.
+  const maxSteps = hermitian ? 100 + 3 * call.stats.applications : 10 + call.stats.applications / 2;
+  const [start] = space.scratch(1);
+  yield* fillRandom(start, call.settings.seed, -2 - round);
+  let open = wanted.map((distance) => ({ distance, ratio: 1, growth: 0 }));
+  using probe = yield* Probe.start(iteration, start);
+  for (let steps = 0; open.length > 0; ) {
+    const { alpha, gamma, beta } = yield* probe.advance();
+    steps += beta.length;
+    for (let j = 0; j < beta.length; j++) {
+      for (const piece of open) {
+        const excess = piece.distance(alpha[j]) - abs(gamma[j]) / piece.ratio;
+        if (!(excess > 0)) return false;
+        piece.ratio = excess / beta[j];
+        piece.growth += Math.log(piece.ratio);
+      }
+      open = open.filter(({ growth }) => growth < growthNeeded(space.n, space.dtype));
+    }
+    if (beta.length === 0 || steps > maxSteps) break;
+  }
+  return open.length === 0;
+}
+
+/** The most discarded values whose nearest points on the edge are examined. */
+const SAMPLES = 64;
+
+/** The cycles after which growth that is too slow to finish in time counts as hopeless. */
+const PATIENCE = 200;
+
+/**
+ * The general way: the filter of a restarted iteration. Its zeros are the Ritz values that restarts discarded and the
+ * present ones, and its divisor is the product of the steps' norms. That the best Ritz value has converged makes it
+ * large near that value alone: where the spectrum runs along the edge of the wanted set, as a lightly damped system's
+ * does under 'LR', its ends converge long before a better value in its middle shows. So |p| is measured all along it.
+ */
+export class Filter {
+  private readonly discarded: Complex[] = [];
+  private ranked: Complex[] = [];
+  private logDivisor = 0;
+  private cycles = 0;
+  private firstJudged = 0;
+  private lastJudged = 0;
+
+  constructor(
+    private readonly wanted: WantedSet,
+    private readonly space: Space,
+    private readonly maxRestarts: number,
+  ) {}
+
+  /** Takes in a cycle, with the order that the next restart will be given. */
+  record({ values, kept, logNorms }: Ritz, order: number[]): void {
+    for (const value of this.ranked.slice(kept)) this.discarded.push(value);
+    this.ranked = order.map((i) => values[i]);
+    this.logDivisor += logNorms;
+    this.cycles++;
+  }
+
+  /** Says when the set is shown to be empty, or will not be within the limit on restarts. */
+  judge({ values }: Ritz, converged: (i: number) => boolean): 'converged' | 'limit' | undefined {
+    // An invariant subspace holds every value that the start vector has a share of.
+    if (this.logDivisor === -Infinity) return 'converged';
+    // A measurement takes longer as the degree grows, so they are spaced out.
+    if (this.cycles < Math.min(1.1 * this.lastJudged, this.maxRestarts)) return undefined;
+    this.lastJudged = this.cycles;
+    this.firstJudged ||= this.cycles;
+    const progress = this.leastGrowth(values, converged) / growthNeeded(this.space.n, this.space.dtype);
+    if (progress >= 1) return 'converged';
+    const hopeless =
+      this.cycles > Math.max(PATIENCE, 4 * this.firstJudged) && progress < this.cycles / this.maxRestarts;
+    return hopeless ? 'limit' : undefined;
+  }
+
+  /** The least of log|p| on the parts of the set's edge that face the spectrum. */
+  private leastGrowth(values: readonly Complex[], converged: (i: number) => boolean): number {
+    const step = Math.ceil(this.discarded.length / SAMPLES);
+    const sources = [...values, ...this.discarded.filter((_, i) => i % step === 0)];
+    // A converged value may tie, and lie on the edge. Its own residual speaks for what is nearer than the next value.
+    const floors = values.map((value, i) => (converged(i) ? gap(value, values) : 0));
+    const growth = (z: Complex): number =>
+      values.reduce((sum, value, i) => sum + Math.log(Math.max(distance(z, value), floors[i])), 0) +
+      this.discarded.reduce((sum, value) => sum + Math.log((z.re - value.re) ** 2 + (z.im - value.im) ** 2), 0) / 2;
+    const edge = sources.flatMap((source) => nearestEdges(this.wanted, source));
+    return edge.reduce((least, z) => Math.min(least, growth(z)), Infinity) - this.logDivisor;
+  }
+}
+
+function gap(value: Complex, values: readonly Complex[]): number {
+  return values.reduce((least, other) => (other === value ? least : Math.min(least, distance(value, other))), Infinity);
+}

@@ -1,0 +1,45 @@
+// How large the Krylov basis is, and how much memory goes with it.
+import { widthOf } from '../../matrix/scalar.js';
+import { ensureBytes, ensureInt32 } from '../../runtime/memory.js';
+import type { Selection } from '../../spectrum/selection.js';
+import type { Call } from '../problem/call.js';
+
+export interface Sizes {
+  /** The values to lock: the caller's selection, or one that contains it. */
+  selection: Selection;
+  ncv: number;
+  maxRestarts: number;
+}
+
+/** The fewest columns of a basis by default. A shift separates the wanted values, and so needs fewer. */
+export const LEAST_NCV = { regular: 30, shifted: 20 };
+
+/** A restart must have something to discard beside a conjugate pair that k cuts. */
+const SPARE = 3;
+
+export function sizesOf({ problem: { hermitian, sigma, space }, settings }: Call): Sizes {
+  const { selection: asked, ncv: askedNcv, maxRestarts = Math.max(1000, 10 * space.n) } = settings;
+  const selection = space.dtype === 'float64' && !hermitian ? asked.inRealArithmetic() : asked;
+  const { count } = selection;
+  const usual = Math.max(2 * count + 4, sigma ? LEAST_NCV.shifted : LEAST_NCV.regular);
+  const ncv = askedNcv ? askedNcv * (count / asked.count) : usual;
+  return { selection, ncv: Math.min(Math.max(ncv, count + SPARE), space.n - count - SPARE), maxRestarts };
+}
+
+/** Whether the space has room for the locked vectors and a basis of twice as many. */
+export function fitsBasis(call: Call): boolean {
+  return call.problem.space.n > 3 * sizesOf(call).selection.count + 2 * SPARE;
+}
+
+export function ensureRoom(call: Call): number {
+  const { caller, A, B, space } = call.problem;
+  const { dtype, vectors, schur } = call.output;
+  const { selection, ncv } = sizesOf(call);
+  const what = `${caller} of order ${space.n} with ncv = ${ncv}`;
+  const working = widthOf(space.dtype) * (space.n * (ncv + 8 + selection.count * (B ? 3 : 1)) + 8 * ncv ** 2);
+  const result = widthOf(dtype) * space.n * selection.count * (Number(vectors) + Number(schur));
+  const bytes = 8 * (working + result) + (A.matrix?.bytes ?? 0) + (B?.matrix?.bytes ?? 0);
+  ensureBytes(bytes, what);
+  ensureInt32(Math.max(3 * space.n, 3 * ncv * (ncv + 2)), what);
+  return bytes;
+}

@@ -1,0 +1,73 @@
+// One call of eigs or eigsh: the problem A x = λ B x, what is asked of it, and what a method must do to answer.
+import { abs } from '../../matrix/complex.js';
+import type { Matrix } from '../../matrix/dense.js';
+import type { Complex, DType } from '../../matrix/scalar.js';
+import type { LinearMap } from '../../operators/linear-map.js';
+import type { Operand } from '../../operators/operand.js';
+import type { Space } from '../../operators/vectors.js';
+import { codedError } from '../../runtime/errors.js';
+import type { Task } from '../../runtime/task.js';
+import type { Settings } from '../../spectrum/options.js';
+import type { IterationStats } from '../../spectrum/types.js';
+
+export interface Problem {
+  /** The function that messages name. */
+  caller: string;
+  A: Operand;
+  B?: Operand;
+  /** The user's (A − σB)⁻¹, or B⁻¹ when there is no shift. */
+  solve?: LinearMap;
+  /** The shift to invert at. */
+  sigma?: Complex;
+  /** Whether the values are real and the vectors orthonormal. */
+  hermitian: boolean;
+  /** For a Hermitian pencil: the side whose inner product that is, and whether it is known to be definite. */
+  weight?: { operand: Operand; definite: boolean };
+  /** The vectors that the iteration works with. */
+  space: Space;
+}
+
+export interface Call {
+  problem: Problem;
+  settings: Settings;
+  /** The parts of the result that the caller wants, and their dtype. */
+  output: { dtype: DType; vectors: boolean; schur: boolean };
+  stats: IterationStats;
+  /** The bytes that the call needs apart from factors. */
+  reserved: number;
+}
+
+export interface Pairs {
+  values: Complex[];
+  residuals: Float64Array;
+  vectors?: Matrix;
+  schurVectors?: Matrix;
+}
+
+export interface Outcome {
+  /** `unconfirmed` pairs are k true ones that may not be the wanted ones. `infinite`: infinite values are wanted. */
+  end: 'complete' | 'unconfirmed' | 'incomplete' | 'infinite';
+  pairs?: Pairs;
+  /** The options that limited the search, as the start of a sentence of advice. */
+  advice?: string;
+}
+
+/** A way to find the wanted pairs. Each has a folder, and solve.ts chooses among them. */
+export interface Method {
+  /** Refuses a call that is too large, and returns the bytes that it needs apart from factors. */
+  ensureRoom(call: Call): number;
+  solve(call: Call): Task<Outcome>;
+}
+
+/** The size that eigenvalues typically have, or 1 when A and σ are both zero. */
+export function typicalSize({ A, B, sigma }: Problem): number {
+  return A.norm / (B?.norm || 1) + (sigma ? abs(sigma) : 0) || 1;
+}
+
+export function newStats(): IterationStats {
+  return { method: 'dense', restarts: 0, applications: 0, factorizations: 0 };
+}
+
+export function singularPencil(): Error {
+  return codedError('ERR_SINGULAR', 'A − σB is singular for every σ, so the pencil does not determine its eigenvalues');
+}

@@ -1,0 +1,115 @@
+// From a subspace to eigenpairs: projected, normalized, and checked on the user's own problem.
+
+import { normalizeColumns, normalizePhases } from '../../dense/algebra.js';
+import { eigTask } from '../../dense/eig.js';
+import { eighTask } from '../../dense/eigh.js';
+import { columnOf, columnsOf, hermitianPart } from '../../matrix/columns.js';
+import { abs, real, ZERO } from '../../matrix/complex.js';
+import { copyToDense, Matrix } from '../../matrix/dense.js';
+import type { Complex, DType } from '../../matrix/scalar.js';
+import { type Basis, schurVectors } from '../../operators/basis.js';
+import { copy, divide, norm, subtractMultiple } from '../../operators/vectors.js';
+import type { Task } from '../../runtime/task.js';
+import type { Call, Pairs } from './call.js';
+
+/** The eigenproblem of G = Qᴴ W OP Q. */
+export interface Projection {
+  G: Matrix;
+  /** The eigenvalues of G. */
+  thetas: Complex[];
+  /** Those of the problem that they stand for. */
+  values: Complex[];
+  /** The eigenvectors of G. */
+  vectors: Matrix;
+}
+
+/** The eigenpairs of G, with `back` applied to the values. */
+export function* decompose(
+  G: Matrix,
+  transform: { back(theta: Complex): Complex },
+  hermitian: boolean,
+): Task<Projection> {
+  const pairs = hermitian ? yield* eighTask(hermitianPart(G)) : yield* eigTask(G, { balance: false });
+  let { vectors }: { vectors: Matrix } = pairs;
+  let thetas = Array.from<number | Complex>(pairs.values).map((z) => (typeof z === 'number' ? real(z) : z));
+  if (G.dtype === 'float64' && thetas.some((theta) => theta.im > 0 && transform.back(theta).im < 0)) {
+    // An inversion turns each conjugate pair over, and the positive imaginary part must come first.
+    const partners = thetas.map(({ im }, i) => i + Math.sign(im));
+    [thetas, vectors] = [partners.map((i) => thetas[i]), columnsOf(vectors, partners)];
+  }
+  return { G, thetas, values: thetas.map((theta) => transform.back(theta)), vectors };
+}
+
+/** The wanted ones among the eigenpairs of a projection onto Q. */
+export function* ritzPairs(call: Call, Q: Basis, { G, thetas, values, vectors }: Projection): Task<Pairs> {
+  const { settings, output } = call;
+  const { selection } = settings;
+  const { dtype } = output;
+  const chosen = selection.choose(values);
+  const source = combinations(Q, columnsOf(vectors, chosen), dtype);
+  const pairs = yield* checkedPairs(call, selection.best(values), source);
+  if (!output.schur) return pairs;
+
+  const targets = chosen.map((i) => thetas[i]);
+  const schurSource = combinations(Q, yield* schurVectors(copyToDense(G, 'G', dtype), targets), dtype);
+  const Z = new Matrix({ rows: Q.space.n, cols: chosen.length, dtype });
+  for (let j = 0; j < Z.cols; j++) yield* schurSource(j, columnOf(Z, j));
+  yield* normalizePhases[dtype](Z);
+  return { ...pairs, schurVectors: Z };
+}
+
+/** Writes vector j of some set into `x`. */
+export type Source = (j: number, x: Float64Array) => Task<void>;
+
+/** The columns of Q C, at unit length in the inner product of the problem's own weight. */
+function combinations(Q: Basis, C: Matrix, dtype: DType): Source {
+  const widened = copyToDense(C, 'C', dtype);
+  const root = Math.sqrt(Q.weightDivisor);
+  return (j, x) =>
+    Q.combine(
+      columnOf(widened, j).map((c) => c / root),
+      x,
+    );
+}
+
+export function columns(X: Matrix, dtype: DType): Source {
+  const widened = X.dtype === dtype ? X : copyToDense(X, 'X', dtype);
+  return (j, x) => copy(columnOf(widened, j), x);
+}
+
+/** Normalizes each vector and finds its backward error ‖Ax − λBx‖ / ((‖A‖ + |λ|‖B‖)‖x‖). */
+export function* checkedPairs({ problem, output }: Call, found: Complex[], source: Source): Task<Pairs> {
+  const { A, B, space, weight } = problem;
+  // Beside a zero matrix no rounding error is small.
+  const values = A.norm === 0 ? found.map(() => ZERO) : found;
+  const { dtype } = output;
+  const [x, Ax, Bx = x] = space.over(dtype).scratch(B ? 3 : 2);
+  const vectors = output.vectors ? new Matrix({ rows: space.n, cols: values.length, dtype }) : undefined;
+  const residuals = new Float64Array(values.length);
+  for (const [j, value] of values.entries()) {
+    yield* source(j, x);
+    const column = new Matrix({ rows: space.n, cols: 1, dtype, data: x });
+    yield* (weight ? normalizePhases : normalizeColumns)[dtype](column);
+    if (vectors) yield* copy(x, columnOf(vectors, j));
+    if (weight) yield* divide(x, yield* norm(x), x);
+
+    yield* A.map.apply(x, Ax);
+    if (B) yield* B.map.apply(x, Bx);
+    const length = yield* norm(x);
+    yield* subtractMultiple[dtype](Ax, Float64Array.of(value.re, value.im), B ? Bx : x);
+    const error = (yield* norm(Ax)) / length;
+    residuals[j] = error === 0 ? 0 : error / (A.norm + abs(value) * (B?.norm ?? 1));
+  }
+  return { values, residuals, vectors };
+}
+
+/** The pairs whose residuals are within a limit. Schur vectors survive only if all do. */
+export function within(pairs: Pairs, limit: number): Pairs {
+  const good = [...pairs.residuals.keys()].filter((j) => pairs.residuals[j] <= limit);
+  if (good.length === pairs.values.length) return pairs;
+  return {
+    values: good.map((j) => pairs.values[j]),
+    residuals: Float64Array.from(good, (j) => pairs.residuals[j]),
+    vectors: pairs.vectors && columnsOf(pairs.vectors, good),
+  };
+}

@@ -1,0 +1,39 @@
+// The public types of eigs and eigsh.
+import type { VectorsOf } from '../dense/eig.js';
+import type { ComplexVector } from '../matrix/complex-vector.js';
+import type { Matrix } from '../matrix/dense.js';
+import type { LinearOperator, MatrixLike } from '../matrix/matrix-like.js';
+import type { Complex, DType } from '../matrix/scalar.js';
+import type { IterationOptions, PartialEigensystem } from '../spectrum/types.js';
+
+interface PencilOptions<Values> extends IterationOptions<Values> {
+  /** Solves A x = λ B x. */
+  B?: MatrixLike | LinearOperator;
+  /** Finds the values nearest this point, by shift and invert. */
+  sigma?: number | Complex;
+  /** Writes (A − σB)⁻¹b into `x`, or B⁻¹b when there is no shift. Operators need it; matrices are factored. */
+  solve?: (b: Float64Array, x: Float64Array) => unknown;
+}
+
+export interface EigsOptions extends PencilOptions<ComplexVector> {
+  /** Largest or smallest, by magnitude, real part or signed imaginary part. Default `'LM'`. */
+  which?: 'LM' | 'SM' | 'LR' | 'SR' | 'LI' | 'SI';
+  /** Adds `schurVectors` to the result. */
+  schur?: boolean;
+}
+
+export interface EigshOptions extends PencilOptions<Float64Array> {
+  /** Largest or smallest, by magnitude or algebraically, or both ends in turn. Default `'LM'`. */
+  which?: 'LM' | 'SM' | 'LA' | 'SA' | 'BE';
+  /** With `sigma`. `'buckling'` is for a positive definite A and any Hermitian B. */
+  mode?: 'normal' | 'buckling' | 'cayley';
+}
+
+export type EigsResult<Options = object> = PartialEigensystem & {
+  /** Orthonormal columns, of which the first j span the invariant subspace of the first j values. */
+  schurVectors?: Matrix<'complex128'>;
+} & VectorsOf<Options, Matrix<'complex128'>> &
+  (Options extends { schur: true } ? { schurVectors: Matrix<'complex128'> } : unknown);
+
+export type EigshResult<D extends DType = DType, Options = object> = PartialEigensystem<Float64Array, D> &
+  VectorsOf<Options, Matrix<D>>;
