@@ -1,5 +1,6 @@
 #include "dense/algebra.h"
 
+#include "dense/matrices.h"
 #include "dense/normalize.h"
 #include "lapack/orthogonal.h"
 #include "lapack/split_blas.h"
@@ -12,17 +13,17 @@ void multiply(DenseView<const T> A, bool adjointA, DenseView<const T> B, bool ad
   require(C.rows == (adjointA ? A.cols : A.rows) && C.cols == (adjointB ? B.rows : B.cols) &&
               inner == (adjointB ? B.cols : B.rows),
           "the shapes of a product agree");
-  const lapack::SplitBlas threads;
-  lapack::gemm<T>(adjointA ? 'C' : 'N', adjointB ? 'C' : 'N', C.rows, C.cols, inner, 1, A.data, A.rows, B.data, B.rows,
-                  0, C.data, C.rows);
+  const SplitBlas threads;
+  gemm<T>(adjointA ? 'C' : 'N', adjointB ? 'C' : 'N', C.rows, C.cols, inner, 1, A.data, A.rows, B.data, B.rows, 0,
+          C.data, C.rows);
 }
 
 template <class T>
 void svd(DenseView<T> A, std::span<double> values, DenseView<T> U, DenseView<T> V) {
-  require(std::all_of(A.data, A.data + A.size(), [](T entry) { return isFinite(entry); }), "a finite matrix");
-  const lapack::SplitBlas threads;
+  requireFinite(A.entries());
+  const SplitBlas threads;
   lapack::svd(A, values, U, V);
-  if (!lapack::isWanted(U) || !lapack::isWanted(V)) return;
+  if (!isWanted(U) || !isWanted(V)) return;
   for (int j = 0; j < V.cols; ++j) {
     const T phase = normalizePhase(V.column(j));
     for (T& entry : U.column(j)) entry *= phase;

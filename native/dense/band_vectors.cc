@@ -39,11 +39,11 @@ class ShiftedLu {
     }
     for (int j = 0; j < n_; ++j) {
       T* const column = &at(j, j);
-      const auto smaller = [](T a, T b) { return lapack::magnitude(a) < lapack::magnitude(b); };
+      const auto smaller = [](T a, T b) { return magnitude(a) < magnitude(b); };
       pivots_[j] = j + static_cast<int>(std::max_element(column, column + below(j) + 1, smaller) - column);
       const int last = std::min(n_ - 1, j + 2 * width_);
       for (int k = j; k <= last; ++k) std::swap(at(j, k), at(pivots_[j], k));
-      column[0] = T(1) / (lapack::magnitude(column[0]) < floor ? T(floor) : column[0]);
+      column[0] = T(1) / (magnitude(column[0]) < floor ? T(floor) : column[0]);
       for (int i = 1; i <= below(j); ++i) column[i] = times(column[i], column[0]);
       for (int k = j + 1; k <= last; ++k) subtractMultiple(&at(j + 1, k), column + 1, below(j), at(j, k));
     }
@@ -82,7 +82,7 @@ double bandNorm(DenseView<T> M) {
       if (k > 0) sums[j + k] += std::abs(M(k, j));
     }
   }
-  return lapack::largestMagnitude(std::span(sums));
+  return largestMagnitude(std::span(sums));
 }
 
 }  // namespace
@@ -119,8 +119,8 @@ bool inverseIteration(DenseView<T> A, DenseView<T> B, std::span<const double> va
       multiplyBand(B, x, Bx);
       multiplyBand(A, x, residual);
       for (int i = 0; i < n; ++i) residual[i] -= values[j] * Bx[i];
-      const bool small = lapack::norm2(n, residual.data()) <= (8 + 2 * std::sqrt(n)) * kEpsilon * size;
-      passes = small && lapack::norm2(n, x.data()) > 0.5 ? passes + 1 : 0;
+      const bool small = norm2(n, residual.data()) <= roundingResidual(n) * size;
+      passes = small && norm2(n, x.data()) > 0.5 ? passes + 1 : 0;
     }
     if (!isWanted(B)) continue;
     const double lengthSquared = std::real(vectors::dot(n, x.data(), Bx.data()));

@@ -13,10 +13,10 @@ template <class T>
 std::vector<double> valueConditions(Form<T> form) {
   const int n = form.order();
   const OwnedMatrix<T> left(n, n), right(n, n);
-  const lapack::Pencil<T> withVectors{form.S, form.T, left, right};
+  const Pencil<T> withVectors{form.S, form.T, left, right};
   setIdentity(left);
   setIdentity(right);
-  lapack::formEigenvectors(withVectors, {form.isPencil() ? form.alpha : form.values, form.beta});
+  formEigenvectors(withVectors, {form.isPencil() ? form.alpha : form.values, form.beta});
   std::vector<double> s(n);
   lapack::valueConditions(withVectors, s);
   return s;
@@ -31,10 +31,10 @@ class PencilSeparation {
   double operator()(int j) {
     if (form_.order() == 1) return std::hypot(std::abs(form_.S(0, 0)), std::abs(form_.T(0, 0)));
     if constexpr (!kIsComplex<T>) {
-      if (lapack::blockOrder(form_.S, j) == 2) return ofPair(j);
+      if (blockOrder(form_.S, j) == 2) return ofPair(j);
     }
     const OwnedMatrix<T> S(form_.S), P(form_.T);
-    return lapack::moveQzBlock<T>({S, P, {}, {}}, j, 0) ? lapack::leadingSeparation(S, P) : 0;
+    return moveQzBlock<T>({S, P, {}, {}}, j, 0) ? leadingSeparation(S, P) : 0;
   }
 
  private:
@@ -50,14 +50,14 @@ class PencilSeparation {
       complexForm({form_.S, form_.T, {}, {}, {}, {}, {}}, {complexS_, complexT_, {}, {}, values, alpha, beta});
     }
     const OwnedMatrix<Complex> S(complexS_.view()), P(complexT_.view());
-    const lapack::Pencil<Complex> moved{S, P, {}, {}};
-    if (!lapack::moveQzBlock(moved, j, 0) || !lapack::moveQzBlock(moved, j + 1, 1)) return 0;
+    const Pencil<Complex> moved{S, P, {}, {}};
+    if (!moveQzBlock(moved, j, 0) || !moveQzBlock(moved, j + 1, 1)) return 0;
     // The separation within the pair is the least singular value of [α₁ α₂; β₁ β₂].
     const OwnedMatrix<Complex> pair(2, 2);
     for (const int k : {0, 1}) pair(0, k) = S(k, k), pair(1, k) = P(k, k);
     double singularValues[2];
     lapack::svd<Complex>(pair, singularValues, {}, {});
-    return std::min(singularValues[1], lapack::sharpLeadingSeparation(S, P));
+    return std::min(singularValues[1], sharpLeadingSeparation(S, P));
   }
 
   Form<T> form_;
@@ -71,14 +71,13 @@ Conditions conditions(Form<T> form, bool singular, std::span<const int> rows) {
   const int n = form.order();
   if (rows.empty()) return {};
   // The two matrices of a pencil are scaled alike, since its measures weigh errors in one against errors in the other.
-  const double largest =
-      std::max(lapack::largestMagnitude(form.S.entries()), lapack::largestMagnitude(form.T.entries()));
+  const double largest = std::max(largestMagnitude(form.S.entries()), largestMagnitude(form.T.entries()));
   // Only extreme ones are scaled at all, because that moves LAPACK's estimate of DIF.
-  const int exponent = lapack::excessExponent(largest) == 0 ? 0 : std::ilogb(largest);
-  lapack::scaleByPowerOfTwo(form.S.entries(), -exponent);
-  lapack::scaleByPowerOfTwo(form.T.entries(), -exponent);
-  lapack::scaleByPowerOfTwo(form.isPencil() ? form.alpha : form.values, -exponent);
-  lapack::scaleByPowerOfTwo(form.beta, -exponent);
+  const int exponent = excessExponent(largest) == 0 ? 0 : std::ilogb(largest);
+  scaleByPowerOfTwo(form.S.entries(), -exponent);
+  scaleByPowerOfTwo(form.T.entries(), -exponent);
+  scaleByPowerOfTwo(form.isPencil() ? form.alpha : form.values, -exponent);
+  scaleByPowerOfTwo(form.beta, -exponent);
   const double roundoff = kEpsilon * std::hypot(frobeniusNorm(form.S), frobeniusNorm(form.T));
   const auto bound = [&](double rcond) { return rcond > 0 ? roundoff / rcond : INFINITY; };
 
@@ -90,8 +89,8 @@ Conditions conditions(Form<T> form, bool singular, std::span<const int> rows) {
   for (const int row : rows) {
     require(0 <= row && row < n, "rows of the form");
     checkpoint();
-    const int j = row > 0 && lapack::blockOrder(form.S, row - 1) == 2 ? row - 1 : row;
-    if (separations[j] < 0) separations[j] = form.isPencil() ? pencilSeparation(j) : lapack::separation(form.S, j);
+    const int j = row > 0 && blockOrder(form.S, row - 1) == 2 ? row - 1 : row;
+    if (separations[j] < 0) separations[j] = form.isPencil() ? pencilSeparation(j) : separation(form.S, j);
     const double value = std::max(0.0, s[j]), vector = std::max(0.0, separations[j]);
     found.rcondValues.push_back(form.isPencil() ? std::ldexp(value, exponent) : value);
     found.valueErrors.push_back(form.isPencil() ? bound(value) : std::ldexp(bound(value), exponent));

@@ -22,7 +22,7 @@ DenseView<T> squareView(Optional<T> entries, int n) {
 // the values too (Watkins, 2006). So its result stands only if it solves the problem as given.
 template <class T>
 Eigensystem<T> solve(Problem<T> problem, Wanted wanted, Balancing balancing) {
-  const lapack::SplitBlas threads;
+  const SplitBlas threads;
   if (auto hermitian = solveHermitian(problem, wanted)) return std::move(*hermitian);
   const auto solveWith = [&](Balancing chosen) {
     return isWanted(problem.B) ? solvePencil(problem, wanted, chosen) : solveStandard(problem.A, wanted, chosen);
@@ -58,20 +58,20 @@ void writeVectors(const Eigensystem<T>& system, DenseView<T> packed, const std::
 template <class T>
 bool eig(std::span<T> A, Optional<T> B, bool permute, bool scale, std::span<Complex> values, Optional<Complex> right,
          Optional<Complex> left, Optional<Complex> alpha, Optional<double> beta) {
-  const int n = lapack::narrow(values.size());
+  const int n = narrow(values.size());
   require(!B || (alpha && beta && std::ssize(*alpha) == n && std::ssize(*beta) == n), "one α and β a value");
   const DenseView<T> a = squareView<T>(A, n), b = squareView(B, n);
   const DenseView<Complex> rightVectors = squareView(right, n), leftVectors = squareView(left, n);
   if (n == 0) return false;
   requireFinite(a.entries());
   requireFinite(b.entries());
-  const int exponentA = lapack::scaleIntoRange(a.entries()), exponentB = lapack::scaleIntoRange(b.entries());
+  const int exponentA = scaleIntoRange(a.entries()), exponentB = scaleIntoRange(b.entries());
   Eigensystem<T> system = solve<T>({a, b}, {left.has_value(), right.has_value()}, {permute, scale});
 
   std::vector<Complex> found(n);
   for (int j = 0; j < n; ++j)
     found[j] = B ? quotient(system.alpha[j], system.beta[j], exponentA - exponentB) : system.alpha[j] + Complex(0);
-  if (!B) lapack::scaleByPowerOfTwo(std::span(found), exponentA);
+  if (!B) scaleByPowerOfTwo(std::span(found), exponentA);
   const std::vector<int> order = spectralOrder(found, !kIsComplex<T>);
   for (int k = 0; k < n; ++k) values[k] = found[order[k]];
   writeVectors(system, system.right, order, rightVectors);
@@ -83,8 +83,8 @@ bool eig(std::span<T> A, Optional<T> B, bool permute, bool scale, std::span<Comp
     // Only the ratio of α and β matters, so they give way together where either would overflow.
     const int excess = std::max({0, exponentA + std::ilogb(1 + std::abs(system.alpha[j])) - 1020,
                                  exponentB + std::ilogb(1 + system.beta[j]) - 1020});
-    (*alpha)[k] = lapack::timesPowerOfTwo(system.alpha[j], exponentA - excess) + Complex(0);
-    (*beta)[k] = lapack::timesPowerOfTwo(system.beta[j], exponentB - excess) + 0.0;
+    (*alpha)[k] = timesPowerOfTwo(system.alpha[j], exponentA - excess) + Complex(0);
+    (*beta)[k] = timesPowerOfTwo(system.beta[j], exponentB - excess) + 0.0;
   }
   return system.singular;
 }

@@ -7,6 +7,7 @@
 #include "dense/schur.h"
 #include "dense/verify.h"
 #include "lapack/balance.h"
+#include "lapack/factorizations.h"
 #include "lapack/hermitian.h"
 
 namespace eigenpack::dense {
@@ -38,18 +39,18 @@ bool showsSingularB(DenseView<const T> B, DenseView<T> X) {
 template <class T>
 Eigensystem<T> solveStandard(DenseView<const T> A, Wanted wanted, Balancing balancing) {
   const OwnedMatrix<T> form(A);
-  const lapack::Balance balance(form, balancing.permute, balancing.scale);
+  const Balance balance(form, balancing.permute, balancing.scale);
   const bool scaled = balance.spread() > kHarmlessSpread;
   Eigensystem<T> system(A.rows, {wanted.left, wanted.right || scaled});
   system.scaled = scaled;
 
   const DenseView<T> Z = isWanted(system.right) ? system.right : system.left;
-  lapack::hessenberg(form, Z, balance.active());
+  hessenberg(form, Z, balance.active());
   checkpoint();
-  lapack::hessenbergQr(form, Z, system.alpha, balance.active(), isWanted(Z));
+  hessenbergQr(form, Z, system.alpha, balance.active(), isWanted(Z));
   checkpoint();
   if (wanted.left && Z.data != system.left.data) setBlock(system.left, 0, 0, Z);
-  lapack::formEigenvectors<T>({form, {}, system.left, system.right}, {system.alpha, {}});
+  formEigenvectors<T>({form, {}, system.left, system.right}, {system.alpha, {}});
   balance.undo(system.left, system.right);
   return system;
 }
@@ -62,13 +63,13 @@ Eigensystem<T> solvePencil(Problem<T> problem, Wanted wanted, Balancing balancin
   Eigensystem<T> system(A.rows, {wanted.left, wanted.right || scaling});
   system.scaled = scaling.has_value();
 
-  const lapack::Pencil<T> pencil{A, B, system.left, system.right};
+  const Pencil<T> pencil{A, B, system.left, system.right};
   setIdentity(pencil.Q);
   setIdentity(pencil.Z);
   system.singular =
       pencilSchur(pencil, {system.alpha, system.beta}, isolation.active(), isWanted(pencil.Q) || isWanted(pencil.Z));
   checkpoint();
-  lapack::formEigenvectors(pencil, {system.alpha, system.beta});
+  formEigenvectors(pencil, {system.alpha, system.beta});
   if (scaling) scaling->undo(system.left, system.right);
   isolation.undo(system.left, system.right);
   return system;
@@ -80,14 +81,13 @@ std::optional<Eigensystem<T>> solveHermitian(Problem<T> problem, Wanted wanted) 
   const bool isPencil = isWanted(problem.B), wantVectors = wanted.left || wanted.right || isPencil;
   OwnedMatrix<T> X(problem.A), L(problem.B);
   if (isPencil) {
-    if (lapack::cholesky(L) != 0) return std::nullopt;
-    lapack::reduceDefinitePencil(X, L);
-    if (!std::all_of(X.data, X.data + X.size(), [](T x) { return lapack::magnitude(x) < 0x1p500; }))
-      return std::nullopt;
+    if (!potrf(L.rows, L.data)) return std::nullopt;
+    reduceDefinitePencil(X, L);
+    if (!std::all_of(X.data, X.data + X.size(), [](T x) { return magnitude(x) < 0x1p500; })) return std::nullopt;
   }
   std::vector<double> values(X.rows);
-  lapack::hermitianEig(X, values, wantVectors);
-  if (isPencil) lapack::solveAdjointFactor(L, X);
+  hermitianEig(X, values, wantVectors);
+  if (isPencil) solveAdjointFactor(L, X);
 
   Eigensystem<T> system(X.rows, {});
   std::copy(values.begin(), values.end(), system.alpha.begin());

@@ -5,11 +5,9 @@
 
 #include <vector>
 
-#include "core/owned_matrix.h"
 #include "lapack/blocks.h"
-#include "lapack/scaling.h"
 
-namespace eigenpack::lapack {
+namespace eigenpack::dense {
 
 template <class T>
 using Trmm = void(Char side, Char uplo, Char trans, Char diag, Int m, Int n, const T& alpha, const T* a, Int lda, T* b,
@@ -216,4 +214,4 @@ void formEigenvectors(Pencil<T> form, Quotients values) {
 template void formEigenvectors(Pencil<double>, Quotients);
 template void formEigenvectors(Pencil<Complex>, Quotients);
 
-}  // namespace eigenpack::lapack
+}  // namespace eigenpack::dense

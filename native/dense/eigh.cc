@@ -7,6 +7,7 @@
 #include "dense/matrices.h"
 #include "dense/normalize.h"
 #include "lapack/band.h"
+#include "lapack/factorizations.h"
 #include "lapack/hermitian.h"
 #include "lapack/split_blas.h"
 
@@ -20,12 +21,12 @@ constexpr double kAsymmetry = 1e-12;
 template <class T>
 T hermitianPart(T lower, T upper, double largest, const std::string& name, int i, int j) {
   const T difference = lower - conjugate(upper);
-  if (lapack::magnitude(difference) <= kAsymmetry * largest) return lower - difference / 2.0;
+  if (magnitude(difference) <= kAsymmetry * largest) return lower - difference / 2.0;
   const auto entry = [&](int row, int col) {
     return name + "[" + std::to_string(row) + "][" + std::to_string(col) + "]";
   };
   char share[16];
-  std::snprintf(share, sizeof share, "%.2g", lapack::magnitude(difference) / largest);
+  std::snprintf(share, sizeof share, "%.2g", magnitude(difference) / largest);
   throw Error("ERR_NOT_HERMITIAN", name + (kIsComplex<T> ? " must be Hermitian" : " must be symmetric") +
                                        "; received a matrix in which " + entry(i, j) + " differs from " +
                                        (kIsComplex<T> ? "the conjugate of " : "") + entry(j, i) + " by " + share +
@@ -36,11 +37,11 @@ T hermitianPart(T lower, T upper, double largest, const std::string& name, int i
 template <class T>
 int prepare(DenseView<T> M, const std::string& name) {
   requireFinite(M.entries());
-  const double largest = lapack::largestMagnitude(M.entries());
+  const double largest = largestMagnitude(M.entries());
   for (int j = 0; j < M.cols; ++j) {
     for (int i = j; i < M.rows; ++i) M(i, j) = hermitianPart(M(i, j), M(j, i), largest, name, i, j);
   }
-  return lapack::scaleIntoRange(M.entries());
+  return scaleIntoRange(M.entries());
 }
 
 // The same for a band matrix, as a copy of at least `width` lower diagonals.
@@ -49,10 +50,10 @@ struct LowerBand {
   LowerBand() = default;
   LowerBand(Band<T> M, int width, const std::string& name) {
     require(M.n >= 0 && M.kl >= 0 && M.ku >= 0 && std::max(M.kl, M.ku) < std::max(M.n, 1), "a band within its matrix");
-    const DenseView<const T> stored{M.data.data(), lapack::narrow(1.0 + M.kl + M.ku), M.n};
+    const DenseView<const T> stored{M.data.data(), narrow(1.0 + M.kl + M.ku), M.n};
     require(stored.size() == M.data.size(), "a band's data matches its shape");
     requireFinite(M.data);
-    const double largest = lapack::largestMagnitude(M.data);
+    const double largest = largestMagnitude(M.data);
     diagonals = OwnedMatrix<T>(std::max({width, M.kl, M.ku}) + 1, M.n);
     for (int j = 0; j < M.n; ++j) {
       for (int k = 0; k < std::min(diagonals.rows, M.n - j); ++k) {
@@ -60,7 +61,7 @@ struct LowerBand {
         diagonals(k, j) = hermitianPart(lower, upper, largest, name, j + k, j);
       }
     }
-    exponent = lapack::scaleIntoRange(diagonals.entries());
+    exponent = scaleIntoRange(diagonals.entries());
   }
   OwnedMatrix<T> diagonals;
   int exponent = 0;
@@ -81,10 +82,10 @@ Error notDefinite() {
 // Returns the exponent that restores a pencil's reduced matrix, once it is in the safe range.
 template <class T>
 int rescaleReduced(DenseView<T> C) {
-  if (!std::all_of(C.data, C.data + C.size(), [](T entry) { return isFinite(entry); })) {
+  if (!allFinite(C.entries())) {
     throw Error("ERR_NOT_FINITE", "the eigenvalues overflow double precision: B is too nearly singular");
   }
-  return lapack::scaleIntoRange(C.entries());
+  return scaleIntoRange(C.entries());
 }
 
 // The values and vectors with the given indices of a tridiagonal matrix, whose diagonals are overwritten.
@@ -100,7 +101,7 @@ OwnedMatrix<double> tridiagonalVectors(std::span<double> d, std::span<double> e,
     if (inverseIteration<double>(band, {}, values, X)) return X;
   }
   OwnedMatrix<double> all(n, n);
-  lapack::tridiagonalEig(d, e, all);
+  tridiagonalEig(d, e, all);
   values.assign(d.begin() + indices.begin, d.begin() + indices.end);
   return indices.size() == n ? std::move(all) : blockOf(all, {0, n}, indices);
 }
@@ -108,7 +109,7 @@ OwnedMatrix<double> tridiagonalVectors(std::span<double> d, std::span<double> e,
 // Undoes the scaling of B, whose exponent is even, and settles the phases.
 template <class T>
 void finishVectors(DenseView<T> X, int exponentB) {
-  lapack::scaleByPowerOfTwo(X.entries(), -exponentB / 2);
+  scaleByPowerOfTwo(X.entries(), -exponentB / 2);
   normalizePhases(X);
 }
 
@@ -116,19 +117,19 @@ void finishVectors(DenseView<T> X, int exponentB) {
 
 template <class T>
 std::vector<double> eigh(DenseView<T> A, std::optional<DenseView<T>> B, Subset subset, bool wantVectors) {
-  const int n = lapack::orderOf(A);
-  require(!B || lapack::orderOf(*B) == n, "matrices of one order");
+  const int n = orderOf(A);
+  require(!B || orderOf(*B) == n, "matrices of one order");
   if (n == 0) return {};
-  const lapack::SplitBlas threads;
+  const SplitBlas threads;
   int exponent = prepare(A, "A");
   const int exponentB = B ? prepare(*B, "B") : 0;
   if (B) {
-    if (lapack::cholesky(*B) != 0) throw notDefinite();
-    lapack::reduceDefinitePencil(A, *B);
+    if (!potrf(n, B->data)) throw notDefinite();
+    reduceDefinitePencil(A, *B);
     for (int j = 1; j < n; ++j) std::fill_n(&A(0, j), j, T(0));
     exponent += rescaleReduced(A) - exponentB;
   }
-  lapack::Tridiagonalization<T> reduced(A);
+  Tridiagonalization<T> reduced(A);
   checkpoint();
   const Tridiagonal matrix(reduced.diagonal(), reduced.offDiagonal(), exponent);
   const Range indices = matrix.indicesOf(subset);
@@ -136,7 +137,7 @@ std::vector<double> eigh(DenseView<T> A, std::optional<DenseView<T>> B, Subset s
   if (wantVectors) {
     const OwnedMatrix<T> X(tridiagonalVectors(reduced.diagonal(), reduced.offDiagonal(), matrix, indices, values));
     reduced.applyQ(X);
-    if (B) lapack::solveAdjointFactor(*B, X);
+    if (B) solveAdjointFactor(*B, X);
     finishVectors(X, exponentB);
     setBlock(A, 0, 0, X);
   } else {
@@ -152,11 +153,11 @@ BandValues bandValues(Band<T> A, std::optional<Band<T>> B, Subset subset) {
   if (A.n == 0) return {};
   int exponent = a.exponent - b.exponent;
   if (B) {
-    if (!lapack::reduceDefiniteBandPencil(a.diagonals, b.diagonals)) throw notDefinite();
+    if (!reduceDefiniteBandPencil(a.diagonals, b.diagonals)) throw notDefinite();
     exponent += rescaleReduced(a.diagonals);
   }
   const OwnedMatrix<double> diagonals(A.n, 2);
-  lapack::bandToTridiagonal(a.diagonals, diagonals.column(0), diagonals.column(1));
+  bandToTridiagonal(a.diagonals, diagonals.column(0), diagonals.column(1));
   const Tridiagonal matrix(diagonals.column(0), diagonals.column(1), exponent);
   const Range indices = matrix.indicesOf(subset);
   BandValues found{indices.begin, matrix.values(indices), isFew(indices.size(), A.n)};
@@ -168,7 +169,7 @@ template <class T>
 bool bandVectors(Band<T> A, std::optional<Band<T>> B, std::span<const double> values, DenseView<T> X) {
   const auto [a, b] = lowerBands(A, B);
   std::vector<double> scaled(values.begin(), values.end());
-  lapack::scaleByPowerOfTwo(std::span(scaled), b.exponent - a.exponent);
+  scaleByPowerOfTwo(std::span(scaled), b.exponent - a.exponent);
   if (!inverseIteration<T>(a.diagonals, b.diagonals, scaled, X)) return false;
   finishVectors(X, b.exponent);
   return true;

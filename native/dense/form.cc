@@ -14,8 +14,6 @@
 namespace eigenpack::dense {
 namespace {
 
-using lapack::blockOrder;
-
 // Runs work(n) on the form in the safe range. It leaves α and β for a pencil, and the values otherwise.
 template <class T, class Work>
 void inSafeRange(Form<T> form, const Work& work) {
@@ -23,16 +21,16 @@ void inSafeRange(Form<T> form, const Work& work) {
   if (n == 0) return;
   requireFinite(form.S.entries());
   requireFinite(form.T.entries());
-  const int exponentS = lapack::scaleIntoRange(form.S.entries()), exponentT = lapack::scaleIntoRange(form.T.entries());
-  const lapack::SplitBlas threads;
+  const int exponentS = scaleIntoRange(form.S.entries()), exponentT = scaleIntoRange(form.T.entries());
+  const SplitBlas threads;
   work(n);
   for (int j = 0; j < n && form.isPencil(); ++j) {
     form.values[j] = quotient(form.alpha[j], form.beta[j], exponentS - exponentT);
   }
-  lapack::scaleByPowerOfTwo(form.S.entries(), exponentS);
-  lapack::scaleByPowerOfTwo(form.T.entries(), exponentT);
-  lapack::scaleByPowerOfTwo(form.isPencil() ? form.alpha : form.values, exponentS);
-  lapack::scaleByPowerOfTwo(form.beta, exponentT);
+  scaleByPowerOfTwo(form.S.entries(), exponentS);
+  scaleByPowerOfTwo(form.T.entries(), exponentT);
+  scaleByPowerOfTwo(form.isPencil() ? form.alpha : form.values, exponentS);
+  scaleByPowerOfTwo(form.beta, exponentT);
 }
 
 // The 2×2 diagonal block at row j, on its way to a Schur form of its own.
@@ -71,19 +69,19 @@ void triangularizeStandard(Block<Complex>& block) {
 }
 
 void triangularizePencil(Block<Complex>& block) {
-  const lapack::Pencil<Complex> pencil{block.S, block.P, block.Q, block.Z};
+  const Pencil<Complex> pencil{block.S, block.P, block.Q, block.Z};
   Complex alpha[2];
   double beta[2];
-  lapack::qz(pencil, {alpha, beta});
-  if (alpha[0].imag() < 0) lapack::moveQzBlock(pencil, 1, 0);
+  qz(pencil, {alpha, beta});
+  if (alpha[0].imag() < 0) moveQzBlock(pencil, 1, 0);
 }
 
 template <class T>
 void readValues(Form<T> form) {
   if (form.isPencil()) {
-    lapack::reorderQz(form.pencil(), std::vector<int>(form.S.rows), form.quotients());
+    reorderQz(form.pencil(), std::vector<int>(form.S.rows), form.quotients());
   } else {
-    lapack::schurValues(form.S, form.values);
+    schurValues(form.S, form.values);
   }
 }
 
@@ -124,7 +122,7 @@ std::vector<int> rowsAfterReordering(Form<T> form, std::span<const int> select, 
 template <class T>
 bool reorderPencil(Form<T> form, std::span<const int> select, const std::vector<int>& rows) {
   const std::vector<double> before(form.beta.begin(), form.beta.end());
-  if (!lapack::reorderQz(form.pencil(), select, form.quotients())) return false;
+  if (!reorderQz(form.pencil(), select, form.quotients())) return false;
   const double noise = 20 * std::sqrt(form.S.rows) * kEpsilon * frobeniusNorm(form.T);
   for (int j = 0; j < form.S.rows; ++j) {
     const bool isPair = !kIsComplex<T> && form.alpha[j].imag() != 0;
@@ -138,11 +136,11 @@ bool reorderPencil(Form<T> form, std::span<const int> select, const std::vector<
 template <class T>
 void hessenbergForm(Form<T> form) {
   inSafeRange(form, [&](int n) {
-    if (!form.isPencil()) return lapack::hessenberg(form.S, form.Z, {0, n});
+    if (!form.isPencil()) return hessenberg(form.S, form.Z, {0, n});
     setIdentity(form.Q);
     setIdentity(form.Z);
-    lapack::triangularizeB(form.pencil(), {0, n});
-    lapack::hessenbergTriangular(form.pencil(), {0, n});
+    triangularizeB(form.pencil(), {0, n});
+    hessenbergTriangular(form.pencil(), {0, n});
   });
 }
 
@@ -157,10 +155,10 @@ bool schurForm(Form<T> form) {
       singular = pencilSchur(form.pencil(), form.quotients(), isolation.active(), true);
       isolation.undo(form.Q, form.Z);
     } else {
-      const lapack::Balance permutation(form.S, true, false);
-      lapack::hessenberg(form.S, form.Z, permutation.active());
+      const Balance permutation(form.S, true, false);
+      hessenberg(form.S, form.Z, permutation.active());
       checkpoint();
-      lapack::hessenbergQr(form.S, form.Z, form.values, permutation.active(), true);
+      hessenbergQr(form.S, form.Z, form.values, permutation.active(), true);
       permutation.undo<T>({}, form.Z);
     }
   });
@@ -176,7 +174,7 @@ void adoptForm(Form<T> form) {
       if (blockOrder(form.S, j) == 1) continue;
       Block<T> block(form, j);
       Complex values[2];
-      lapack::schur(block.S, block.Z, values);
+      schur(block.S, block.Z, values);
       block.commit();
     }
     readValues(form);
@@ -205,8 +203,7 @@ int reorderForm(Form<T> form, std::span<const int> select) {
   int count = 0;
   const std::vector<int> rows = rowsAfterReordering(form, select, count);
   inSafeRange(form, [&](int) {
-    if (form.isPencil() ? reorderPencil(form, select, rows) : lapack::reorderSchur(form.S, form.Z, select, form.values))
-      return;
+    if (form.isPencil() ? reorderPencil(form, select, rows) : reorderSchur(form.S, form.Z, select, form.values)) return;
     throw Error("ERR_NO_CONVERGENCE",
                 "a selected eigenvalue is too close to an unselected one for the two to be swapped");
   });

@@ -3,8 +3,8 @@
 
 #include <span>
 
+#include "dense/matrices.h"
 #include "lapack/qz.h"
-#include "lapack/scaling.h"
 
 namespace eigenpack::dense {
 
@@ -27,12 +27,12 @@ struct Form {
     visit("beta", beta);
   }
 
-  bool isPencil() const { return lapack::isWanted(T); }
-  lapack::Pencil<Scalar> pencil() const { return {S, T, Q, Z}; }
-  lapack::Quotients quotients() const { return {alpha, beta}; }
+  bool isPencil() const { return isWanted(T); }
+  Pencil<Scalar> pencil() const { return {S, T, Q, Z}; }
+  Quotients quotients() const { return {alpha, beta}; }
 
   int order() const {
-    const int n = lapack::orderOf(S, T, Q, Z);
+    const int n = orderOf(S, T, Q, Z);
     require(std::ssize(values) == n && (!isPencil() || (std::ssize(alpha) == n && std::ssize(beta) == n)),
             "one value a row");
     return n;

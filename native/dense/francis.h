@@ -4,11 +4,10 @@
 #include <array>
 #include <span>
 
+#include "dense/matrices.h"
 #include "dense/small_schur.h"
-#include "lapack/fortran.h"
-#include "lapack/scaling.h"
 
-namespace eigenpack::lapack {
+namespace eigenpack::dense {
 
 // I − τvvᵀ with v₀ = 1, which takes x to βe₀. A Length of 0 leaves the length to run time; others unroll the loops.
 template <int Length>
@@ -62,7 +61,7 @@ class Reflector {
   }
 
   int length_;
-  double beta_, tau_ = 0, v_[Length ? Length : kSmallOrder];
+  double beta_, tau_ = 0, v_[Length ? Length : kSmallHessenbergOrder];
 };
 
 // The test of Ahues and Tisseur: H(k, k − 1) is small, and so is its effect on the eigenvalue next to it.
@@ -99,4 +98,4 @@ inline std::array<double, 3> firstColumn(DenseView<double> H, int k, Complex sig
           below * (offset + (H(k + 1, k + 1) - sigma.real())), below * H(k + 2, k + 1)};
 }
 
-}  // namespace eigenpack::lapack
+}  // namespace eigenpack::dense

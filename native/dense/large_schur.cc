@@ -4,11 +4,10 @@
 #include <vector>
 
 #include "core/job.h"
-#include "core/owned_matrix.h"
 #include "dense/francis.h"
 #include "vectors/vectors.h"
 
-namespace eigenpack::lapack {
+namespace eigenpack::dense {
 
 extern "C" void dlaqr3_(Int wantt, Int wantz, Int n, Int ktop, Int kbot, Int nw, double* h, Int ldh, Int iloz, Int ihiz,
                         double* z, Int ldz, int& ns, int& nd, double* sr, double* si, double* v, Int ldv, Int nh,
@@ -157,4 +156,4 @@ bool largeHessenbergQr(Matrix H, Matrix Z, Range active, bool wantForm) {
   return LargeQr(H, Z, active, wantForm).run();
 }
 
-}  // namespace eigenpack::lapack
+}  // namespace eigenpack::dense

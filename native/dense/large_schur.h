@@ -2,11 +2,14 @@
 // Byers and Mathias, 2002), as in dhseqr. The sweeps are eigenpack's own, because LAPACK's are not vectorised.
 #pragma once
 
-#include "lapack/fortran.h"
+#include "dense/matrices.h"
 
-namespace eigenpack::lapack {
+namespace eigenpack::dense {
+
+// The order from which this is clearly faster than dhseqr.
+inline constexpr int kLargeOrder = 200;
 
 // As smallHessenbergQr, for any order. Without `wantForm` it keeps only the diagonal blocks up to date.
 bool largeHessenbergQr(DenseView<double> H, DenseView<double> Z, Range active, bool wantForm);
 
-}  // namespace eigenpack::lapack
+}  // namespace eigenpack::dense

@@ -7,14 +7,20 @@
 
 namespace eigenpack::dense {
 
-using lapack::frobeniusNorm;
-using lapack::isWanted;
-using lapack::kEpsilon;
-using lapack::Range;
+// The dense solvers are written in the terms of the LAPACK wrappers.
+using namespace lapack;
+
+// The relative residual that rounding errors alone can leave in an eigenpair of order n.
+inline double roundingResidual(int n) { return (8 + 2 * std::sqrt(n)) * kEpsilon; }
+
+template <class T>
+bool allFinite(std::span<T> x) {
+  return std::all_of(x.begin(), x.end(), [](auto entry) { return isFinite(entry); });
+}
 
 template <class T>
 void requireFinite(std::span<T> x) {
-  require(std::all_of(x.begin(), x.end(), [](auto entry) { return isFinite(entry); }), "finite input");
+  require(allFinite(x), "finite input");
 }
 
 template <class T>
@@ -37,7 +43,7 @@ template <class T>
 void transformRows(DenseView<T> A, int first, DenseView<T> U) {
   if (!isWanted(A) || !isWanted(U)) return;
   const auto rows = blockOf(A, {first, first + U.rows}, {0, A.cols});
-  lapack::gemm<T>('C', 'N', U.rows, A.cols, U.rows, 1, U.data, U.rows, rows.data, U.rows, 0, &A(first, 0), A.rows);
+  gemm<T>('C', 'N', U.rows, A.cols, U.rows, 1, U.data, U.rows, rows.data, U.rows, 0, &A(first, 0), A.rows);
 }
 
 // Multiplies the columns of A that start at `first` by U.
@@ -45,7 +51,7 @@ template <class T>
 void transformColumns(DenseView<T> A, int first, DenseView<T> U) {
   if (!isWanted(A) || !isWanted(U)) return;
   const auto cols = blockOf(A, {0, A.rows}, {first, first + U.rows});
-  lapack::gemm<T>('N', 'N', A.rows, U.rows, U.rows, 1, cols.data, A.rows, U.data, U.rows, 0, &A(0, first), A.rows);
+  gemm<T>('N', 'N', A.rows, U.rows, U.rows, 1, cols.data, A.rows, U.data, U.rows, 0, &A(0, first), A.rows);
 }
 
 }  // namespace eigenpack::dense

@@ -50,7 +50,7 @@ double relativeWeight(DenseView<T> A, DenseView<T> B, Range active) {
   double largestA = 0, largestB = 0;
   for (int j = active.begin; j < active.end; ++j) {
     for (int i = active.begin; i < active.end; ++i) {
-      const double a = lapack::magnitude(A(i, j)), b = lapack::magnitude(B(i, j));
+      const double a = magnitude(A(i, j)), b = magnitude(B(i, j));
       if (a > 0 && b > 0) ratios.push_back(a / b);
       largestA = std::max(largestA, a);
       largestB = std::max(largestB, b);
@@ -147,11 +147,10 @@ std::optional<Scaling> equilibrate(DenseView<T> A, DenseView<T> B, Range active)
   const OwnedMatrix<double> M(m, m);
   for (int j = 0; j < m; ++j) {
     for (int i = 0; i < m; ++i) {
-      M(i, j) =
-          lapack::magnitude(A(first + i, first + j)) / weight + lapack::magnitude(B(first + i, first + j)) * weight;
+      M(i, j) = magnitude(A(first + i, first + j)) / weight + magnitude(B(first + i, first + j)) * weight;
     }
   }
-  const double largest = lapack::largestMagnitude(M.entries());
+  const double largest = largestMagnitude(M.entries());
   if (largest == 0) return std::nullopt;
   for (double& entry : M.entries()) entry /= largest;
 

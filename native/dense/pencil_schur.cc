@@ -16,8 +16,6 @@
 namespace eigenpack::dense {
 namespace {
 
-using lapack::Pencil;
-
 // Decides the ranks in a pencil. The errors of one step blur the zeros of the next, the more so the smaller its pivots
 // were. So more is let pass for zero, up to a limit, as long as every decision has had a wide gap to go by. A graded
 // matrix has none, and keeps its small entries.
@@ -48,7 +46,7 @@ template <class T>
 struct RevealedRank {
   RevealedRank(DenseView<T> M, RankRule& rule, double norm) : Q(M.rows, M.rows), pivots(M.cols) {
     const OwnedMatrix<T> R(M.cols, M.cols);
-    lapack::qr(OwnedMatrix<T>(M), Q, R, pivots);
+    qr(OwnedMatrix<T>(M), Q, R, pivots);
     rank = rule.rankOf(R, norm);
   }
   OwnedMatrix<T> Q;
@@ -78,7 +76,7 @@ void compressRows(Pencil<T> pencil, Range rows, Range active, RankRule& rule, do
     const OwnedMatrix<T> directions(m, d);
     std::copy_n(W.data, static_cast<size_t>(m) * revealed.rank, directions.data);
     for (int j = revealed.rank; j < d; ++j) vectors::fillRandom(m, &directions(0, j), j);
-    lapack::qr<T>(directions, W, {});
+    qr<T>(directions, W, {});
   }
   // That gives [L 0], which becomes [0 U] when rows and columns are reversed.
   for (int j = 0; j < m / 2; ++j) std::swap_ranges(&W(0, j), &W(0, j) + m, &W(0, m - 1 - j));
@@ -101,7 +99,7 @@ bool isSingularEverywhere(DenseView<T> A, DenseView<T> B) {
   std::vector<int> pivots(m);
   for (const double lambda : {-7.31, 0.937, -0.1273}) {
     for (size_t p = 0; p < M.size(); ++p) M.data[p] = A.data[p] / normA - lambda * (B.data[p] / normB);
-    lapack::qr<T>(M, {}, R, pivots);
+    qr<T>(M, {}, R, pivots);
     if (std::abs(R(m - 1, m - 1)) > 8 * kEpsilon * (1 + std::abs(lambda))) return false;
   }
   return true;
@@ -130,25 +128,25 @@ Range staircase(Pencil<T> pencil, Range active) {
 }
 
 template <class T>
-bool pencilSchur(Pencil<T> pencil, lapack::Quotients values, Range active, bool wantForm) {
-  lapack::triangularizeB(pencil, active);
+bool pencilSchur(Pencil<T> pencil, Quotients values, Range active, bool wantForm) {
+  triangularizeB(pencil, active);
   bool singular = false;
-  if (lapack::triangularRcond(pencil.B, active) < 1e-11) {
+  if (triangularRcond(pencil.B, active) < 1e-11) {
     singular = isSingularEverywhere<T>(blockOf(pencil.A, active, active), blockOf(pencil.B, active, active));
     active = staircase(pencil, active);
-    lapack::triangularizeB(pencil, active);
+    triangularizeB(pencil, active);
   }
   checkpoint();
-  lapack::hessenbergTriangular(pencil, active);
+  hessenbergTriangular(pencil, active);
   checkpoint();
-  lapack::hessenbergQz(pencil, values, active, wantForm);
+  hessenbergQz(pencil, values, active, wantForm);
   for (int j = 0; j < pencil.A.rows; ++j) singular = singular || (values.beta[j] == 0 && values.alpha[j] == 0.0);
   return singular;
 }
 
 template Range staircase(Pencil<double>, Range);
 template Range staircase(Pencil<Complex>, Range);
-template bool pencilSchur(Pencil<double>, lapack::Quotients, Range, bool);
-template bool pencilSchur(Pencil<Complex>, lapack::Quotients, Range, bool);
+template bool pencilSchur(Pencil<double>, Quotients, Range, bool);
+template bool pencilSchur(Pencil<Complex>, Quotients, Range, bool);
 
 }  // namespace eigenpack::dense

@@ -1,6 +1,7 @@
 // The generalized Schur form, with infinite and indeterminate eigenvalues made exact.
 #pragma once
 
+#include "dense/matrices.h"
 #include "lapack/qz.h"
 
 namespace eigenpack::dense {
@@ -8,11 +9,11 @@ namespace eigenpack::dense {
 // Splits the infinite and indeterminate values off the bottom of the active block, as a triangular pencil whose B has a
 // zero diagonal, and multiplies Q and Z by the factors. Returns the range that remains active.
 template <class T>
-lapack::Range staircase(lapack::Pencil<T> pencil, lapack::Range active);
+Range staircase(Pencil<T> pencil, Range active);
 
 // Reduces the active block of a pencil, and multiplies Q and Z by the factors. An infinite value gets β = 0, and an
 // indeterminate one α = β = 0. The pencil is destroyed unless `wantForm`. Returns whether it is singular.
 template <class T>
-bool pencilSchur(lapack::Pencil<T> pencil, lapack::Quotients values, lapack::Range active, bool wantForm);
+bool pencilSchur(Pencil<T> pencil, Quotients values, Range active, bool wantForm);
 
 }  // namespace eigenpack::dense

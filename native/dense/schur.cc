@@ -1,16 +1,12 @@
 #include "dense/schur.h"
 
 #include <numbers>
-#include <vector>
 
-#include "core/owned_matrix.h"
-#include "dense/eigenvectors.h"
 #include "dense/large_schur.h"
 #include "dense/small_schur.h"
 #include "lapack/blocks.h"
-#include "lapack/scaling.h"
 
-namespace eigenpack::lapack {
+namespace eigenpack::dense {
 
 template <class T>
 using Gehrd = void(Int n, Int ilo, Int ihi, T* a, Int lda, T* tau, T* work, Int lwork, int& info);
@@ -33,7 +29,7 @@ void hessenberg(DenseView<T> A, DenseView<T> Q, Range active) {
   requireRange(active, n);
   if (active.size() < 2) return setIdentity(Q);
   if constexpr (!kIsComplex<T>) {
-    if (n <= kSmallOrder) return smallHessenberg(A, Q, active);
+    if (n <= kSmallHessenbergOrder) return smallHessenberg(A, Q, active);
   }
   Buffer<T> tau(n);
   const auto run = [&](Gehrd<T>* routine, T* a) {
@@ -55,25 +51,17 @@ namespace {
 // of a block of a Hessenberg matrix, by a similarity that has nothing to do with them.
 template <class T>
 void mix(DenseView<T> H, DenseView<T> Z, Range block) {
-  const int n = H.rows;
-  const OwnedMatrix<T> U(n, n), product(n, n);
-  const auto accumulate = [&] {
-    gemm<T>('N', 'N', Z.rows, Z.cols, n, 1, Z.data, n, U.data, n, 0, product.data, n);
-    std::copy_n(product.data, Z.size(), Z.data);
-  };
+  const int m = block.size();
+  const OwnedMatrix<T> U(m, m), Q(H.rows, H.rows);
   // The discrete sine transform is orthogonal.
-  const double angle = std::numbers::pi / (block.size() + 1), length = std::sqrt((block.size() + 1) / 2.0);
-  setIdentity(U);
-  for (int64_t j = 1; j <= block.size(); ++j) {
-    for (int64_t i = 1; i <= block.size(); ++i) {
-      U(block.begin + i - 1, block.begin + j - 1) = std::sin(angle * (i * j % (2 * block.size() + 2))) / length;
-    }
+  const double angle = std::numbers::pi / (m + 1), length = std::sqrt((m + 1) / 2.0);
+  for (int64_t j = 1; j <= m; ++j) {
+    for (int64_t i = 1; i <= m; ++i) U(i - 1, j - 1) = std::sin(angle * (i * j % (2 * m + 2))) / length;
   }
-  gemm<T>('C', 'N', n, n, n, 1, U.data, n, H.data, n, 0, product.data, n);
-  gemm<T>('N', 'N', n, n, n, 1, product.data, n, U.data, n, 0, H.data, n);
-  accumulate();
-  hessenberg(H, U, block);
-  accumulate();
+  transformRows(H, block.begin, U);
+  for (const DenseView<T> M : {H, Z}) transformColumns(M, block.begin, U);
+  hessenberg(H, Q, block);
+  transformColumns(Z, 0, Q);
 }
 
 }  // namespace
@@ -85,9 +73,9 @@ void hessenbergQr(DenseView<T> H, DenseView<T> Z, std::span<Complex> values, Ran
   require(std::ssize(values) == n, "one value a row");
   if (active.size() == 0) return schurValues(H, values);
   if constexpr (!kIsComplex<T>) {
-    // LAPACK takes over where these are slow to converge.
-    const bool converged =
-        n <= kSmallOrder ? smallHessenbergQr(H, Z, active) : largeHessenbergQr(H, Z, active, wantForm);
+    // LAPACK takes the orders between these two, and takes over where they are slow to converge.
+    const bool converged = n <= kSmallOrder ? smallHessenbergQr(H, Z, active)
+                                            : n >= kLargeOrder && largeHessenbergQr(H, Z, active, wantForm);
     if (converged) return schurValues(H, values);
   }
   const char job = wantForm ? 'S' : 'E', compz = updateJob(Z);
@@ -103,7 +91,7 @@ void hessenbergQr(DenseView<T> H, DenseView<T> Z, std::span<Complex> values, Ran
         for (int j = 0; j < n; ++j) values[j] = {parts(j, 0), parts(j, 1)};
       }
     });
-    return std::all_of(values.begin(), values.end(), [](Complex z) { return isFinite(z); }) ? info : 1;
+    return allFinite(values) ? info : 1;
   };
   const OwnedMatrix<T> savedH(H), savedZ(Z);
   if (iterate() == 0) return;
@@ -157,22 +145,14 @@ bool reorderSchur(DenseView<T> form, DenseView<T> Z, std::span<const int> select
   return moved;
 }
 
-template <class T>
-void schurEigenvectors(DenseView<T> form, DenseView<T> left, DenseView<T> right) {
-  std::vector<Complex> values(form.rows);
-  schurValues(form, values);
-  formEigenvectors<T>({form, {}, left, right}, {values, {}});
-}
-
-#define INSTANTIATE(T)                                                                              \
-  template void hessenberg(DenseView<T>, DenseView<T>, Range);                                      \
-  template void hessenbergQr(DenseView<T>, DenseView<T>, std::span<Complex>, Range, bool);          \
-  template void schur(DenseView<T>, DenseView<T>, std::span<Complex>);                              \
-  template void schurValues(DenseView<T>, std::span<Complex>);                                      \
-  template bool moveSchurBlock(DenseView<T>, DenseView<T>, int, int);                               \
-  template bool reorderSchur(DenseView<T>, DenseView<T>, std::span<const int>, std::span<Complex>); \
-  template void schurEigenvectors(DenseView<T>, DenseView<T>, DenseView<T>);
+#define INSTANTIATE(T)                                                                     \
+  template void hessenberg(DenseView<T>, DenseView<T>, Range);                             \
+  template void hessenbergQr(DenseView<T>, DenseView<T>, std::span<Complex>, Range, bool); \
+  template void schur(DenseView<T>, DenseView<T>, std::span<Complex>);                     \
+  template void schurValues(DenseView<T>, std::span<Complex>);                             \
+  template bool moveSchurBlock(DenseView<T>, DenseView<T>, int, int);                      \
+  template bool reorderSchur(DenseView<T>, DenseView<T>, std::span<const int>, std::span<Complex>);
 INSTANTIATE(double)
 INSTANTIATE(Complex)
 
-}  // namespace eigenpack::lapack
+}  // namespace eigenpack::dense

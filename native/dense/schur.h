@@ -4,9 +4,9 @@
 
 #include <span>
 
-#include "lapack/fortran.h"
+#include "dense/matrices.h"
 
-namespace eigenpack::lapack {
+namespace eigenpack::dense {
 
 // A ← H, upper Hessenberg, with A = Q H Qᴴ.
 template <class T>
@@ -34,9 +34,4 @@ bool moveSchurBlock(DenseView<T> form, DenseView<T> Z, int from, int to);
 template <class T>
 bool reorderSchur(DenseView<T> form, DenseView<T> Z, std::span<const int> select, std::span<Complex> values);
 
-// Multiplies `left` and `right` by the eigenvectors of a Schur form: pass Z for those of A, and the identity for those
-// of T. They are not normalized, and a real pair's two columns hold the real and imaginary parts of its first vector.
-template <class T>
-void schurEigenvectors(DenseView<T> form, DenseView<T> left, DenseView<T> right);
-
-}  // namespace eigenpack::lapack
+}  // namespace eigenpack::dense

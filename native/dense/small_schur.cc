@@ -1,12 +1,11 @@
 #include "dense/small_schur.h"
 
-#include "core/owned_matrix.h"
 #include "dense/francis.h"
 
 extern "C" void dlanv2_(double& a, double& b, double& c, double& d, double& re1, double& im1, double& re2, double& im2,
                         double& cosine, double& sine);
 
-namespace eigenpack::lapack {
+namespace eigenpack::dense {
 namespace {
 
 using Matrix = DenseView<double>;
@@ -54,7 +53,7 @@ void standardize(Matrix H, Matrix Z, int k, Range active) {
 }  // namespace
 
 void smallHessenberg(Matrix A, Matrix Q, Range active) {
-  require(A.rows <= kSmallOrder, "a small matrix");
+  require(A.rows <= kSmallHessenbergOrder, "a small matrix");
   setIdentity(Q);
   for (int k = active.begin + 1; k + 1 < active.end; ++k) {
     const Reflector<0> reflector(&A(k, k - 1), active.end - k);
@@ -80,4 +79,4 @@ bool smallHessenbergQr(Matrix H, Matrix Z, Range active) {
   return true;
 }
 
-}  // namespace eigenpack::lapack
+}  // namespace eigenpack::dense

@@ -2,13 +2,12 @@
 // machine constants, so its algorithms are written out here, with the same shifts and test for deflation.
 #pragma once
 
-#include <span>
+#include "dense/matrices.h"
 
-#include "lapack/fortran.h"
+namespace eigenpack::dense {
 
-namespace eigenpack::lapack {
-
-inline constexpr int kSmallOrder = 64;
+// The orders up to which the reduction and the iteration are clearly faster than LAPACK's.
+inline constexpr int kSmallHessenbergOrder = 24, kSmallOrder = 64;
 
 // As hessenberg.
 void smallHessenberg(DenseView<double> A, DenseView<double> Q, Range active);
@@ -17,4 +16,4 @@ void smallHessenberg(DenseView<double> A, DenseView<double> Q, Range active);
 // converge.
 bool smallHessenbergQr(DenseView<double> H, DenseView<double> Z, Range active);
 
-}  // namespace eigenpack::lapack
+}  // namespace eigenpack::dense

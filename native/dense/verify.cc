@@ -30,7 +30,7 @@ void scaleVectors(const Eigensystem<T>& system, DenseView<T> X) {
   for (int j = 0, width; j < X.cols; j += width) {
     width = j + 1 < X.cols && system.isSecondOfPair(j + 1) ? 2 : 1;
     const std::span<T> columns(&X(0, j), static_cast<size_t>(width) * X.rows);
-    const double largest = lapack::largestMagnitude(columns);
+    const double largest = largestMagnitude(columns);
     if (largest > 0 && std::isfinite(largest)) {
       for (T& entry : columns) entry /= largest;
     }
@@ -46,12 +46,12 @@ std::vector<int> failures(Problem<T> problem, const Eigensystem<T>& system, Side
   scaleVectors(system, X);
   const auto timesX = [&](DenseView<const T> M) {
     OwnedMatrix<T> product(M.rows, n);
-    lapack::gemm<T>(side == Side::kLeft ? 'C' : 'N', 'N', M.rows, n, n, 1, M.data, n, X.data, n, 0, product.data, n);
+    gemm<T>(side == Side::kLeft ? 'C' : 'N', 'N', M.rows, n, n, 1, M.data, n, X.data, n, 0, product.data, n);
     return product;
   };
   const auto AX = timesX(problem.A), BX = timesX(problem.B);
   const double normA = frobeniusNorm(problem.A), normB = frobeniusNorm(problem.B);
-  const double tolerance = (8 + 2 * std::sqrt(n)) * kEpsilon;
+  const double tolerance = roundingResidual(n);
 
   std::vector<int> failed;
   const OwnedMatrix<Complex> work(n, 3);
@@ -64,7 +64,7 @@ std::vector<int> failures(Problem<T> problem, const Eigensystem<T>& system, Side
     auto [alpha, beta] = weighted(system.alpha[j], system.beta[j], normA, normB);
     if (side == Side::kLeft) alpha = std::conj(alpha);
     for (int i = 0; i < n; ++i) residual[i] = beta * residual[i] - times(alpha, Bx[i]);
-    if (!(lapack::norm2(n, residual.data()) < tolerance * lapack::norm2(n, x.data()))) failed.push_back(j);
+    if (!(norm2(n, residual.data()) < tolerance * norm2(n, x.data()))) failed.push_back(j);
   }
   return failed;
 }
@@ -78,9 +78,9 @@ class InverseIteration {
     std::vector<Complex> alpha(n_);
     std::vector<double> beta(n_);
     if (isWanted(T_)) {
-      lapack::qz<Complex>({S_, T_, Q_, Z_}, {alpha, beta});
+      qz<Complex>({S_, T_, Q_, Z_}, {alpha, beta});
     } else {
-      lapack::schur(S_, Z_, alpha);
+      schur(S_, Z_, alpha);
     }
     normA_ = frobeniusNorm(S_);
     normB_ = frobeniusNorm(T_);
@@ -97,13 +97,13 @@ class InverseIteration {
     const bool left = side == Side::kLeft;
     const DenseView<Complex> basis = left && isWanted(Q_) ? Q_ : Z_;
     const OwnedMatrix<Complex> y(n_, 1);
-    lapack::gemm<Complex>('C', 'N', n_, 1, n_, 1, basis.data, n_, x.data(), n_, 0, y.data, n_);
+    gemm<Complex>('C', 'N', n_, 1, n_, 1, basis.data, n_, x.data(), n_, 0, y.data, n_);
     if (!(frobeniusNorm(y) > 0) || !std::isfinite(frobeniusNorm(y))) vectors::fillRandom(n_, y.data, 0);
     for (const bool adjoint : {!left, left, !left, left}) {
-      lapack::solveTriangularSafely(shifted_, adjoint, y.entries());
+      solveTriangularSafely(shifted_, adjoint, y.entries());
       normalizeVector(y.entries());
     }
-    lapack::gemm<Complex>('N', 'N', n_, 1, n_, 1, basis.data, n_, y.data, n_, 0, x.data(), n_);
+    gemm<Complex>('N', 'N', n_, 1, n_, 1, basis.data, n_, y.data, n_, 0, x.data(), n_);
     normalizeVector(x);
   }
 

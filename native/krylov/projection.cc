@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "dense/eigenvectors.h"
 #include "dense/schur.h"
 #include "lapack/blocks.h"
 #include "lapack/hermitian.h"
@@ -29,11 +30,11 @@ Projection<T>::Projection(DenseView<const T> H, std::span<const T> b, bool hermi
     return;
   }
   std::ranges::copy(H.entries(), S_.data());
-  lapack::schur(S(), Z(), ritz_.values);
+  dense::schur(S(), Z(), ritz_.values);
   Buffer<T> storage(H.size());
   std::ranges::copy(Z_, storage.data());
   const DenseView<T> eigenvectors{storage.data(), m_, m_};
-  lapack::schurEigenvectors<T>(S(), {}, eigenvectors);
+  dense::formEigenvectors<T>({S(), {}, {}, eigenvectors}, {ritz_.values, {}});
   estimate(eigenvectors, b);
 }
 
@@ -80,7 +81,7 @@ int Projection<T>::raise(int row, int top) {
   // One swap at a time, so that the labels stay true when a swap is refused or a pair splits into two real values.
   while (row > top) {
     const int above = blockStart(row - 1), end = row + lapack::blockOrder(S(), row);
-    const bool swapped = lapack::moveSchurBlock(S(), Z(), row, above);
+    const bool swapped = dense::moveSchurBlock(S(), Z(), row, above);
     if (swapped) {
       std::rotate(labels_.begin() + above, labels_.begin() + row, labels_.begin() + end);
     } else {

@@ -14,8 +14,6 @@ template <class T>
 using Ormtr = void(Char side, Char uplo, Char trans, Int m, Int n, T* a, Int lda, const T* tau, T* c, Int ldc, T* work,
                    Int lwork, int& info, Length, Length, Length);
 template <class T>
-using Potrf = void(Char uplo, Int n, T* a, Int lda, int& info, Length);
-template <class T>
 using Sygst = void(Int itype, Char uplo, Int n, T* a, Int lda, const T* b, Int ldb, int& info, Length);
 template <class T>
 using Trsm = void(Char side, Char uplo, Char trans, Char diag, Int m, Int n, const T& alpha, const T* a, Int lda, T* b,
@@ -26,8 +24,6 @@ Sytrd<double> dsytrd_;
 Sytrd<Complex> zhetrd_;
 Ormtr<double> dormtr_;
 Ormtr<Complex> zunmtr_;
-Potrf<double> dpotrf_;
-Potrf<Complex> zpotrf_;
 Sygst<double> dsygst_;
 Sygst<Complex> zhegst_;
 Trsm<double> dtrsm_;
@@ -119,13 +115,6 @@ void Tridiagonalization<T>::applyQ(DenseView<T> X) const {
 }
 
 template <class T>
-int cholesky(DenseView<T> B) {
-  int info = 0;
-  forScalar<T>(dpotrf_, zpotrf_)('L', orderOf(B), B.data, ld(B), info, 1);
-  return info;
-}
-
-template <class T>
 void reduceDefinitePencil(DenseView<T> A, ConstView<T> L) {
   require(orderOf(A) == orderOf(L), "a factor of the matrix's order");
   int info = 0;
@@ -142,7 +131,6 @@ void solveAdjointFactor(ConstView<T> L, DenseView<T> X) {
 #define INSTANTIATE(T)                                               \
   template void hermitianEig(DenseView<T>, std::span<double>, bool); \
   template class Tridiagonalization<T>;                              \
-  template int cholesky(DenseView<T>);                               \
   template void reduceDefinitePencil(DenseView<T>, ConstView<T>);    \
   template void solveAdjointFactor(ConstView<T>, DenseView<T>);
 INSTANTIATE(double)

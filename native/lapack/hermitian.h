@@ -30,10 +30,6 @@ class Tridiagonalization {
   Buffer<T> tau_;
 };
 
-// B = L Lᴴ, with L left in B. Returns 0, or the order of the first leading block that is not positive definite.
-template <class T>
-int cholesky(DenseView<T> B);
-
 // A ← L⁻¹ A L⁻ᴴ, which has the eigenvalues of the pencil (A, L Lᴴ).
 template <class T>
 void reduceDefinitePencil(DenseView<T> A, ConstView<T> L);
