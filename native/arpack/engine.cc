@@ -10,15 +10,15 @@
 namespace eigenpack::arpack {
 namespace {
 
-using iteration::Request;
+using krylov::Request;
 
 // ARPACK does not vary what it keeps when shifts are supplied. Keeping some unwanted vectors prevents stagnation.
 int keptBy(int wanted, int ncv) { return wanted + (ncv - 2 - wanted) / 3; }
 
 template <class T>
-class Engine final : public iteration::Engine<T> {
+class Engine final : public krylov::Engine<T> {
  public:
-  explicit Engine(const iteration::Setup<T>& setup)
+  explicit Engine(const krylov::Setup<T>& setup)
       : setup_(setup),
         driver_(setup.start, keptBy(setup.wanted, setup.ncv), setup.ncv, setup.hermitian, setup.weighted) {}
 
@@ -31,15 +31,15 @@ class Engine final : public iteration::Engine<T> {
     return std::nullopt;
   }
 
-  iteration::Ritz ritz() override {
-    iteration::Ritz ritz = projection_ ? projection_->ritz() : iteration::Ritz{};
+  krylov::Ritz ritz() override {
+    krylov::Ritz ritz = projection_ ? projection_->ritz() : krylov::Ritz{};
     ritz.exhausted = action_ == Action::kDone;
     return ritz;
   }
 
   // Exact shifts: the least wanted Ritz values.
-  void restart(std::span<const int> order, int) override {
-    const iteration::Ritz& ritz = projection_.value().ritz();
+  void restart(std::span<const int> order) override {
+    const krylov::Ritz& ritz = projection_.value().ritz();
     std::vector<int> unwanted(order.end() - driver_.shiftCount(), order.end());
     // The least accurate go first, against the forward instability of the QR steps. Real pairs stay adjacent.
     std::ranges::sort(unwanted, {}, [&](int i) { return std::pair(-ritz.estimates[i], i); });
@@ -99,21 +99,21 @@ class Engine final : public iteration::Engine<T> {
                            : vectors::norm(setup_.n, f);
   }
 
-  iteration::Setup<T> setup_;
+  krylov::Setup<T> setup_;
   Driver<T> driver_;
   Action action_ = Action::kStart;
   uint64_t starts_ = 0;
-  std::optional<iteration::Projection<T>> projection_;
+  std::optional<krylov::Projection<T>> projection_;
 };
 
 }  // namespace
 
 template <class T>
-std::unique_ptr<iteration::Engine<T>> makeEngine(const iteration::Setup<T>& setup) {
+std::unique_ptr<krylov::Engine<T>> makeEngine(const krylov::Setup<T>& setup) {
   return std::make_unique<Engine<T>>(setup);
 }
 
-template std::unique_ptr<iteration::Engine<double>> makeEngine(const iteration::Setup<double>&);
-template std::unique_ptr<iteration::Engine<Complex>> makeEngine(const iteration::Setup<Complex>&);
+template std::unique_ptr<krylov::Engine<double>> makeEngine(const krylov::Setup<double>&);
+template std::unique_ptr<krylov::Engine<Complex>> makeEngine(const krylov::Setup<Complex>&);
 
 }  // namespace eigenpack::arpack

@@ -6,6 +6,6 @@
 namespace eigenpack::arpack {
 
 template <class T>
-std::unique_ptr<iteration::Engine<T>> makeEngine(const iteration::Setup<T>& setup);
+std::unique_ptr<krylov::Engine<T>> makeEngine(const krylov::Setup<T>& setup);
 
 }  // namespace eigenpack::arpack

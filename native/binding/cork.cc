@@ -52,7 +52,8 @@ Sizes start(Pointer self, std::vector<Complex> phi, std::optional<std::span<cons
   return Sizes(*self);
 }
 
-Sizes step(Pointer self, cork::Terms terms, std::shared_ptr<sparse::Operator> inverse, cork::Rule rule, Complex shift) {
+Sizes step(Pointer self, cork::Terms terms, std::shared_ptr<operators::Operator> inverse, cork::Rule rule,
+           Complex shift) {
   self->step(terms, *inverse, rule, shift);
   return Sizes(*self);
 }

@@ -1,8 +1,6 @@
 #include "binding/kernel.h"
-#include "io/assemble.h"
 #include "io/binary.h"
 #include "io/cards.h"
-#include "io/indices.h"
 #include "io/json.h"
 #include "io/records.h"
 #include "io/table.h"
@@ -11,21 +9,11 @@ namespace eigenpack::binding {
 namespace {
 
 const Kernels kernels{
-    kernel<&io::lineAt>("io.lineAt"),
-    kernel<&io::skipBlanks>("io.skipBlanks"),
-    kernel<&io::skipLines>("io.skipLines"),
-    kernel<&io::scanRecords>("io.scanRecords"),
-    kernel<&io::scanCards>("io.scanCards"),
-    kernel<&io::scanJsonList>("io.scanJsonList"),
-    kernel<&io::sampleRows>("io.sampleRows"),
-    kernel<&io::countRows>("io.countRows"),
-    kernel<&io::scanTable>("io.scanTable"),
-    kernel<&io::decodeBinary>("io.decodeBinary"),
-    kernel<&io::narrowIndices>("io.narrowIndices"),
-    kernel<&io::expandPointers>("io.expandPointers"),
-    kernel<&io::firstAcrossDiagonal>("io.firstAcrossDiagonal"),
-    kernel<&io::assembleSparse<double>, &io::assembleSparse<Complex>>("io.assembleSparse"),
-    kernel<&io::unpackTriangle<double>, &io::unpackTriangle<Complex>>("io.unpackTriangle"),
+    kernel<&io::lineAt>("io.lineAt"),         kernel<&io::skipBlanks>("io.skipBlanks"),
+    kernel<&io::skipLines>("io.skipLines"),   kernel<&io::scanRecords>("io.scanRecords"),
+    kernel<&io::scanCards>("io.scanCards"),   kernel<&io::scanJsonList>("io.scanJsonList"),
+    kernel<&io::sampleRows>("io.sampleRows"), kernel<&io::countRows>("io.countRows"),
+    kernel<&io::scanTable>("io.scanTable"),   kernel<&io::decodeBinary>("io.decodeBinary"),
 };
 
 }  // namespace

@@ -1,12 +1,149 @@
+// The kernels that run a Krylov engine or a probe: see src/eigs.
+#include "arpack/engine.h"
 #include "binding/kernel.h"
-#include "vectors/simd.h"
+#include "krylov/krylov_schur.h"
+#include "krylov/locked_basis.h"
+#include "krylov/probe.h"
+#include "krylov/server.h"
 
 namespace eigenpack::binding {
 namespace {
 
-std::string instructionSet() { return vectors::instructionSet(); }
+using namespace krylov;
 
-const Kernels kernels{kernel<&instructionSet>("krylov.instructionSet")};
+template <class T>
+struct Plan {
+  std::shared_ptr<LockedBasis<T>> locked;
+  Chain op;
+  std::optional<Chain> weight;
+  std::span<const T> start;
+  bool hermitian;
+  int wanted, ncv, seed;
+  Complex unwanted;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("locked", locked);
+    visit("op", op);
+    visit("weight", weight);
+    visit("start", start);
+    visit("hermitian", hermitian);
+    visit("wanted", wanted);
+    visit("ncv", ncv);
+    visit("seed", seed);
+    visit("unwanted", unwanted);
+  }
+
+  Setup<T> setup() const {
+    Setup<T> setup{.n = locked->n(),
+                   .wanted = wanted,
+                   .ncv = ncv,
+                   .hermitian = hermitian,
+                   .weighted = weight.has_value(),
+                   .seed = static_cast<uint64_t>(seed),
+                   .start = start,
+                   .locked = locked->basis(),
+                   .weightedLocked = locked->weightedBasis()};
+    if constexpr (kIsComplex<T>) {
+      setup.unwanted = unwanted;
+    } else {
+      setup.unwanted = unwanted.real();
+    }
+    require(std::ssize(start) == setup.n, "a start vector of length n");
+    return setup;
+  }
+};
+
+// An engine or a probe, with what it needs to run.
+template <class T, class Client>
+struct Process final : Resource {
+  Process(const Plan<T>& plan, std::unique_ptr<Client> client)
+      : locked(plan.locked), client(std::move(client)), server(locked->n(), plan.op, plan.weight.value_or(Chain{})) {}
+  size_t bytes() const override { return client->bytes() + server.bytes(); }
+
+  std::shared_ptr<LockedBasis<T>> locked;
+  std::unique_ptr<Client> client;
+  Server<T> server;
+  size_t ritzCount = 0;  // of an engine that has stopped at a restart; otherwise 0
+};
+
+template <class T>
+using Iteration = std::shared_ptr<Process<T, Engine<T>>>;
+template <class T>
+using Probing = std::shared_ptr<Process<T, Probe<T>>>;
+
+// Either a request for the caller, or a report.
+template <class Report>
+struct Outcome {
+  std::optional<int> request;
+  std::optional<Report> report;
+  int applications;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("request", request);
+    visit("report", report);
+    visit("applications", applications);
+  }
+};
+
+template <class T>
+Iteration<T> startEngine(Plan<T> plan, bool useArpack) {
+  const Setup<T> setup = plan.setup();
+  require(setup.wanted >= 1 && setup.wanted <= setup.ncv - 2 && setup.ncv < setup.n - setup.locked.cols,
+          "a basis that fits the problem");
+  return std::make_shared<Process<T, Engine<T>>>(plan, useArpack ? arpack::makeEngine(setup) : makeKrylovSchur(setup));
+}
+
+void requireDistinct(const std::vector<int>& indices, size_t count) {
+  std::vector<bool> seen(count);
+  for (const size_t i : indices) {
+    require(i < count && !seen[i], "distinct indices of Ritz values");
+    seen[i] = true;
+  }
+}
+
+// Restarts first, when there is an `order`.
+template <class T>
+Outcome<Ritz> advanceEngine(Iteration<T> process, std::span<T> x, std::span<const T> y,
+                            std::optional<std::vector<int>> order) {
+  require(order.value_or(std::vector<int>{}).size() == process->ritzCount, "a restart exactly when the basis is full");
+  if (order) {
+    requireDistinct(*order, std::exchange(process->ritzCount, 0));
+    process->client->restart(*order);
+  }
+  Outcome<Ritz> outcome{process->server.run(*process->client, x, y), {}, process->server.takeApplications()};
+  if (outcome.request) return outcome;
+  outcome.report = process->client->ritz();
+  process->ritzCount = outcome.report->values.size();
+  return outcome;
+}
+
+template <class T>
+void extract(Iteration<T> process, std::vector<int> chosen) {
+  requireDistinct(chosen, std::exchange(process->ritzCount, 0));
+  if (!chosen.empty()) process->client->extract(chosen, process->locked->spare(static_cast<int>(chosen.size())));
+}
+
+template <class T>
+Probing<T> startProbe(Plan<T> plan) {
+  return std::make_shared<Process<T, Probe<T>>>(plan, std::make_unique<Probe<T>>(plan.setup()));
+}
+
+template <class T>
+Outcome<Recurrence> advanceProbe(Probing<T> process, std::span<T> x, std::span<const T> y) {
+  Outcome<Recurrence> outcome{process->server.run(*process->client, x, y), {}, process->server.takeApplications()};
+  if (!outcome.request) outcome.report = process->client->take();
+  return outcome;
+}
+
+const Kernels kernels{
+    kernel<&startEngine<double>, &startEngine<Complex>>("iteration.startEngine"),
+    kernel<&advanceEngine<double>, &advanceEngine<Complex>>("iteration.advanceEngine"),
+    kernel<&extract<double>, &extract<Complex>>("iteration.extract"),
+    kernel<&startProbe<double>, &startProbe<Complex>>("iteration.startProbe"),
+    kernel<&advanceProbe<double>, &advanceProbe<Complex>>("iteration.advanceProbe"),
+};
 
 }  // namespace
 }  // namespace eigenpack::binding

@@ -1,12 +1,10 @@
 // The kernels behind `roots` and `c02agf`. Coefficients are complex, and the first is not zero.
 #include <algorithm>
-#include <string_view>
 
 #include "binding/kernel.h"
 #include "core/buffer.h"
 #include "core/job.h"
 #include "laguerre/laguerre.h"
-#include "vectors/simd.h"
 
 namespace eigenpack::binding {
 namespace {
@@ -34,11 +32,6 @@ int degreeOf(std::span<const Complex> a) {
 
 double* parts(Complex* z) { return reinterpret_cast<double*>(z); }
 
-LaguerreInstructions instructions() {
-  const std::string_view name = vectors::instructionSet();
-  return name == "avx512" ? LAGUERRE_AVX512 : name == "avx2" ? LAGUERRE_AVX2 : LAGUERRE_PORTABLE;
-}
-
 double workspaceBytes(int degree) { return static_cast<double>(laguerreWorkspace(std::max(degree, 0))); }
 
 // Returns the number of roots that converged.
@@ -47,8 +40,7 @@ int solve(std::span<Complex> a, Settings given, std::span<Complex> values, std::
   const int degree = degreeOf(a);
   require(std::min({values.size(), backwardErrors.size(), conditions.size(), errorBounds.size()}) >= a.size() - 1,
           "room for every root");
-  const LaguerreSettings settings{given.deflation, given.scale,    given.polish,
-                                  given.maxSweeps, instructions(), isCancelled};
+  const LaguerreSettings settings{given.deflation, given.scale, given.polish, given.maxSweeps, isCancelled};
   Buffer<char> workspace(laguerreWorkspace(degree));
   LaguerreRoots roots{parts(values.data()), backwardErrors.data(), conditions.data(), errorBounds.data(), 0};
   laguerreRoots(parts(a.data()), degree, &settings, workspace.data(), &roots);
@@ -59,7 +51,7 @@ int solve(std::span<Complex> a, Settings given, std::span<Complex> values, std::
 Deflated deflate(std::span<Complex> a, bool scale, std::span<Complex> z) {
   const int degree = degreeOf(a);
   require(z.size() >= a.size() - 1, "room for every root");
-  const LaguerreSettings settings{true, scale, false, 0, instructions(), isCancelled};
+  const LaguerreSettings settings{true, scale, false, 0, isCancelled};
   Buffer<char> workspace(laguerreWorkspace(degree));
   Deflated result{};
   result.status = laguerreDeflate(parts(a.data()), degree, &settings, workspace.data(), parts(z.data()), &result.found);

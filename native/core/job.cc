@@ -4,7 +4,6 @@
 #include <mutex>
 
 #include "core/error.h"
-#include "lapack/library.h"
 
 namespace eigenpack {
 namespace {
@@ -14,13 +13,14 @@ thread_local const std::atomic<bool>* currentFlag = nullptr;
 std::atomic<int> limit{1};
 std::atomic<int> runningJobs{0};
 std::atomic<int> threadedScopes{0};
+std::atomic<void (*)(int)> setBlasThreads{nullptr};
 
 void updateBlasThreads() {
   static std::mutex mutex;
   static int current = 1;
   std::lock_guard lock(mutex);
   const int wanted = threadedScopes > 0 && runningJobs <= 1 ? limit.load() : 1;
-  if (wanted != current) lapack::setThreads(current = wanted);
+  if (wanted != current) setBlasThreads.load()(current = wanted);
 }
 
 }  // namespace
@@ -49,6 +49,8 @@ int threadLimit() { return limit; }
 void setThreadLimit(int threads) { limit = std::clamp(threads, 1, 64); }
 
 int threadShare() { return std::max(1, limit / std::max(1, runningJobs.load())); }
+
+void ThreadedBlas::connect(void (*setThreads)(int)) { setBlasThreads = setThreads; }
 
 ThreadedBlas::ThreadedBlas(bool worthwhile) : active_(worthwhile) {
   if (!active_) return;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <cstddef>
 
 namespace eigenpack {
 
@@ -20,6 +21,11 @@ class JobScope {
 // Throws when the job has been aborted. Long loops call it once a step, on the job's own thread.
 void checkpoint();
 
+// The same for a loop whose steps are too brief to ask at each.
+inline void checkpointAt(size_t step) {
+  if (step % 4096 == 0) checkpoint();
+}
+
 // Whether the job has been aborted, for code that cannot unwind.
 bool isCancelled();
 
@@ -34,6 +40,9 @@ int threadShare();
 // problem is large and no other job is running: threads slow small problems, and concurrent threaded calls take turns.
 class ThreadedBlas {
  public:
+  // Names the function that sets the library's threads. Call it before the first scope.
+  static void connect(void (*setThreads)(int));
+
   explicit ThreadedBlas(bool worthwhile);
   ~ThreadedBlas();
   ThreadedBlas(const ThreadedBlas&) = delete;

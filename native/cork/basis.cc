@@ -116,7 +116,7 @@ Buffer<Complex> CompactBasis::rightHandSide(const Terms& terms, const Coordinate
   return sum;
 }
 
-std::vector<Complex> CompactBasis::expand(const Terms& terms, sparse::Operator& inverse, const Rule& rule,
+std::vector<Complex> CompactBasis::expand(const Terms& terms, operators::Operator& inverse, const Rule& rule,
                                           std::span<const Complex> t) {
   const int n = order();
   require(orderOf(terms) == n && inverse.rows() == n && inverse.cols() == n, "terms and factors of the basis's order");

@@ -51,7 +51,7 @@ class CompactBasis {
 
   // Appends (A − σB)⁻¹B V t, orthonormalized, and returns its coefficients h. At a breakdown h ends in 0, and nothing
   // is appended.
-  std::vector<Complex> expand(const Terms& terms, sparse::Operator& inverse, const Rule& rule,
+  std::vector<Complex> expand(const Terms& terms, operators::Operator& inverse, const Rule& rule,
                               std::span<const Complex> t);
 
   // V ← V Y for orthonormal Y, after which Q sheds the directions that are no longer used (equations 6.1 to 6.3).

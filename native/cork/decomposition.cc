@@ -43,7 +43,7 @@ std::vector<Complex> Decomposition::continuation(Complex shift) const {
   return t;
 }
 
-void Decomposition::step(const Terms& terms, sparse::Operator& inverse, const Rule& rule, Complex shift) {
+void Decomposition::step(const Terms& terms, operators::Operator& inverse, const Rule& rule, Complex shift) {
   require(basis_.size() == size_ + 1, "a sequence that has begun and not broken down");
   form_.reset();
   reserve(H_, size_ + 1);

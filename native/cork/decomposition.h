@@ -28,7 +28,7 @@ class Decomposition final : public Resource {
   void start(std::span<const Complex> phi, Buffer<Complex> q);
 
   // One step of Algorithm 3. At a breakdown the basis gains no vector.
-  void step(const Terms& terms, sparse::Operator& inverse, const Rule& rule, Complex shift);
+  void step(const Terms& terms, operators::Operator& inverse, const Rule& rule, Complex shift);
 
   // Computes the Ritz values, to which the calls below refer by their index until the next step.
   std::vector<RitzValue> analyze(double tol);

@@ -19,7 +19,7 @@ Buffer<Complex> weightedProduct(const Terms& terms, std::span<const Complex> wei
   return y;
 }
 
-Buffer<Complex> solveWithProduct(sparse::Operator& inverse, const Terms& terms, std::span<const Complex> weights,
+Buffer<Complex> solveWithProduct(operators::Operator& inverse, const Terms& terms, std::span<const Complex> weights,
                                  std::span<const Complex> x) {
   require(inverse.rows() == std::ssize(x) && inverse.cols() == std::ssize(x), "factors of the terms' order");
   Buffer<Complex> y(x.size());
@@ -48,7 +48,7 @@ std::vector<int> usedColumns(Terms terms) {
   return columns;
 }
 
-double solveError(Terms terms, std::vector<Complex> weights, std::shared_ptr<sparse::Operator> inverse) {
+double solveError(Terms terms, std::vector<Complex> weights, std::shared_ptr<operators::Operator> inverse) {
   const int n = orderOf(terms);
   Buffer<Complex> x(n);
   vectors::fillRandom(n, x.data(), 0);
@@ -57,7 +57,7 @@ double solveError(Terms terms, std::vector<Complex> weights, std::shared_ptr<spa
   return vectors::norm(n, error.data()) / vectors::norm(n, x.data());
 }
 
-void addProduct(sparse::Matrix& C, Complex weight, const Complex* x, Complex* y, Complex* scratch) {
+void addProduct(operators::Matrix& C, Complex weight, const Complex* x, Complex* y, Complex* scratch) {
   if (weight == 0.0 || C.norm1() == 0) return;
   C.apply(x, scratch);
   for (int i = 0, n = C.rows(); i < n; ++i) y[i] += times(weight, scratch[i]);
@@ -95,7 +95,7 @@ std::vector<double> bilinearForms(Terms terms, DenseView<const Complex> weights,
   return forms;
 }
 
-Complex newtonStep(Terms terms, std::vector<Complex> slopes, std::shared_ptr<sparse::Operator> inverse,
+Complex newtonStep(Terms terms, std::vector<Complex> slopes, std::shared_ptr<operators::Operator> inverse,
                    std::span<Complex> x) {
   const Buffer<Complex> next = solveWithProduct(*inverse, terms, slopes, x);
   const Complex overlap = vectors::dot(orderOf(terms), x.data(), next.data());

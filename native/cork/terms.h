@@ -10,7 +10,7 @@
 
 namespace eigenpack::cork {
 
-using Terms = std::vector<std::shared_ptr<sparse::Matrix>>;
+using Terms = std::vector<std::shared_ptr<operators::Matrix>>;
 
 // The order that the terms share.
 int orderOf(const Terms& terms);
@@ -20,10 +20,10 @@ std::vector<int> usedColumns(Terms terms);
 
 // The relative error of one solve with the factors of Σ weights[t] Cₜ. Unlike a condition number, it tells a singular
 // matrix from one whose rows are badly scaled.
-double solveError(Terms terms, std::vector<Complex> weights, std::shared_ptr<sparse::Operator> inverse);
+double solveError(Terms terms, std::vector<Complex> weights, std::shared_ptr<operators::Operator> inverse);
 
 // y += weight·C·x, with `scratch` of the same length.
-void addProduct(sparse::Matrix& C, Complex weight, const Complex* x, Complex* y, Complex* scratch);
+void addProduct(operators::Matrix& C, Complex weight, const Complex* x, Complex* y, Complex* scratch);
 
 // Of `count` vectors that lie end to end, the one with the largest norm.
 const Complex* largestOfBlocks(const Complex* blocks, int length, int count);
@@ -37,7 +37,7 @@ std::vector<double> bilinearForms(Terms terms, DenseView<const Complex> weights,
 
 // A step of Newton's method, where `inverse` is T(λ)⁻¹ and `slopes` give T′(λ). It updates the unit vector x and
 // returns the correction to λ, which is not finite when the step fails.
-Complex newtonStep(Terms terms, std::vector<Complex> slopes, std::shared_ptr<sparse::Operator> inverse,
+Complex newtonStep(Terms terms, std::vector<Complex> slopes, std::shared_ptr<operators::Operator> inverse,
                    std::span<Complex> x);
 
 }  // namespace eigenpack::cork

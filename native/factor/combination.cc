@@ -5,7 +5,7 @@
 #include "core/error.h"
 #include "factor/sparse_lu.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 namespace {
 
 // Whether the band factors would be hardly larger than the matrix itself.
@@ -15,7 +15,7 @@ bool fillsItsBand(const Pattern& pattern) {
 }
 
 template <class T>
-void ensureFinite(const Buffer<T>& values) {
+void ensureFinite(std::span<T> values) {
   if (std::all_of(values.begin(), values.end(), [](T x) { return isFinite(x); })) return;
   throw Error("ERR_NOT_FINITE", "The shifted matrix must be finite; it overflowed. Scale the problem down.");
 }
@@ -41,23 +41,23 @@ Combination::Combination(int n, std::vector<std::shared_ptr<Matrix>> matrices) :
 }
 
 template <class T>
-Dense<T> Combination::denseSum(const std::vector<T>& coefficients) const {
-  Dense<T> sum(n_, n_);
+OwnedMatrix<T> Combination::denseSum(const std::vector<T>& coefficients) const {
+  OwnedMatrix<T> sum(n_, n_);
   for (size_t t = 0; t < matrices_.size(); ++t) {
     if (coefficients[t] == T{}) continue;
     if (matrices_[t]) {
-      matrices_[t]->addTo(sum.values.data(), coefficients[t]);
+      matrices_[t]->addTo(sum.data, coefficients[t]);
     } else {
       for (int i = 0; i < n_; ++i) sum(i, i) += coefficients[t];
     }
   }
-  ensureFinite(sum.values);
+  ensureFinite(sum.entries());
   return sum;
 }
 
 template <class T>
 Csr<T> Combination::sparseSum(const std::vector<T>& coefficients) const {
-  Csr<T> sum{pattern_, Buffer<T>(pattern_->indices.size())};
+  Csr<T> sum(pattern_);
   for (size_t t = 0; t < matrices_.size(); ++t) {
     if (coefficients[t] == T{}) continue;
     Cursor<T> entry(sum);
@@ -70,7 +70,7 @@ Csr<T> Combination::sparseSum(const std::vector<T>& coefficients) const {
       for (int i = 0; i < n_; ++i) add(i, i, 1.0);
     }
   }
-  ensureFinite(sum.values);
+  ensureFinite(sum.entries());
   return sum;
 }
 
@@ -98,4 +98,4 @@ std::shared_ptr<Inverse> Combination::factor(const std::vector<Complex>& coeffic
   return factorSum(real, budget);
 }
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

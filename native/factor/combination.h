@@ -7,7 +7,7 @@
 #include "factor/multifrontal/plan.h"
 #include "operators/matrix.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 
 class Combination final : public Resource {
  public:
@@ -21,7 +21,7 @@ class Combination final : public Resource {
 
  private:
   template <class T>
-  Dense<T> denseSum(const std::vector<T>& coefficients) const;
+  OwnedMatrix<T> denseSum(const std::vector<T>& coefficients) const;
   template <class T>
   Csr<T> sparseSum(const std::vector<T>& coefficients) const;
   template <class T>
@@ -34,4 +34,4 @@ class Combination final : public Resource {
   std::optional<multifrontal::Plan> plan_;  // made for the first sparse factorization
 };
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

@@ -4,10 +4,10 @@
 #include "factor/lu.h"
 #include "operators/matrix.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 
 // "definite", "semidefinite" or "indefinite": whether the least eigenvalue of the matrix, scaled to a unit diagonal, is
 // positive, zero to rounding, or negative.
 const char* definiteness(const Matrix& matrix, Budget budget);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

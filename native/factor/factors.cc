@@ -6,7 +6,7 @@
 #include "core/error.h"
 #include "lapack/blas.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 namespace {
 
 // Two steps of inverse iteration.
@@ -93,4 +93,4 @@ template std::shared_ptr<Inverse> invert(int, std::unique_ptr<Lu<Complex>>);
 template Buffer<double> probeVector(int);
 template Buffer<Complex> probeVector(int);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

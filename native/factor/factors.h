@@ -4,7 +4,7 @@
 #include "factor/lu.h"
 #include "operators/operator.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 
 // x ↦ A⁻¹x.
 class Inverse : public Operator {
@@ -22,4 +22,4 @@ std::shared_ptr<Inverse> invert(int n, std::unique_ptr<Lu<T>> lu);
 template <class T>
 Buffer<T> probeVector(int n);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

@@ -5,25 +5,25 @@
 #include "lapack/factorizations.h"
 #include "lapack/split_blas.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 namespace {
 
 template <class T>
 class DenseLu final : public Lu<T> {
  public:
-  explicit DenseLu(Dense<T> a) : factors_(std::move(a)), pivots_(factors_.rows()) {}
+  explicit DenseLu(OwnedMatrix<T> a) : factors_(std::move(a)), pivots_(factors_.rows) {}
 
   bool factor() {
     const lapack::SplitBlas threads;
-    return lapack::getrf(factors_.rows(), factors_.values.data(), pivots_.data());
+    return lapack::getrf(factors_.rows, factors_.data, pivots_.data());
   }
 
-  void solve(T* b) override { lapack::getrs(factors_.rows(), factors_.values.data(), pivots_.data(), b); }
+  void solve(T* b) override { lapack::getrs(factors_.rows, factors_.data, pivots_.data(), b); }
   size_t bytes() const override { return factors_.bytes() + pivots_.bytes(); }
   const char* method() const override { return "dense"; }
 
  private:
-  Dense<T> factors_;
+  OwnedMatrix<T> factors_;
   Buffer<int> pivots_;
 };
 
@@ -36,7 +36,7 @@ class BandLu final : public Lu<T> {
 
   bool factor(const Csr<T>& a) {
     a.forEach([&](int i, int j, T value) { diagonal(j)[i - j] = value; });
-    if (!lapack::gbtrf(n_, kl_, above_ - kl_, band_.values.data(), band_.rows(), pivots_.data())) return false;
+    if (!lapack::gbtrf(n_, kl_, above_ - kl_, band_.data, band_.rows, pivots_.data())) return false;
     for (int j = 0; j < n_; ++j) *diagonal(j) = T{1} / *diagonal(j);
     return true;
   }
@@ -63,14 +63,14 @@ class BandLu final : public Lu<T> {
   int n_;
   int kl_;
   int above_;
-  Dense<T> band_;  // once factored, with the reciprocals of U's diagonal
+  OwnedMatrix<T> band_;  // once factored, with the reciprocals of U's diagonal
   Buffer<int> pivots_;
 };
 
 }  // namespace
 
 template <class T>
-std::unique_ptr<Lu<T>> denseLu(Dense<T> a) {
+std::unique_ptr<Lu<T>> denseLu(OwnedMatrix<T> a) {
   auto lu = std::make_unique<DenseLu<T>>(std::move(a));
   return lu->factor() ? std::move(lu) : nullptr;
 }
@@ -78,14 +78,14 @@ std::unique_ptr<Lu<T>> denseLu(Dense<T> a) {
 template <class T>
 std::unique_ptr<Lu<T>> bandLu(const Csr<T>& a, Budget budget) {
   const Bandwidths widths = bandwidths(*a.pattern);
-  budget.ensure((2.0 * widths.lower + widths.upper + 1) * a.rows() * sizeof(T));
-  auto lu = std::make_unique<BandLu<T>>(a.rows(), widths);
+  budget.ensure((2.0 * widths.lower + widths.upper + 1) * a.rows * sizeof(T));
+  auto lu = std::make_unique<BandLu<T>>(a.rows, widths);
   return lu->factor(a) ? std::move(lu) : nullptr;
 }
 
-template std::unique_ptr<Lu<double>> denseLu(Dense<double>);
-template std::unique_ptr<Lu<Complex>> denseLu(Dense<Complex>);
+template std::unique_ptr<Lu<double>> denseLu(OwnedMatrix<double>);
+template std::unique_ptr<Lu<Complex>> denseLu(OwnedMatrix<Complex>);
 template std::unique_ptr<Lu<double>> bandLu(const Csr<double>&, Budget);
 template std::unique_ptr<Lu<Complex>> bandLu(const Csr<Complex>&, Budget);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

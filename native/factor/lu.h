@@ -3,7 +3,9 @@
 
 #include "operators/storage.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
+
+using namespace operators;
 
 template <class T>
 class Lu {
@@ -31,11 +33,11 @@ struct Budget {
 // Each takes a finite matrix of order 1 or more, pivots on the largest entry of each column, and returns null when it
 // meets a column of zeros.
 template <class T>
-std::unique_ptr<Lu<T>> denseLu(Dense<T> a);
+std::unique_ptr<Lu<T>> denseLu(OwnedMatrix<T> a);
 template <class T>
 std::unique_ptr<Lu<T>> bandLu(const Csr<T>& a, Budget budget);
 // The pattern must include the diagonal.
 template <class T>
 std::unique_ptr<Lu<T>> superLu(const Csr<T>& a, Budget budget);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

@@ -8,7 +8,7 @@
 #include "core/job.h"
 #include "core/team.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 
 // Once a part has thrown, or the job has been aborted, no other is begun. Rethrows when all have ended.
 template <class Body>
@@ -30,4 +30,4 @@ void parallelTry(int parts, const Body& body) {
   }
 }
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

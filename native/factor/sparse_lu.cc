@@ -11,7 +11,7 @@
 #include "lapack/blas.h"
 #include "operators/product.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 namespace {
 
 constexpr double kAccurate = 1e-14;
@@ -26,7 +26,7 @@ struct Scales {
 // Ruiz's iteration, which keeps a symmetric matrix symmetric. Returns nothing for a matrix that needs no scaling.
 template <class T>
 std::optional<Scales> equilibrate(const Csr<T>& a) {
-  const size_t n = a.rows();
+  const size_t n = a.rows;
   Scales scales{std::vector<double>(n, 1), std::vector<double>(n, 1)};
   for (int sweep = 0; sweep < 12; ++sweep) {
     std::vector<double> largest(2 * n);
@@ -48,7 +48,7 @@ std::optional<Scales> equilibrate(const Csr<T>& a) {
 
 template <class T>
 Csr<T> scaled(const Csr<T>& a, const Scales& scales) {
-  Csr<T> result{a.pattern, Buffer<T>(a.values.size())};
+  Csr<T> result(a.pattern);
   T* next = result.values.data();
   a.forEach([&](int i, int j, T value) { *next++ = value * (scales.rows[i] * scales.columns[j]); });
   return result;
@@ -79,7 +79,7 @@ template <class T>
 class Refined final : public Lu<T> {
  public:
   Refined(std::unique_ptr<Lu<T>> lu, std::shared_ptr<const Csr<T>> a)
-      : lu_(std::move(lu)), a_(std::move(a)), x_(a_->rows()), product_(a_->rows()) {}
+      : lu_(std::move(lu)), a_(std::move(a)), x_(a_->rows), product_(a_->rows) {}
 
   void solve(T* b) override {
     std::copy_n(b, x_.size(), x_.data());
@@ -103,7 +103,7 @@ class Refined final : public Lu<T> {
 // Whether one solve has a small backward error ‖b − A x‖₂ / (‖A‖∞ ‖x‖₂).
 template <class T>
 bool isAccurate(Lu<T>& lu, const Csr<T>& a) {
-  const int n = a.rows();
+  const int n = a.rows;
   Buffer<T> x = probeVector<T>(n), residual = probeVector<T>(n);
   lu.solve(x.data());
   std::vector<double> rowSums(n);
@@ -142,4 +142,4 @@ std::unique_ptr<Lu<T>> sparseLu(const multifrontal::Plan& plan, Csr<T> matrix, B
 template std::unique_ptr<Lu<double>> sparseLu(const multifrontal::Plan&, Csr<double>, Budget);
 template std::unique_ptr<Lu<Complex>> sparseLu(const multifrontal::Plan&, Csr<Complex>, Budget);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

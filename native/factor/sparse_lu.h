@@ -3,10 +3,10 @@
 
 #include "factor/multifrontal/plan.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 
 // The pattern, which the plan was made for, includes the diagonal. Null when the matrix is singular.
 template <class T>
 std::unique_ptr<Lu<T>> sparseLu(const multifrontal::Plan& plan, Csr<T> a, Budget budget);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

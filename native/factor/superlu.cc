@@ -5,7 +5,7 @@
 #include "factor/lu.h"
 #include "factor/superlu_session.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 namespace {
 
 // From version 6, counts of entries are int_t, which may have 64 bits. Before that int_t is int.
@@ -93,11 +93,11 @@ class SuperLu final : public Lu<T> {
 
 template <class T>
 std::unique_ptr<Lu<T>> superLu(const Csr<T>& a, Budget budget) {
-  auto lu = std::make_unique<SuperLu<T>>(a.rows(), budget);
+  auto lu = std::make_unique<SuperLu<T>>(a.rows, budget);
   return lu->factor(a) ? std::move(lu) : nullptr;
 }
 
 template std::unique_ptr<Lu<double>> superLu(const Csr<double>&, Budget);
 template std::unique_ptr<Lu<Complex>> superLu(const Csr<Complex>&, Budget);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

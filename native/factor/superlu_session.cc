@@ -5,7 +5,7 @@
 #include "core/error.h"
 #include "core/job.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 namespace {
 
 using Exit = SuperLuSession::Exit;
@@ -65,12 +65,12 @@ void SuperLuSession::release(void* block) {
   std::free(block);
 }
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor
 
 // The addon comes before its libraries in the loader's search order, so these definitions replace SuperLU's.
 #pragma GCC visibility push(default)
 extern "C" {
-using namespace eigenpack::sparse;
+using namespace eigenpack::factor;
 
 void* superlu_malloc(size_t bytes) { return session ? session->allocate(bytes) : std::malloc(bytes); }
 

@@ -12,7 +12,7 @@
 
 #include "factor/lu.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 
 // Owns whatever SuperLU allocates during `run`.
 class SuperLuSession {
@@ -42,4 +42,4 @@ class SuperLuSession {
   std::jmp_buf start_;
 };
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/error.h"
-#include "core/job.h"
 
 namespace eigenpack::io {
 
@@ -71,10 +70,6 @@ double skipLines(Bytes text, double start, double count) {
   Cursor in(text, start);
   for (size_t line = 0; static_cast<double>(line) < count && !in.done(); in.nextLine()) checkpointAt(++line);
   return in.offset();
-}
-
-void checkpointAt(size_t item) {
-  if (item % 4096 == 0) checkpoint();
 }
 
 }  // namespace eigenpack::io

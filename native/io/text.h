@@ -7,6 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/job.h"
+
 namespace eigenpack::io {
 
 using Bytes = std::span<const uint8_t>;
@@ -122,8 +124,5 @@ double skipBlanks(Bytes text, double start, std::string comment);
 
 // The offset of the line that is `count` lines on from `start`.
 double skipLines(Bytes text, double start, double count);
-
-// Lets a long scan be aborted, at little cost to each item.
-void checkpointAt(size_t item);
 
 }  // namespace eigenpack::io

@@ -5,7 +5,7 @@
 namespace eigenpack::krylov {
 
 template <class T>
-Arnoldi<T>::Arnoldi(const iteration::Setup<T>& setup)
+Arnoldi<T>::Arnoldi(const Setup<T>& setup)
     : locked_(setup.locked.cols),
       full_(locked_ + setup.ncv),
       basis_(setup.n, full_ + 1),
@@ -20,8 +20,7 @@ Arnoldi<T>::Arnoldi(const iteration::Setup<T>& setup)
 }
 
 template <class T>
-std::optional<iteration::Request<T>> Arnoldi<T>::step() {
-  using Request = iteration::Request<T>;
+std::optional<Request<T>> Arnoldi<T>::step() {
   while (stage_ == Stage::kProduct || stage_ == Stage::kFresh) {
     const bool product = stage_ == Stage::kProduct;
     const Columns<T> V = basis_.columns(0, last_ + product);
@@ -30,7 +29,7 @@ std::optional<iteration::Request<T>> Arnoldi<T>::step() {
     if (weighted_.size() > 0) {
       const auto outcome = gramSchmidt_ ? gramSchmidt_->pass(weighted_.data()) : std::nullopt;
       if (!gramSchmidt_) gramSchmidt_.emplace(V, w, product ? &H_(0, last_) : nullptr);
-      if (!outcome) return Request{Request::kWeight, w, weighted_.data()};
+      if (!outcome) return Request<T>{Request<T>::kWeight, w, weighted_.data()};
       gramSchmidt_.reset();
       beta = *outcome;
     } else if (product && mayRun_ && pace_.length() > 1) {
@@ -44,7 +43,7 @@ std::optional<iteration::Request<T>> Arnoldi<T>::step() {
   if (exhausted() || last_ == full_) return std::nullopt;
   stage_ = Stage::kProduct;
   std::ranges::fill(H_.column(last_), T(0));
-  return Request{Request::kOperator, basis_.column(last_), basis_.column(last_ + 1)};
+  return Request<T>{Request<T>::kOperator, basis_.column(last_), basis_.column(last_ + 1)};
 }
 
 template <class T>

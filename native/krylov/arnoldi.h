@@ -1,4 +1,4 @@
-// The Krylov decomposition OP V = V H + v bᴴ of iteration/engine.h: how it grows, and how it is cut down.
+// The Krylov decomposition OP V = V H + v bᴴ of krylov/engine.h: how it grows, and how it is cut down.
 //
 // It grows in one of two ways. A full step makes the new vector orthogonal to all of V. A short step, like one of
 // Lanczos's, makes it orthogonal only to the last two columns and the locked ones. A run of short steps ends with
@@ -17,10 +17,10 @@ namespace eigenpack::krylov {
 template <class T>
 class Arnoldi {
  public:
-  explicit Arnoldi(const iteration::Setup<T>& setup);
+  explicit Arnoldi(const Setup<T>& setup);
 
   // As Engine::step.
-  std::optional<iteration::Request<T>> step();
+  std::optional<Request<T>> step();
 
   // The columns of V.
   int size() const { return last_ - locked_; }

@@ -8,7 +8,7 @@
 //   for (;;) {
 //     while (const auto request = engine.step()) serve(*request);
 //     if (satisfied(engine.ritz())) break;
-//     engine.restart(order, converged);
+//     engine.restart(order);
 //   }
 //   engine.extract(chosen, Q);
 //
@@ -24,7 +24,7 @@
 #include "core/scalar.h"
 #include "core/views.h"
 
-namespace eigenpack::iteration {
+namespace eigenpack::krylov {
 
 template <class T>
 struct Setup {
@@ -61,7 +61,7 @@ struct Ritz {
   std::vector<double> estimates;  // the norm of OP x - θ x for each unit Ritz vector x
   bool exhausted = false;         // the engine cannot restart; there may then be fewer than ncv values, even none
 
-  // From the Krylov–Schur engine only, for src/sparse/filter.ts.
+  // From the Krylov–Schur engine only, for the test of its filter polynomial.
   int kept = 0;         // the leading values of the last `order` that this cycle began with
   double logNorms = 0;  // the sum of the logarithms of the subdiagonal entries that it added
 
@@ -88,8 +88,8 @@ class Engine {
   virtual Ritz ritz() = 0;
 
   // Shrinks V. `order` is a permutation of the indices of ritz().values, most wanted first, with conjugate pairs of a
-  // real H adjacent. The engine keeps at least the first `wanted`, of which `converged` have converged.
-  virtual void restart(std::span<const int> order, int converged) = 0;
+  // real H adjacent. The engine keeps at least the first `wanted`.
+  virtual void restart(std::span<const int> order) = 0;
 
   // Writes the Schur vectors of the `chosen` values, in that order, to the n by chosen.size() matrix `out`; for a
   // Hermitian OP they are Ritz vectors. Conjugate pairs of a real H are whole and adjacent. This ends the iteration.
@@ -98,4 +98,4 @@ class Engine {
   virtual size_t bytes() const = 0;
 };
 
-}  // namespace eigenpack::iteration
+}  // namespace eigenpack::krylov

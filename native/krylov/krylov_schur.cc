@@ -10,15 +10,14 @@ namespace eigenpack::krylov {
 namespace {
 
 template <class T>
-class KrylovSchur final : public iteration::Engine<T> {
+class KrylovSchur final : public Engine<T> {
  public:
-  explicit KrylovSchur(const iteration::Setup<T>& setup)
-      : arnoldi_(setup), wanted_(setup.wanted), hermitian_(setup.hermitian) {}
+  explicit KrylovSchur(const Setup<T>& setup) : arnoldi_(setup), wanted_(setup.wanted), hermitian_(setup.hermitian) {}
 
-  std::optional<iteration::Request<T>> step() override { return arnoldi_.step(); }
+  std::optional<Request<T>> step() override { return arnoldi_.step(); }
 
-  iteration::Ritz ritz() override {
-    iteration::Ritz ritz = projection().ritz();
+  Ritz ritz() override {
+    Ritz ritz = projection().ritz();
     for (size_t j = 0; j < ritz.values.size(); ++j) {
       if (arnoldi_.isNegligible(ritz.estimates[j], std::abs(ritz.values[j]))) ritz.estimates[j] = 0;
     }
@@ -29,7 +28,7 @@ class KrylovSchur final : public iteration::Engine<T> {
     return ritz;
   }
 
-  void restart(std::span<const int> order, int) override {
+  void restart(std::span<const int> order) override {
     require(std::ssize(order) == arnoldi_.size() && !arnoldi_.exhausted(),
             "a rank for each Ritz value of a full basis");
     kept_ = projection().moveToFront(order.first(nextKeep()));
@@ -54,7 +53,7 @@ class KrylovSchur final : public iteration::Engine<T> {
     return std::min(wanted_ + static_cast<int>((m - wanted_) * (0.3 + 0.22 * phase_)), m - 2);
   }
 
-  iteration::Projection<T>& projection() {
+  Projection<T>& projection() {
     if (projection_) return *projection_;
     const Columns<const T> extended = arnoldi_.projection();
     const int m = extended.cols;
@@ -74,17 +73,17 @@ class KrylovSchur final : public iteration::Engine<T> {
   const bool hermitian_;
   double phase_ = 0;
   int kept_ = 0;
-  std::optional<iteration::Projection<T>> projection_;
+  std::optional<Projection<T>> projection_;
 };
 
 }  // namespace
 
 template <class T>
-std::unique_ptr<iteration::Engine<T>> makeKrylovSchur(const iteration::Setup<T>& setup) {
+std::unique_ptr<Engine<T>> makeKrylovSchur(const Setup<T>& setup) {
   return std::make_unique<KrylovSchur<T>>(setup);
 }
 
-template std::unique_ptr<iteration::Engine<double>> makeKrylovSchur(const iteration::Setup<double>&);
-template std::unique_ptr<iteration::Engine<Complex>> makeKrylovSchur(const iteration::Setup<Complex>&);
+template std::unique_ptr<Engine<double>> makeKrylovSchur(const Setup<double>&);
+template std::unique_ptr<Engine<Complex>> makeKrylovSchur(const Setup<Complex>&);
 
 }  // namespace eigenpack::krylov

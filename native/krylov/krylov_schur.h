@@ -7,6 +7,6 @@ namespace eigenpack::krylov {
 
 // For T = double and Complex.
 template <class T>
-std::unique_ptr<iteration::Engine<T>> makeKrylovSchur(const iteration::Setup<T>& setup);
+std::unique_ptr<Engine<T>> makeKrylovSchur(const Setup<T>& setup);
 
 }  // namespace eigenpack::krylov

@@ -8,7 +8,7 @@
 #include "krylov/projection.h"
 #include "lapack/qz.h"
 
-namespace eigenpack::iteration {
+namespace eigenpack::krylov {
 
 template <class T>
 int orderedSchur(DenseView<const T> A, std::span<const Complex> targets, DenseView<T> Z) {
@@ -46,4 +46,4 @@ void orderedQz(DenseView<Complex> A, DenseView<Complex> B, std::span<const Compl
 template int orderedSchur(DenseView<const double>, std::span<const Complex>, DenseView<double>);
 template int orderedSchur(DenseView<const Complex>, std::span<const Complex>, DenseView<Complex>);
 
-}  // namespace eigenpack::iteration
+}  // namespace eigenpack::krylov

@@ -6,7 +6,7 @@
 #include "core/scalar.h"
 #include "core/views.h"
 
-namespace eigenpack::iteration {
+namespace eigenpack::krylov {
 
 // Writes the Schur vectors of A to Z, those of the values nearest the targets first, and returns how many these are. A
 // real pair counts whole.
@@ -16,4 +16,4 @@ int orderedSchur(DenseView<const T> A, std::span<const Complex> targets, DenseVi
 // The same for the right Schur vectors of a pencil, which is overwritten.
 void orderedQz(DenseView<Complex> A, DenseView<Complex> B, std::span<const Complex> targets, DenseView<Complex> Z);
 
-}  // namespace eigenpack::iteration
+}  // namespace eigenpack::krylov

@@ -4,7 +4,7 @@
 
 #include "vectors/vectors.h"
 
-namespace eigenpack::iteration {
+namespace eigenpack::krylov {
 
 template <class T>
 Probe<T>::Probe(const Setup<T>& setup)
@@ -38,21 +38,18 @@ Request<T> Probe<T>::multiply() {
 
 template <class T>
 void Probe<T>::orthogonalize() {
-  const int n = setup_.n, count = setup_.locked.cols;
+  const int n = setup_.n;
   T* w = vector(newest_);
   const auto remove = [&](int j) {
-    if (j < 0) return T{};
-    const T coefficient = vectors::dot<T>(n, weighted(j), w);
-    vectors::subtractProduct<T>({vector(j), n}, {&coefficient, 1}, {w, n});
+    T coefficient{};
+    if (j >= 0) vectors::projectWeighted<T>({vector(j), n}, {weighted(j), n}, w, &coefficient);
     return coefficient;
   };
   if (newest_ > 0) {
     recurrence_.gamma.push_back(remove(newest_ - 2));
     recurrence_.alpha.push_back(remove(newest_ - 1));
   }
-  std::vector<T> c(count);
-  vectors::innerProducts<T>(setup_.weightedLocked, {w, n}, {c.data(), count});
-  vectors::subtractProduct<T>(setup_.locked, {c.data(), count}, {w, n});
+  vectors::projectWeighted<T>(setup_.locked, setup_.weightedLocked, w);
 }
 
 template <class T>
@@ -69,4 +66,4 @@ double Probe<T>::normalize() {
 template class Probe<double>;
 template class Probe<Complex>;
 
-}  // namespace eigenpack::iteration
+}  // namespace eigenpack::krylov

@@ -3,13 +3,13 @@
 //   β(j) v(j+1) = (I - Q Qᴴ W) OP v(j) - α(j) v(j) - γ(j) v(j-1),
 //
 // which makes each v a unit vector orthogonal to the two before it, and keeps no others. For a Hermitian OP it is the
-// Lanczos process. src/sparse/probe.ts draws the conclusions from its coefficients.
+// Lanczos process. src/eigs/probe.ts draws the conclusions from its coefficients.
 #pragma once
 
 #include "core/buffer.h"
 #include "krylov/engine.h"
 
-namespace eigenpack::iteration {
+namespace eigenpack::krylov {
 
 struct Recurrence {
   std::vector<Complex> alpha, gamma;
@@ -56,4 +56,4 @@ class Probe {
   Recurrence recurrence_;
 };
 
-}  // namespace eigenpack::iteration
+}  // namespace eigenpack::krylov

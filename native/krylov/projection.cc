@@ -8,7 +8,7 @@
 #include "lapack/blocks.h"
 #include "lapack/hermitian.h"
 
-namespace eigenpack::iteration {
+namespace eigenpack::krylov {
 
 template <class T>
 Projection<T>::Projection(DenseView<const T> H, std::span<const T> b, bool hermitian)
@@ -95,4 +95,4 @@ int Projection<T>::raise(int row, int top) {
 template class Projection<double>;
 template class Projection<Complex>;
 
-}  // namespace eigenpack::iteration
+}  // namespace eigenpack::krylov

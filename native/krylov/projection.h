@@ -7,7 +7,7 @@
 #include "core/buffer.h"
 #include "krylov/engine.h"
 
-namespace eigenpack::iteration {
+namespace eigenpack::krylov {
 
 template <class T>
 class Projection {
@@ -38,4 +38,4 @@ class Projection {
   std::vector<int> labels_;  // for each row of S, its index in ritz_
 };
 
-}  // namespace eigenpack::iteration
+}  // namespace eigenpack::krylov

@@ -12,11 +12,11 @@
 #include "operators/operator.h"
 #include "vectors/vectors.h"
 
-namespace eigenpack::iteration {
+namespace eigenpack::krylov {
 
 // A product of operators, in the order in which they act. With none, the caller forms it.
 struct Chain {
-  std::vector<std::shared_ptr<sparse::Operator>> stages;
+  std::vector<std::shared_ptr<operators::Operator>> stages;
   double divisor = 1;
   bool bounded = false;  // it cannot overflow, so its results need no check
 
@@ -87,4 +87,4 @@ class Server {
   int applications_ = 0;
 };
 
-}  // namespace eigenpack::iteration
+}  // namespace eigenpack::krylov

@@ -19,8 +19,6 @@ typedef enum {
   LAGUERRE_CANCELLED,
 } LaguerreStatus;
 
-typedef enum { LAGUERRE_PORTABLE, LAGUERRE_AVX2, LAGUERRE_AVX512 } LaguerreInstructions;
-
 // Asked between steps whether to give up.
 typedef bool (*LaguerreCancelled)(void);
 
@@ -29,7 +27,6 @@ typedef struct {
   bool scale;      // Let deflation scale the coefficients away from underflow.
   bool polish;     // Polish every root, and not only those that working precision leaves in doubt.
   int maxSweeps;   // The most steps that one root may take in one round of polishing.
-  LaguerreInstructions instructions;
   LaguerreCancelled cancelled;
 } LaguerreSettings;
 

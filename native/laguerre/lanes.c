@@ -1,6 +1,7 @@
 #include "laguerre/lanes.h"
 
 #include "laguerre/horner.h"
+#include "vectors/instructions.h"
 
 typedef struct {
   double re, im, squared;
@@ -56,11 +57,11 @@ DEFINE_LOOPS(portable, false, );
 #endif
 
 #ifdef __x86_64__
-DEFINE_LOOPS(avx2, true, __attribute__((target("avx2,fma"))));
-DEFINE_LOOPS(avx512, true, __attribute__((target("avx512f,avx2,fma"))));
+DEFINE_LOOPS(avx2, true, EIGENPACK_AVX2);
+DEFINE_LOOPS(avx512, true, EIGENPACK_AVX512);
 static const Loops* const loops[] = {&portable, &avx2, &avx512};
 #else
 static const Loops* const loops[] = {&portable, &portable, &portable};
 #endif
 
-const Loops* laguerreLoops(LaguerreInstructions instructions) { return loops[instructions]; }
+const Loops* laguerreLoops(void) { return loops[instructionSet()]; }

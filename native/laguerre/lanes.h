@@ -52,4 +52,4 @@ typedef struct {
 
 enum { REACH = 150 };
 
-const Loops* laguerreLoops(LaguerreInstructions instructions);
+const Loops* laguerreLoops(void);

@@ -16,7 +16,7 @@ static void* carve(char** workspace, size_t bytes) { return (*workspace += bytes
 
 static Solver makeSolver(const double* a, int degree, const LaguerreSettings* settings, char* memory) {
   const size_t count = paddedCount(degree);
-  Solver s = {.degree = degree, .real = true, .loops = laguerreLoops(settings->instructions), .settings = settings};
+  Solver s = {.degree = degree, .real = true, .loops = laguerreLoops(), .settings = settings};
   while (a[2 * s.degree] == 0 && a[2 * s.degree + 1] == 0) --s.degree, ++s.zeros;
   double** arrays[] = {&s.nodes.re, &s.nodes.im, &s.nodes.exponent, &s.distance, &s.weight};
   for (int k = 0; k < 5; ++k) *arrays[k] = carve(&memory, count * sizeof(double));

@@ -5,6 +5,8 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "core/job.h"
+
 extern "C" void ilaver_(int* major, int* minor, int* patch);
 
 namespace eigenpack::lapack {
@@ -47,6 +49,7 @@ void* findSymbol(const char* name) {
 void initialize() {
   correctKernelChoice();
   setThreads(1);
+  ThreadedBlas::connect(setThreads);
 }
 
 LibraryInfo libraryInfo() {

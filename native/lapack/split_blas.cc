@@ -9,7 +9,7 @@
 #include "core/scalar.h"
 #include "core/team.h"
 #include "lapack/overrides.h"
-#include "vectors/simd.h"
+#include "vectors/tiles.h"
 
 namespace eigenpack::lapack {
 namespace {
@@ -124,9 +124,9 @@ void addStrip(vectors::In<T> strip, const T* x, T* y) {
       y[j] += times(conjugate(strip(i, j)), x[i]);
     }
   }
-  const auto& kernels = vectors::blockKernels<T>();
-  kernels.addProducts(strip.rowRange(width, below), {x + width, below}, {y, width});
-  kernels.combine(strip.rowRange(width, below), {negated, width}, {y + width, below}, vectors::Update::kSubtract);
+  vectors::addBlockProducts<T>(strip.rowRange(width, below), {x + width, below}, {y, width});
+  vectors::combineBlock<T>(strip.rowRange(width, below), {negated, width}, {y + width, below},
+                           vectors::Update::kSubtract);
 }
 
 // y = alpha A x for Hermitian A. Each block sums into a vector of its own, and these are added in order.

@@ -5,7 +5,7 @@
 #include "core/error.h"
 #include "operators/matrix.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::operators {
 namespace {
 
 bool isWellFormed(const Pattern& at) {
@@ -24,8 +24,8 @@ bool isWellFormed(const Pattern& at) {
 // Fills `storage` with `values`, and makes a matrix of it if they are finite.
 template <class Storage, class T>
 std::shared_ptr<Matrix> complete(Storage storage, std::span<const T> values, bool banded = false) {
-  std::copy(values.begin(), values.end(), storage.values.begin());
-  if (!std::all_of(storage.values.begin(), storage.values.end(), [](T x) { return isFinite(x); })) return nullptr;
+  std::copy(values.begin(), values.end(), storage.entries().begin());
+  if (!std::ranges::all_of(storage.entries(), [](T x) { return isFinite(x); })) return nullptr;
   return std::make_shared<Matrix>(std::move(storage), banded);
 }
 
@@ -40,7 +40,7 @@ std::shared_ptr<Matrix> copyCsr(int rows, int cols, std::span<const int> indptr,
   auto pattern =
       std::make_shared<Pattern>(Pattern{rows, cols, {indptr.begin(), indptr.end()}, {indices.begin(), indices.end()}});
   if (!isWellFormed(*pattern)) return nullptr;
-  return complete(Csr<T>{std::move(pattern), Buffer<T>(values.size())}, values);
+  return complete(Csr<T>(std::move(pattern)), values);
 }
 
 template <class T>
@@ -59,13 +59,13 @@ std::shared_ptr<Matrix> copyBand(int n, int kl, int ku, int ld, std::span<const 
     }
     pattern->indptr.push_back(pattern->count());
   }
-  return complete(Csr<T>{std::move(pattern), Buffer<T>(values.size())}, std::span<const T>(values), true);
+  return complete(Csr<T>(std::move(pattern)), std::span<const T>(values), true);
 }
 
 template <class T>
 std::shared_ptr<Matrix> copyDense(int rows, int cols, std::span<const T> values) {
   require(rows >= 0 && cols >= 0 && values.size() == static_cast<size_t>(rows) * cols, "data that matches its shape");
-  return complete(Dense<T>(rows, cols), values);
+  return complete(OwnedMatrix<T>(rows, cols), values);
 }
 
 template std::shared_ptr<Matrix> copyCsr(int, int, std::span<const int>, std::span<const int>, std::span<const double>);
@@ -76,4 +76,4 @@ template std::shared_ptr<Matrix> copyBand(int, int, int, int, std::span<const Co
 template std::shared_ptr<Matrix> copyDense(int, int, std::span<const double>);
 template std::shared_ptr<Matrix> copyDense(int, int, std::span<const Complex>);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::operators

@@ -5,7 +5,7 @@
 #include "core/error.h"
 #include "operators/product.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::operators {
 namespace {
 
 template <class Storage>
@@ -17,8 +17,8 @@ double largest(const std::vector<double>& sums) {
 
 // The absolute sums of the lines of A − Aᴴ.
 template <class T>
-std::vector<double> skewSums(const Dense<T>& a) {
-  std::vector<double> sums(a.rows());
+std::vector<double> skewSums(const OwnedMatrix<T>& a) {
+  std::vector<double> sums(a.rows);
   a.forEach([&](int i, int j, T value) { sums[j] += magnitude(value - conjugate(a(j, i))); });
   return sums;
 }
@@ -45,24 +45,17 @@ std::vector<double> skewSums(const Csr<T>& a) {
 }  // namespace
 
 Matrix::Matrix(Storage storage, bool banded) : storage_(std::move(storage)), banded_(banded) {
-  std::vector<double> rowSums(rows()), columnSums(cols());
-  visit([&](const auto& a) {
-    a.forEach([&](int i, int j, auto value) {
-      const double size = magnitude(value);
-      rowSums[i] += size;
-      columnSums[j] += size;
-    });
-  });
-  norm1_ = largest(columnSums);
-  normInf_ = largest(rowSums);
+  std::vector<double> sums(cols());
+  visit([&](const auto& a) { a.forEach([&](int, int j, auto value) { sums[j] += magnitude(value); }); });
+  norm1_ = largest(sums);
 }
 
 int Matrix::rows() const {
-  return visit([](const auto& a) { return a.rows(); });
+  return visit([](const auto& a) { return a.rows; });
 }
 
 int Matrix::cols() const {
-  return visit([](const auto& a) { return a.cols(); });
+  return visit([](const auto& a) { return a.cols; });
 }
 
 bool Matrix::isComplex() const {
@@ -74,7 +67,7 @@ size_t Matrix::bytes() const {
 }
 
 size_t Matrix::count() const {
-  return visit([](const auto& a) { return a.values.size(); });
+  return visit([](const auto& a) { return a.size(); });
 }
 
 std::shared_ptr<const Pattern> Matrix::pattern() const {
@@ -97,7 +90,7 @@ void Matrix::apply(const Complex* x, Complex* y) {
 std::shared_ptr<Matrix> Matrix::adjoint() const {
   return visit([&](const auto& a) {
     auto result = transpose(a);
-    for (auto& value : result.values) value = conjugate(value);
+    for (auto& value : result.entries()) value = conjugate(value);
     return std::make_shared<Matrix>(std::move(result), banded_);
   });
 }
@@ -121,4 +114,4 @@ void Matrix::addTo(T* dense, T coefficient) const {
 template void Matrix::addTo(double*, double) const;
 template void Matrix::addTo(Complex*, Complex) const;
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::operators

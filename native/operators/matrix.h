@@ -6,16 +6,16 @@
 #include "operators/operator.h"
 #include "operators/storage.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::operators {
 
 class Matrix final : public Operator {
  public:
-  using Storage = std::variant<Csr<double>, Csr<Complex>, Dense<double>, Dense<Complex>>;
+  using Storage = std::variant<Csr<double>, Csr<Complex>, OwnedMatrix<double>, OwnedMatrix<Complex>>;
 
   // `banded` remembers that the user gave it in band storage.
   explicit Matrix(Storage storage, bool banded = false);
 
-  // Calls use(storage), with a Csr or a Dense.
+  // Calls use(storage), with a Csr or an OwnedMatrix.
   template <class Use>
   auto visit(Use&& use) const {
     return std::visit(use, storage_);
@@ -33,7 +33,6 @@ class Matrix final : public Operator {
   bool isBanded() const { return banded_; }
   size_t count() const;
   double norm1() const { return norm1_; }
-  double normInf() const { return normInf_; }
 
   std::shared_ptr<Matrix> adjoint() const;
 
@@ -48,7 +47,6 @@ class Matrix final : public Operator {
   Storage storage_;
   bool banded_;
   double norm1_ = 0;
-  double normInf_ = 0;
 };
 
 // Each copies a user's arrays, and returns null unless they hold a well-formed matrix of finite entries.
@@ -60,4 +58,4 @@ std::shared_ptr<Matrix> copyBand(int n, int kl, int ku, int ld, std::span<const 
 template <class T>
 std::shared_ptr<Matrix> copyDense(int rows, int cols, std::span<const T> values);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::operators

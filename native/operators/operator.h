@@ -4,7 +4,7 @@
 #include "core/resource.h"
 #include "core/scalar.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::operators {
 
 class Operator : public Resource {
  public:
@@ -18,4 +18,4 @@ class Operator : public Resource {
   virtual void apply(const Complex* x, Complex* y) = 0;
 };
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::operators

@@ -6,7 +6,7 @@
 #include "core/team.h"
 #include "vectors/vectors.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::operators {
 namespace {
 
 // The entries that are worth handing to another thread.
@@ -103,15 +103,14 @@ void multiply(const Csr<T>& a, const V* x, V* y) {
 }
 
 template <class T, class V>
-void multiply(const Dense<T>& a, const V* x, V* y) {
-  const vectors::Columns<const T> A(a.values.data(), a.rows(), a.cols());
+void multiply(const OwnedMatrix<T>& A, const V* x, V* y) {
   if constexpr (std::is_same_v<T, V>) {
     vectors::multiply<T>(A, {x, A.cols}, {y, A.rows});
   } else {
     // The real and the imaginary parts go through as two columns.
-    Dense<T> in(A.cols, 2), out(A.rows, 2);
+    OwnedMatrix<T> in(A.cols, 2), out(A.rows, 2);
     for (int j = 0; j < A.cols; ++j) in(j, 0) = x[j].real(), in(j, 1) = x[j].imag();
-    vectors::multiply<T>(A, {in.values.data(), A.cols, 2}, {out.values.data(), A.rows, 2});
+    vectors::multiply<T>(A, in, out);
     for (int i = 0; i < A.rows; ++i) y[i] = {out(i, 0), out(i, 1)};
   }
 }
@@ -119,8 +118,8 @@ void multiply(const Dense<T>& a, const V* x, V* y) {
 template void multiply(const Csr<double>&, const double*, double*);
 template void multiply(const Csr<double>&, const Complex*, Complex*);
 template void multiply(const Csr<Complex>&, const Complex*, Complex*);
-template void multiply(const Dense<double>&, const double*, double*);
-template void multiply(const Dense<double>&, const Complex*, Complex*);
-template void multiply(const Dense<Complex>&, const Complex*, Complex*);
+template void multiply(const OwnedMatrix<double>&, const double*, double*);
+template void multiply(const OwnedMatrix<double>&, const Complex*, Complex*);
+template void multiply(const OwnedMatrix<Complex>&, const Complex*, Complex*);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::operators

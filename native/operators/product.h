@@ -3,12 +3,12 @@
 
 #include "operators/storage.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::operators {
 
 template <class T, class V>
 void multiply(const Csr<T>& a, const V* x, V* y);
 
 template <class T, class V>
-void multiply(const Dense<T>& a, const V* x, V* y);
+void multiply(const OwnedMatrix<T>& a, const V* x, V* y);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::operators

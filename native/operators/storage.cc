@@ -6,7 +6,7 @@
 
 #include "core/error.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::operators {
 
 Pattern transpose(const Pattern& pattern, std::vector<int>* origins) {
   Pattern result{pattern.cols, pattern.rows, std::vector<int>(static_cast<size_t>(pattern.cols) + 1),
@@ -59,4 +59,4 @@ Bandwidths bandwidths(const Pattern& pattern) {
   return widths;
 }
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::operators

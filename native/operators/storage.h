@@ -5,10 +5,10 @@
 #include <memory>
 #include <vector>
 
-#include "core/buffer.h"
+#include "core/owned_matrix.h"
 #include "core/scalar.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::operators {
 
 // Row i has the columns from indices[indptr[i]] up to indices[indptr[i + 1]], ascending and distinct.
 struct Pattern {
@@ -40,11 +40,15 @@ Bandwidths bandwidths(const Pattern& pattern);
 template <class T>
 struct Csr {
   using Scalar = T;
+  int rows, cols;
   std::shared_ptr<const Pattern> pattern;
   Buffer<T> values;
 
-  int rows() const { return pattern->rows; }
-  int cols() const { return pattern->cols; }
+  explicit Csr(std::shared_ptr<const Pattern> at)
+      : rows(at->rows), cols(at->cols), pattern(std::move(at)), values(pattern->indices.size()) {}
+
+  std::span<T> entries() { return values; }
+  size_t size() const { return values.size(); }
   size_t bytes() const { return pattern->bytes() + values.bytes(); }
 
   // Calls visit(i, j, value) for each stored entry.
@@ -74,42 +78,16 @@ class Cursor {
 };
 
 template <class T>
-class Dense {
- public:
-  using Scalar = T;
-  Buffer<T> values;  // column-major
-
-  Dense(int rows, int cols) : values(static_cast<size_t>(rows) * cols), rows_(rows), cols_(cols) {}
-
-  int rows() const { return rows_; }
-  int cols() const { return cols_; }
-  size_t bytes() const { return values.bytes(); }
-  T& operator()(int i, int j) { return values[static_cast<size_t>(j) * rows_ + i]; }
-  T operator()(int i, int j) const { return values[static_cast<size_t>(j) * rows_ + i]; }
-
-  template <class Visit>
-  void forEach(Visit&& visit) const {
-    for (int j = 0; j < cols_; ++j) {
-      for (int i = 0; i < rows_; ++i) visit(i, j, (*this)(i, j));
-    }
-  }
-
- private:
-  int rows_;
-  int cols_;
-};
-
-template <class T>
 Csr<T> transpose(const Csr<T>& a) {
   std::vector<int> origins;
-  Csr<T> result{std::make_shared<Pattern>(transpose(*a.pattern, &origins)), Buffer<T>(a.values.size())};
+  Csr<T> result(std::make_shared<Pattern>(transpose(*a.pattern, &origins)));
   for (size_t p = 0; p < origins.size(); ++p) result.values[p] = a.values[origins[p]];
   return result;
 }
 
 template <class T>
-Dense<T> transpose(const Dense<T>& a) {
-  Dense<T> result(a.cols(), a.rows());
+OwnedMatrix<T> transpose(const OwnedMatrix<T>& a) {
+  OwnedMatrix<T> result(a.cols, a.rows);
   a.forEach([&](int i, int j, T value) { result(j, i) = value; });
   return result;
 }
@@ -125,4 +103,4 @@ inline double magnitude(Complex z) {
 inline double roughMagnitude(double x) { return std::abs(x); }
 inline double roughMagnitude(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::operators

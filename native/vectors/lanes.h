@@ -1,31 +1,13 @@
 // Short vector loops that are inlined into their callers, for rows and columns too brief to be worth a call.
 #pragma once
 
-#include <string_view>
+#include "core/scalar.h"
+#include "vectors/simd.h"
 
-#include "vectors/tiles.h"
+namespace eigenpack::vectors {
 
-namespace eigenpack::sparse {
-
-#ifdef __x86_64__
-template <class Body, class... Arguments>
-[[gnu::target("avx2,fma")]] void runWithAvx2(Arguments&&... arguments) {
-  Body::run(arguments...);
-}
-#endif
-
-// Calls Body::run, an EIGENPACK_INLINE function, compiled for AVX2 where the processor has it.
-template <class Body, class... Arguments>
-void vectorized(Arguments&&... arguments) {
-#ifdef __x86_64__
-  static const bool available = vectors::instructionSet() != std::string_view("portable");
-  if (available) return runWithAvx2<Body>(arguments...);
-#endif
-  Body::run(arguments...);
-}
-
-using Quad = vectors::Lanes<4>::Vector;
-using LooseQuad = vectors::Lanes<4>::Unaligned;
+using Quad = Lanes<4>::Vector;
+using LooseQuad = Lanes<4>::Unaligned;
 
 template <class T>
 inline constexpr int kPerQuad = sizeof(Quad) / sizeof(T);
@@ -71,4 +53,4 @@ EIGENPACK_INLINE T sumProducts(int n, const T* a, const T* x) {
   return sum;
 }
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::vectors

@@ -4,7 +4,7 @@
 
 #include "core/error.h"
 #include "vectors/rows.h"
-#include "vectors/simd.h"
+#include "vectors/tiles.h"
 
 namespace eigenpack::vectors {
 namespace {
@@ -36,7 +36,7 @@ template <class T>
 void combine(In<T> V, In<T> C, Out<T> Y, Update update) {
   require(V.cols == C.rows && V.rows == Y.rows && C.cols == Y.cols, "the shapes of a product agree");
   Rows<T>(V.rows, V.cols + Y.cols).each([&](int first, int count) {
-    blockKernels<T>().combine(V.rowRange(first, count), C, Y.rowRange(first, count), update);
+    combineBlock<T>(V.rowRange(first, count), C, Y.rowRange(first, count), update);
   });
 }
 
@@ -44,14 +44,13 @@ void combine(In<T> V, In<T> C, Out<T> Y, Update update) {
 // next = Vᴴ w unless next is null. Returns the norm of w.
 template <class T>
 double sweep(In<T> V, T* w, const T* c, T* next) {
-  const auto& kernels = blockKernels<T>();
   const int products = next ? V.cols : 0;
   std::vector<T> sums(products + 1);
   Rows<T>(V.rows, V.cols + 1).sum({sums.data(), products + 1}, [&](int first, int count, Columns<T> sum) {
     const Columns<T> x(w + first, count);
-    if (c) kernels.combine(V.rowRange(first, count), {c, V.cols}, x, Update::kSubtract);
-    kernels.addProducts(V.rowRange(first, count).columns(0, products), x, sum);
-    kernels.addProducts(x, x, sum.rowRange(products, 1));
+    if (c) combineBlock<T>(V.rowRange(first, count), {c, V.cols}, x, Update::kSubtract);
+    addBlockProducts<T>(V.rowRange(first, count).columns(0, products), x, sum);
+    addBlockProducts<T>(x, x, sum.rowRange(products, 1));
   });
   std::copy_n(sums.begin(), products, next);
   return normFromSquare(V.rows, w, sums.back());
@@ -72,7 +71,7 @@ void innerProducts(In<T> V, In<T> X, Out<T> C) {
   for (int k = 0; k < X.cols; k += kPanel) {
     const In<T> panel = X.columns(k, std::min(kPanel, X.cols - k));
     Rows<T>(V.rows, V.cols + panel.cols).sum(C.columns(k, panel.cols), [&](int first, int count, Columns<T> sum) {
-      blockKernels<T>().addProducts(V.rowRange(first, count), panel.rowRange(first, count), sum);
+      addBlockProducts<T>(V.rowRange(first, count), panel.rowRange(first, count), sum);
     });
   }
 }
@@ -87,8 +86,7 @@ void gramColumns(In<T> V, Out<T> C) {
       const In<T> block = V.rowRange(first, count);
       for (int j = 0; j < width; j += 4) {
         const int some = std::min(4, width - j);
-        blockKernels<T>().addProducts(block.columns(0, start + j + some), block.columns(start + j, some),
-                                      sum.columns(j, some));
+        addBlockProducts<T>(block.columns(0, start + j + some), block.columns(start + j, some), sum.columns(j, some));
       }
     });
   }
@@ -138,7 +136,7 @@ void multiplyInPlace(Out<T> V, In<T> C, int target) {
     for (int done = 0; done < count; done += height) {
       const Columns<T> rows = V.rowRange(first + done, std::min(height, count - done));
       const Columns<T> strip(room, rows.rows, C.cols, height);
-      blockKernels<T>().combine(rows, C, strip, Update::kAssign);
+      combineBlock<T>(rows, C, strip, Update::kAssign);
       for (int j = 0; j < C.cols; ++j) std::copy_n(strip.column(j), strip.rows, rows.column(target + j));
     }
   };
@@ -157,6 +155,14 @@ template <class T>
 double project(In<T> V, T* w, T* h) {
   innerProducts<T>(V, {w, V.rows}, {h, V.cols});
   return sweep<T>(V, w, h, nullptr);
+}
+
+template <class T>
+void projectWeighted(In<T> V, In<T> WV, T* w, std::type_identity_t<T>* h) {
+  std::vector<T> own(h ? 0 : V.cols);
+  const Columns<T> c(h ? h : own.data(), V.cols);
+  innerProducts<T>(WV, {w, V.rows}, c);
+  subtractProduct<T>(V, c, {w, V.rows});
 }
 
 template <class T>
@@ -218,6 +224,7 @@ void fillRandom(int n, T* x, uint64_t seed, uint64_t stream) {
   template void multiplyInPlace<T>(Out<T>, In<T>, int);   \
   template void gramColumns<T>(In<T>, Out<T>);            \
   template double project<T>(In<T>, T*, T*);              \
+  template void projectWeighted<T>(In<T>, In<T>, T*, T*); \
   template double orthonormalize<T>(In<T>, T*, T*);       \
   template void fillRandom(int, T*, uint64_t, uint64_t)
 

@@ -45,6 +45,10 @@ void multiplyInPlace(Out<T> V, In<T> C, int target = 0);
 template <class T>
 double project(In<T> V, T* w, T* h);
 
+// The same in the inner product xᴴ W y, given W V: h = (W V)ᴴ w, and w -= V h. `h` may be null.
+template <class T>
+void projectWeighted(In<T> V, In<T> WV, T* w, std::type_identity_t<T>* h = nullptr);
+
 // Gram–Schmidt with reorthogonalization: splits w into V h + beta v, where v is a unit vector orthogonal to the
 // orthonormal columns of V, overwrites w with v, and returns beta. When w lies in the span of V to working precision,
 // or is not finite, the result is 0 or not finite, and w holds nothing of use. `h` has V.cols entries, or is null.

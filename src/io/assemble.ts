@@ -7,7 +7,7 @@ import { typedKernel } from '../runtime/kernel.js';
 import { ensureBytes, ensureInt32 } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 
-const unpack = typedKernel<[packed: Float64Array, Symmetry, Matrix]>('io.unpackTriangle');
+const unpack = typedKernel<[packed: Float64Array, Symmetry, Matrix]>('matrix.unpackTriangle');
 
 /** Refuses a sparse matrix of `count` stored entries that is too large, on the word of a file's header. */
 export function ensureSparseFits(name: string, { rows, cols, dtype, symmetry }: Shape, count: number): void {

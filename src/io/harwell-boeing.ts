@@ -31,7 +31,7 @@ interface Header {
 type Kind = 'number' | 'empty' | 'long' | 'point' | 'few';
 
 const scanCards = kernel<[Uint8Array, start: number, Format, out: Float64Array], Scan<Kind>>('io.scanCards');
-const firstAcrossDiagonal = kernel<[Int32Array, Int32Array], number>('io.firstAcrossDiagonal');
+const firstAcrossDiagonal = kernel<[Int32Array, Int32Array], number>('matrix.firstAcrossDiagonal');
 
 export function isHarwellBoeing(head: string): boolean {
   return /^[ \t]*[a-z]{3}([ \t]+-?\d+){3,4}\s+\(.*i\d/im.test(head);

@@ -1,4 +1,5 @@
 // Checks the indices and pointers that a file gives, and makes 0-based integers of them.
+import { expand } from '../matrix/compress.js';
 import { kernel } from '../runtime/kernel.js';
 import { allocate, ensureInt32 } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
@@ -12,8 +13,7 @@ export interface Listed {
   error(problem: string, position?: number): Task<Error>;
 }
 
-const narrow = kernel<[Float64Array, base: number, size: number, out: Int32Array], number>('io.narrowIndices');
-const expand = kernel<[Float64Array, base: number, out: Int32Array], number>('io.expandPointers');
+const narrow = kernel<[Float64Array, base: number, size: number, out: Int32Array], number>('matrix.narrowIndices');
 
 export function* ensureLength(list: Listed, length: number): Task<void> {
   if (list.data.length !== length) {

@@ -1,6 +1,6 @@
 // Builds compressed sparse rows from entries in any order.
 import { rangeError, shapeError, typeError } from '../runtime/errors.js';
-import { typedKernel } from '../runtime/kernel.js';
+import { kernel, typedKernel } from '../runtime/kernel.js';
 import { allocate, ensureInt32 } from '../runtime/memory.js';
 import { runBlocking } from '../runtime/runners.js';
 import type { Task } from '../runtime/task.js';
@@ -37,19 +37,17 @@ export function copyIndices(input: unknown, name: string, max: number, count?: n
   return copy;
 }
 
+/** Gives each entry the number of its row or column. Returns the position of the first wrong pointer, or -1. */
+export const expand = kernel<[pointers: Float64Array, base: number, out: Int32Array], number>('matrix.expandPointers');
+
 /** Turns the pointers of `lines` compressed rows or columns into the line number of each of `count` entries. */
 export function expandPointers(input: unknown, lines: number, count: number): Int32Array {
   const pointers = copyIndices(input, 'indptr', count, lines + 1);
-  if (pointers[0] !== 0) throw rangeError('indptr[0]', '0', pointers[0]);
-  if (pointers[lines] !== count)
-    throw rangeError(`indptr[${lines}]`, `${count}, the length of indices`, pointers[lines]);
   const owners = allocate(Int32Array, count, 'indices');
-  for (let line = 0; line < lines; line++) {
-    const end = pointers[line + 1];
-    if (end < pointers[line]) throw rangeError(`indptr[${line + 1}]`, `at least the ${pointers[line]} before it`, end);
-    for (let p = pointers[line]; p < end; p++) owners[p] = line;
-  }
-  return owners;
+  const wrong = expand.now(new Float64Array(pointers), 0, owners);
+  if (wrong < 0) return owners;
+  const inner = wrong === lines ? `${count}, the length of indices` : `at least the ${pointers[wrong - 1]} before it`;
+  throw rangeError(`indptr[${wrong}]`, pointers[0] === 0 ? inner : '0', pointers[wrong]);
 }
 
 /** What a stored entry implies of its mirror image: nothing, or that it is equal, opposite or conjugate. */
@@ -72,7 +70,7 @@ export interface Triplets {
 const assemble = typedKernel<
   [Int32Array, Int32Array, Float64Array, Symmetry, indptr: Int32Array, indices: Int32Array, out: Float64Array],
   number
->('io.assembleSparse');
+>('matrix.assembleSparse');
 
 /** Compresses triplets, summing duplicates in the order given. `what` names the matrix if it is too large. */
 export function* compressTask(

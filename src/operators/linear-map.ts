@@ -5,7 +5,7 @@ import { NativeMatrix } from './native-matrix.js';
 import type { NativeOperator } from './native-operator.js';
 import { divide, type Space } from './vectors.js';
 
-/** The `Chain` of native/iteration/server.h. */
+/** The `Chain` of native/krylov/server.h. */
 export interface Chain {
   stages: NativeOperator[];
   divisor: number;

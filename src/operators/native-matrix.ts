@@ -19,7 +19,6 @@ interface MatrixRecord {
   nnz: number;
   bytes: number;
   norm1: number;
-  normInf: number;
 }
 
 /** Undefined when the arrays are malformed or not finite. */
@@ -43,8 +42,6 @@ export class NativeMatrix extends NativeOperator {
   readonly nnz: number;
   /** The largest absolute column sum. */
   readonly norm1: number;
-  /** The largest absolute row sum. */
-  readonly normInf: number;
 
   private constructor(
     record: MatrixRecord,
@@ -56,7 +53,6 @@ export class NativeMatrix extends NativeOperator {
     super(record.id, rows, cols, dtype, record.bytes);
     this.nnz = record.nnz;
     this.norm1 = record.norm1;
-    this.normInf = record.normInf;
   }
 
   /** Copies and checks a matrix-like that messages call `name`. It does not yield, so a task can begin with it. */

@@ -10,13 +10,11 @@
 #include "core/job.h"
 #include "core/pool.h"
 #include "core/team.h"
-#include "lapack/library.h"
 
 using namespace eigenpack;
 
 // Stands in for OpenBLAS's setting. It is not atomic, so unserialised changes are reported.
 int blasThreads = 1;
-void lapack::setThreads(int threads) { blasThreads = threads; }
 
 namespace {
 
@@ -63,6 +61,7 @@ void submitAndCancel(std::vector<Job>& jobs, std::latch& finished) {
 }  // namespace
 
 int main() {
+  ThreadedBlas::connect([](int threads) { blasThreads = threads; });
   static std::latch finished(kSubmitters * kJobs);
   std::vector<std::vector<Job>> jobs(kSubmitters);
   {

@@ -25,7 +25,7 @@ describe.each(Object.entries(storages))('a %s matrix', (storage, store) => {
 
   it('knows its shape, storage and norms', () => {
     using A = capture(store(rows));
-    expect(A).toMatchObject({ rows: 3, cols: 3, dtype: 'complex128', storage, norm1: 8, normInf: 7 });
+    expect(A).toMatchObject({ rows: 3, cols: 3, dtype: 'complex128', storage, norm1: 8 });
     expect(A.nnz).toBe(storage === 'dense' ? 9 : 5);
   });
 

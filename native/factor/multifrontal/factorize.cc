@@ -9,7 +9,7 @@
 #include "factor/multifrontal/store.h"
 #include "factor/parallel.h"
 
-namespace eigenpack::sparse::multifrontal {
+namespace eigenpack::factor::multifrontal {
 namespace {
 
 // What ends a walk early, besides errors.
@@ -189,4 +189,4 @@ template Outcome<Complex> factorize(const Plan&, const Csr<Complex>&, Budget);
 template bool hasCholesky(const Plan&, const Csr<double>&, Budget);
 template bool hasCholesky(const Plan&, const Csr<Complex>&, Budget);
 
-}  // namespace eigenpack::sparse::multifrontal
+}  // namespace eigenpack::factor::multifrontal

@@ -4,7 +4,7 @@
 
 #include "factor/multifrontal/plan.h"
 
-namespace eigenpack::sparse::multifrontal {
+namespace eigenpack::factor::multifrontal {
 
 // Null when the matrix is singular, or when so many pivots have to be put off that the plan is of no use.
 template <class T>
@@ -21,4 +21,4 @@ Outcome<T> factorize(const Plan& plan, const Csr<T>& a, Budget budget);
 template <class T>
 bool hasCholesky(const Plan& plan, const Csr<T>& a, Budget budget);
 
-}  // namespace eigenpack::sparse::multifrontal
+}  // namespace eigenpack::factor::multifrontal

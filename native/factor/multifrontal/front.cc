@@ -7,11 +7,12 @@
 #include "core/job.h"
 #include "core/team.h"
 #include "operators/storage.h"
-#include "vectors/simd.h"
+#include "vectors/tiles.h"
 
-namespace eigenpack::sparse::multifrontal {
+namespace eigenpack::factor::multifrontal {
 namespace {
 
+using operators::roughMagnitude;
 using vectors::Columns;
 
 constexpr double kThreshold = 0.05;
@@ -21,7 +22,7 @@ constexpr int kStrip = 64;  // the columns that one thread updates at a time
 // Y -= A B. On panels this narrow the kernel outruns ?gemm, which would first repack them.
 template <class T>
 void subtractProduct(Columns<T> A, Columns<T> B, Columns<T> Y) {
-  if (A.cols > 0 && Y.rows > 0) vectors::blockKernels<T>().combine(A, B, Y, vectors::Update::kSubtract);
+  if (A.cols > 0 && Y.rows > 0) vectors::combineBlock<T>(A, B, Y, vectors::Update::kSubtract);
 }
 
 // B = L⁻¹B for a unit lower triangle L.
@@ -113,4 +114,4 @@ std::optional<int> Front<T>::eliminate(Pivoting pivoting) {
 template struct Front<double>;
 template struct Front<Complex>;
 
-}  // namespace eigenpack::sparse::multifrontal
+}  // namespace eigenpack::factor::multifrontal

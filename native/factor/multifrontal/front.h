@@ -6,7 +6,7 @@
 
 #include "vectors/columns.h"
 
-namespace eigenpack::sparse::multifrontal {
+namespace eigenpack::factor::multifrontal {
 
 enum class Pivoting {
   kThreshold,  // A pivot is the largest candidate of its column, and not much smaller than any entry there.
@@ -36,4 +36,4 @@ struct Front {
   std::optional<int> eliminate(Pivoting pivoting);
 };
 
-}  // namespace eigenpack::sparse::multifrontal
+}  // namespace eigenpack::factor::multifrontal

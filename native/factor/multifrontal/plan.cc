@@ -5,7 +5,7 @@
 
 #include "core/job.h"
 
-namespace eigenpack::sparse::multifrontal {
+namespace eigenpack::factor::multifrontal {
 namespace {
 
 // Sorts items into lists by key, keeping their order. each(add) must call add(key, item) for all of them, twice over.
@@ -153,4 +153,4 @@ size_t Plan::bytes() const {
          placements.bytes();
 }
 
-}  // namespace eigenpack::sparse::multifrontal
+}  // namespace eigenpack::factor::multifrontal

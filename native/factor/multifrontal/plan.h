@@ -8,7 +8,7 @@
 #include "factor/lu.h"
 #include "factor/ordering/graph.h"
 
-namespace eigenpack::sparse::multifrontal {
+namespace eigenpack::factor::multifrontal {
 
 // Lists of varying length, end to end.
 template <class Item>
@@ -60,4 +60,4 @@ struct Plan {
   double entries = 0;              // of L and U, if no pivot has to be put off
 };
 
-}  // namespace eigenpack::sparse::multifrontal
+}  // namespace eigenpack::factor::multifrontal

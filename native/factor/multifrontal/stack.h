@@ -5,7 +5,7 @@
 
 #include "core/buffer.h"
 
-namespace eigenpack::sparse::multifrontal {
+namespace eigenpack::factor::multifrontal {
 
 // Blocks that are given up in the reverse of the order in which they were made.
 template <class T>
@@ -31,4 +31,4 @@ class Stack {
   size_t top_ = 0;
 };
 
-}  // namespace eigenpack::sparse::multifrontal
+}  // namespace eigenpack::factor::multifrontal

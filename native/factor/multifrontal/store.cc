@@ -4,7 +4,7 @@
 
 #include "core/team.h"
 
-namespace eigenpack::sparse::multifrontal {
+namespace eigenpack::factor::multifrontal {
 namespace {
 
 // The solve works on a vector x in the order in which the pivots were taken. In the forward sweep several branches
@@ -126,4 +126,4 @@ template class Store<Complex>;
 template std::unique_ptr<Lu<double>> link(const Plan&, std::vector<Store<double>>);
 template std::unique_ptr<Lu<Complex>> link(const Plan&, std::vector<Store<Complex>>);
 
-}  // namespace eigenpack::sparse::multifrontal
+}  // namespace eigenpack::factor::multifrontal

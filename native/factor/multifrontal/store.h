@@ -5,7 +5,7 @@
 #include "factor/multifrontal/plan.h"
 #include "factor/multifrontal/sweeps.h"
 
-namespace eigenpack::sparse::multifrontal {
+namespace eigenpack::factor::multifrontal {
 
 // The factors of one branch, or of the trunk.
 template <class T>
@@ -34,4 +34,4 @@ class Store {
 template <class T>
 std::unique_ptr<Lu<T>> link(const Plan& plan, std::vector<Store<T>> stores);
 
-}  // namespace eigenpack::sparse::multifrontal
+}  // namespace eigenpack::factor::multifrontal

@@ -2,11 +2,13 @@
 
 #include "vectors/lanes.h"
 
-namespace eigenpack::sparse::multifrontal {
+namespace eigenpack::factor::multifrontal {
 namespace {
 
+using namespace vectors;
+
 struct Forward {
-  template <class T>
+  template <int, class T>
   EIGENPACK_INLINE static void run(Sweeps<T>& sweeps, T* x) {
     const int* rows = sweeps.rows.data();
     T* const t = sweeps.scratch.data();
@@ -24,7 +26,7 @@ struct Forward {
 };
 
 struct Backward {
-  template <class T>
+  template <int, class T>
   EIGENPACK_INLINE static void run(Sweeps<T>& sweeps, T* x) {
     const int* columns = sweeps.columns.data() + sweeps.columns.size();
     T* const t = sweeps.scratch.data();
@@ -45,15 +47,15 @@ struct Backward {
 
 template <class T>
 void Sweeps<T>::forward(T* x) {
-  vectorized<Forward>(*this, x);
+  vectorized<Forward, kAvx2>(*this, x);
 }
 
 template <class T>
 void Sweeps<T>::backward(T* x) {
-  vectorized<Backward>(*this, x);
+  vectorized<Backward, kAvx2>(*this, x);
 }
 
 template struct Sweeps<double>;
 template struct Sweeps<Complex>;
 
-}  // namespace eigenpack::sparse::multifrontal
+}  // namespace eigenpack::factor::multifrontal

@@ -5,7 +5,7 @@
 
 #include "core/buffer.h"
 
-namespace eigenpack::sparse::multifrontal {
+namespace eigenpack::factor::multifrontal {
 
 // Each sweep is bound by the speed of memory, so it reads one stream with no gaps.
 template <class T>
@@ -28,4 +28,4 @@ struct Sweeps {
   void backward(T* x);  // x = U⁻¹x
 };
 
-}  // namespace eigenpack::sparse::multifrontal
+}  // namespace eigenpack::factor::multifrontal

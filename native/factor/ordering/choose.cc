@@ -9,7 +9,7 @@
 
 extern "C" int amd_order(int n, const int* starts, const int* indices, int* order, double* control, double* info);
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 namespace {
 
 // What dissection takes for each edge and level, in real multiplications, over the share of them that it may save.
@@ -93,4 +93,4 @@ EliminationTree chooseOrder(const Graph& graph, bool complex) {
   return std::move(dissected.work < quick.work ? dissected : quick);
 }
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 namespace {
 
 // Liu's algorithm, with path compression.
@@ -96,4 +96,4 @@ EliminationTree eliminate(const Graph& graph, const Order& order) {
   return tree;
 }
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

@@ -3,7 +3,9 @@
 
 #include "operators/storage.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
+
+using namespace operators;
 
 // The pattern of A + Aᵀ without its diagonal. Row v lists the neighbours of v.
 using Graph = Pattern;
@@ -33,4 +35,4 @@ Order postorder(const std::vector<int>& parents);
 // The cheapest of the fill-reducing orders that are worth trying for a real or a complex matrix.
 EliminationTree chooseOrder(const Graph& graph, bool complex);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

@@ -6,7 +6,7 @@
 
 #include "factor/ordering/separator.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 namespace {
 
 class Refiner {
@@ -102,4 +102,4 @@ double refine(const Graph& graph, const std::vector<int>& weights, std::vector<S
   return refiner.cost();
 }
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

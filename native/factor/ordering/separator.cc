@@ -5,7 +5,7 @@
 #include <numeric>
 #include <random>
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 namespace {
 
 constexpr int kCoarsest = 80;
@@ -124,4 +124,4 @@ std::vector<Side> bisect(const Graph& graph) {
   return cut(graph, {std::vector<int>(graph.rows, 1), std::vector<int>(graph.count(), 1)}, graph.rows, random);
 }
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

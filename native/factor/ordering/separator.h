@@ -5,7 +5,7 @@
 
 #include "factor/ordering/graph.h"
 
-namespace eigenpack::sparse {
+namespace eigenpack::factor {
 
 enum Side : uint8_t { kLeft, kRight, kSeparator };
 
@@ -16,4 +16,4 @@ std::vector<Side> bisect(const Graph& graph);
 // parts that differ.
 double refine(const Graph& graph, const std::vector<int>& weights, std::vector<Side>& sides);
 
-}  // namespace eigenpack::sparse
+}  // namespace eigenpack::factor

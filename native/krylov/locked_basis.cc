@@ -1,4 +1,4 @@
-#include "krylov/subspace.h"
+#include "krylov/locked_basis.h"
 
 #include <algorithm>
 
@@ -6,38 +6,38 @@
 #include "lapack/blas.h"
 #include "vectors/vectors.h"
 
-namespace eigenpack::iteration {
+namespace eigenpack::krylov {
 
 template <class T>
-Subspace<T>::Subspace(int n, int capacity, bool weighted) : n_(n), capacity_(capacity), weighted_(weighted) {
-  require(n > 0 && capacity >= 0, "the shape of a subspace");
+LockedBasis<T>::LockedBasis(int n, int capacity, bool weighted) : n_(n), capacity_(capacity), weighted_(weighted) {
+  require(n > 0 && capacity >= 0, "the shape of a basis");
   Q_ = Buffer<T>(static_cast<size_t>(n) * capacity);
   if (weighted) WQ_ = Buffer<T>(Q_.size());
 }
 
 template <class T>
-DenseView<T> Subspace<T>::spare(int count) {
-  require(count >= 0 && count <= capacity_ - size_, "room in the subspace");
+DenseView<T> LockedBasis<T>::spare(int count) {
+  require(count >= 0 && count <= capacity_ - size_, "room in the basis");
   return {Q_.data() + basis().size(), n_, count};
 }
 
 template <class T>
-void Subspace<T>::read(int j, std::span<T> x) const {
-  require(j >= 0 && j < capacity_ && std::ssize(x) == n_, "a column of the subspace");
+void LockedBasis<T>::read(int j, std::span<T> x) const {
+  require(j >= 0 && j < capacity_ && std::ssize(x) == n_, "a column of the basis");
   std::copy_n(Q_.data() + static_cast<size_t>(j) * n_, n_, x.data());
 }
 
 template <class T>
-std::vector<T> Subspace<T>::coefficients(std::span<const T> x, bool weighted) const {
-  require(std::ssize(x) == n_, "a vector of the subspace's length");
+std::vector<T> LockedBasis<T>::coefficients(std::span<const T> x, bool weighted) const {
+  require(std::ssize(x) == n_, "a vector of the basis's length");
   std::vector<T> c(size_);
   vectors::innerProducts<T>(weighted ? weightedBasis() : basis(), {x.data(), n_}, {c.data(), size_});
   return c;
 }
 
 template <class T>
-double Subspace<T>::separate(std::span<T> x) const {
-  require(std::ssize(x) == n_, "a vector of the subspace's length");
+double LockedBasis<T>::separate(std::span<T> x) const {
+  require(std::ssize(x) == n_, "a vector of the basis's length");
   const auto normalize = [&] {
     const double length = vectors::norm(n_, x.data());
     if (!isFinite(length)) throw Error("ERR_NOT_FINITE", "the iteration overflowed: scale the problem down");
@@ -48,8 +48,7 @@ double Subspace<T>::separate(std::span<T> x) const {
   double share = 1;
   // Twice is enough (Kahan, Parlett): a vector that loses much in the second pass as well was in the span.
   for (int pass = 0; pass < 2 && size_ > 0; ++pass) {
-    const std::vector<T> c = coefficients(x, true);
-    vectors::subtractProduct<T>(basis(), {c.data(), size_}, {x.data(), n_});
+    vectors::projectWeighted<T>(basis(), weightedBasis(), x.data());
     const double left = normalize();
     if (pass == 1 && left < 0.5) return 0;
     share *= left;
@@ -58,8 +57,8 @@ double Subspace<T>::separate(std::span<T> x) const {
 }
 
 template <class T>
-bool Subspace<T>::append(std::span<const T> x, std::span<const T> Wx) {
-  require(std::ssize(x) == n_ && std::ssize(Wx) == n_, "vectors of the subspace's length");
+bool LockedBasis<T>::append(std::span<const T> x, std::span<const T> Wx) {
+  require(std::ssize(x) == n_ && std::ssize(Wx) == n_, "vectors of the basis's length");
   T* column = spare(1).data;
   const double squared = std::real(vectors::dot(n_, x.data(), Wx.data()));
   if (!(squared > 0)) return false;
@@ -70,7 +69,7 @@ bool Subspace<T>::append(std::span<const T> x, std::span<const T> Wx) {
 }
 
 template <class T>
-void Subspace<T>::combine(std::span<const double> c, std::span<double> x) const {
+void LockedBasis<T>::combine(std::span<const double> c, std::span<double> x) const {
   const size_t width = kIsComplex<T> || x.size() > static_cast<size_t>(n_) ? 2 : 1;
   require(c.size() == width * size_ && x.size() == width * n_, "one coefficient a column");
   if (width * sizeof(double) == sizeof(T)) {
@@ -82,14 +81,14 @@ void Subspace<T>::combine(std::span<const double> c, std::span<double> x) const 
 }
 
 template <class T>
-void Subspace<T>::rotate(DenseView<const T> C) {
-  require(C.rows == size_ && C.cols <= size_, "a rotation within the subspace");
+void LockedBasis<T>::rotate(DenseView<const T> C) {
+  require(C.rows == size_ && C.cols <= size_, "a rotation within the basis");
   vectors::multiplyInPlace<T>({Q_.data(), n_, size_}, C);
   if (weighted_) vectors::multiplyInPlace<T>({WQ_.data(), n_, size_}, C);
   size_ = C.cols;
 }
 
-template class Subspace<double>;
-template class Subspace<Complex>;
+template class LockedBasis<double>;
+template class LockedBasis<Complex>;
 
-}  // namespace eigenpack::iteration
+}  // namespace eigenpack::krylov

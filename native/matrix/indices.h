@@ -1,9 +1,9 @@
-// Checks the indices and pointers that a file gives. Each function returns the position of the first wrong one, or -1.
+// Checks indices and pointers. Each function returns the position of the first wrong one, or -1.
 #pragma once
 
 #include <span>
 
-namespace eigenpack::io {
+namespace eigenpack::matrix {
 
 // Makes 0-based integers of `size` possible indices that count from `base`.
 double narrowIndices(std::span<const double> indices, int base, int size, std::span<int> out);
@@ -14,4 +14,4 @@ double expandPointers(std::span<const double> pointers, int base, std::span<int>
 // An entry is wrong when an earlier one lies on the other side of the diagonal.
 double firstAcrossDiagonal(std::span<const int> i, std::span<const int> j);
 
-}  // namespace eigenpack::io
+}  // namespace eigenpack::matrix

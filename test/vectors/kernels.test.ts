@@ -38,16 +38,16 @@ describe.each(['real', 'complex'])('%s sums', (kind) => {
 test.each(['portable', 'avx2'])('EIGENPACK_SIMD=%s picks narrower kernels, which give the same values', (ceiling) => {
   const script = `
     const { eigs } = require('eigenpack');
-    const { real, complex } = require('./test/krylov/problems.ts').longProblems();
+    const { real, complex } = require('./test/vectors/problems.ts').longProblems();
     const results = [real, complex].map((A) => eigs(A, ${JSON.stringify(options)}));
     console.log(JSON.stringify({
-      chosen: require('./src/runtime/kernel.ts').kernel('krylov.instructionSet').now(),
+      chosen: require('./src/runtime/kernel.ts').kernel('vector.instructionSet').now(),
       spectra: results.map(({ values }) => values.toArray()),
     }));`;
   const env = { ...process.env, EIGENPACK_SIMD: ceiling };
   const output = execFileSync(process.execPath, ['--require', 'tsx/cjs', '-e', script], { env, encoding: 'utf8' });
   const { chosen, spectra } = JSON.parse(output);
-  const widest = kernel('krylov.instructionSet').now();
+  const widest = kernel('vector.instructionSet').now();
   expect(widest === 'portable' ? ['portable', ceiling] : [ceiling]).toContain(chosen);
   for (const values of spectra) expectSpectrum(values, problems.values, { absolute: 1e-13, ordered: true });
 });

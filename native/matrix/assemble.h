@@ -1,11 +1,11 @@
-// Makes whole matrices of the entries that a file stores.
+// Makes whole matrices of the entries that a file or a caller lists.
 #pragma once
 
 #include <span>
 
 #include "core/views.h"
 
-namespace eigenpack::io {
+namespace eigenpack::matrix {
 
 // `symmetry` says what each entry off the diagonal implies of its mirror image: 'U' nothing, 'S' equal, 'Z' opposite,
 // 'H' conjugate. These are the letters of the Harwell-Boeing format.
@@ -20,4 +20,4 @@ int assembleSparse(std::span<const int> i, std::span<const int> j, std::span<con
 template <class T>
 void unpackTriangle(std::span<const T> packed, char symmetry, DenseView<T> A);
 
-}  // namespace eigenpack::io
+}  // namespace eigenpack::matrix

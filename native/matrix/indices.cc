@@ -1,11 +1,11 @@
-#include "io/indices.h"
+#include "matrix/indices.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "core/error.h"
 
-namespace eigenpack::io {
+namespace eigenpack::matrix {
 namespace {
 
 bool isWholeBetween(double x, double low, double high) { return x >= low && x <= high && x == std::floor(x); }
@@ -47,4 +47,4 @@ double firstAcrossDiagonal(std::span<const int> i, std::span<const int> j) {
   return -1;
 }
 
-}  // namespace eigenpack::io
+}  // namespace eigenpack::matrix

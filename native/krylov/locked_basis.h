@@ -10,12 +10,12 @@
 #include "core/scalar.h"
 #include "core/views.h"
 
-namespace eigenpack::iteration {
+namespace eigenpack::krylov {
 
 template <class T>
-class Subspace final : public Resource {
+class LockedBasis final : public Resource {
  public:
-  Subspace(int n, int capacity, bool weighted);
+  LockedBasis(int n, int capacity, bool weighted);
 
   int n() const { return n_; }
   DenseView<const T> basis() const { return {Q_.data(), n_, size_}; }
@@ -51,4 +51,4 @@ class Subspace final : public Resource {
   Buffer<T> Q_, WQ_;
 };
 
-}  // namespace eigenpack::iteration
+}  // namespace eigenpack::krylov

@@ -1,4 +1,4 @@
-#include "io/assemble.h"
+#include "matrix/assemble.h"
 
 #include <algorithm>
 #include <climits>
@@ -8,9 +8,8 @@
 #include "core/error.h"
 #include "core/job.h"
 #include "core/scalar.h"
-#include "io/text.h"
 
-namespace eigenpack::io {
+namespace eigenpack::matrix {
 namespace {
 
 template <class T>
@@ -108,4 +107,4 @@ template int assembleSparse(std::span<const int>, std::span<const int>, std::spa
 template void unpackTriangle(std::span<const double>, char, DenseView<double>);
 template void unpackTriangle(std::span<const Complex>, char, DenseView<Complex>);
 
-}  // namespace eigenpack::io
+}  // namespace eigenpack::matrix

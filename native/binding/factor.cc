@@ -1,0 +1,75 @@
+// The kernels behind src/operators/factor.ts.
+#include "binding/kernel.h"
+#include "factor/combination.h"
+#include "factor/definite.h"
+
+namespace eigenpack::binding {
+namespace {
+
+using factor::Budget;
+using MatrixPointer = std::shared_ptr<operators::Matrix>;
+
+struct InverseRecord {
+  std::shared_ptr<factor::Inverse> inverse;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    double bytes = static_cast<double>(inverse->bytes()), inverseNorm = inverse->norm();
+    bool complex = inverse->isComplex();
+    std::string method = inverse->method();
+    visit("bytes", bytes);
+    visit("inverseNorm", inverseNorm);
+    visit("complex", complex);
+    visit("method", method);
+    visit("id", inverse);
+  }
+};
+
+// The outcome of work under a budget, or the bytes that it would have needed.
+template <class T>
+struct Budgeted {
+  std::optional<T> outcome;
+  double needed = 0;
+
+  template <class Work>
+  explicit Budgeted(Work&& work) {
+    try {
+      outcome = work();
+    } catch (const factor::OverBudget& over) {
+      needed = over.bytes;
+    }
+  }
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("outcome", outcome);
+    visit("needed", needed);
+  }
+};
+
+std::shared_ptr<factor::Combination> combine(int n, std::vector<std::optional<MatrixPointer>> terms) {
+  std::vector<MatrixPointer> matrices;
+  for (const auto& term : terms) matrices.push_back(term.value_or(nullptr));
+  return std::make_shared<factor::Combination>(n, std::move(matrices));
+}
+
+Budgeted<InverseRecord> factor(std::shared_ptr<factor::Combination> sum, std::vector<Complex> coefficients,
+                               double bytes) {
+  return Budgeted<InverseRecord>([&] {
+    auto inverse = sum->factor(coefficients, Budget{bytes});
+    return inverse ? std::optional(InverseRecord{std::move(inverse)}) : std::nullopt;
+  });
+}
+
+Budgeted<std::string> definiteness(MatrixPointer a, double bytes) {
+  return Budgeted<std::string>([&] { return factor::definiteness(*a, Budget{bytes}); });
+}
+
+const Kernels kernels{
+    kernel<&combine>("sparse.combine"),
+    kernel<&factor>("sparse.factor"),
+    kernel<&definiteness>("sparse.definiteness"),
+};
+
+}  // namespace
+}  // namespace eigenpack::binding
