@@ -58,10 +58,6 @@ Sizes step(Pointer self, cork::Terms terms, std::shared_ptr<operators::Operator>
   return Sizes(*self);
 }
 
-std::vector<cork::RitzValue> analyze(Pointer self, double tol) { return self->analyze(tol); }
-
-void ritzVector(Pointer self, int index, std::span<Complex> x) { self->ritzVector(index, x); }
-
 std::vector<double> growth(Pointer self, std::vector<Complex> points) { return self->growth(points); }
 
 Sizes restart(Pointer self, std::vector<int> keep, int lockable) {
@@ -92,8 +88,8 @@ const Kernels kernels{
     kernel<&create>("cork.create"),
     kernel<&start>("cork.start"),
     kernel<&step>("cork.step"),
-    kernel<&analyze>("cork.analyze"),
-    kernel<&ritzVector>("cork.ritzVector"),
+    kernel<&cork::Decomposition::analyze>("cork.analyze"),
+    kernel<&cork::Decomposition::ritzVector>("cork.ritzVector"),
     kernel<&growth>("cork.growth"),
     kernel<&restart>("cork.restart"),
     kernel<&close>("cork.close"),

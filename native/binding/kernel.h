@@ -5,6 +5,8 @@
 //       kernel<&roots>("roots"),                              // kernel('roots') in TypeScript
 //       kernel<&eig<double>, &eig<Complex>>("dense.eig"),     // typedKernel('dense.eig')
 //   };
+//
+// A method of a Resource is a kernel too, whose first argument is the handle.
 #pragma once
 
 #include <atomic>
@@ -51,10 +53,10 @@ std::vector<Kernel>& registeredKernels();
 // The exception being handled, as a JavaScript error whose `nativeCode` says which coded error to make of it.
 Napi::Value currentError(Napi::Env env);
 
-template <class Result, class... Parameters>
+template <class Function, class Result, class... Parameters>
 class Call final : public Job {
  public:
-  using Function = Result (*)(Parameters...);
+  using Indices = std::index_sequence_for<Parameters...>;
 
   template <size_t... I>
   Call(Function function, [[maybe_unused]] const Napi::CallbackInfo& info, [[maybe_unused]] size_t first,
@@ -83,16 +85,18 @@ class Call final : public Job {
   std::optional<std::conditional_t<std::is_void_v<Result>, std::monostate, Result>> result_;
 };
 
-template <class Result, class... Parameters>
-std::unique_ptr<Job> parseCall(Result (*function)(Parameters...), const Napi::CallbackInfo& info, size_t first,
-                               Pins* pins) {
-  return std::make_unique<Call<Result, Parameters...>>(function, info, first, pins,
-                                                       std::index_sequence_for<Parameters...>());
-}
+// The Call for each kind of function. These are only named, never called.
+template <class R, class... P>
+auto callOf(R (*f)(P...)) -> Call<decltype(f), R, P...>;
+template <class R, class Self, class... P>
+auto callOf(R (Self::*f)(P...)) -> Call<decltype(f), R, std::shared_ptr<Self>, P...>;
+template <class R, class Self, class... P>
+auto callOf(R (Self::*f)(P...) const) -> Call<decltype(f), R, std::shared_ptr<Self>, P...>;
 
 template <auto Function>
 std::unique_ptr<Job> parse(const Napi::CallbackInfo& info, size_t first, Pins* pins) {
-  return parseCall(Function, info, first, pins);
+  using Parsed = decltype(callOf(Function));
+  return std::make_unique<Parsed>(Function, info, first, pins, typename Parsed::Indices());
 }
 
 template <auto Function>

@@ -42,8 +42,6 @@ auto fromDense(int rows, int cols, std::span<const T> values) {
 
 MatrixRecord adjoint(MatrixPointer a) { return {a->adjoint()}; }
 
-double distanceFromHermitian(MatrixPointer a) { return a->distanceFromHermitian(); }
-
 template <class T>
 void toDense(MatrixPointer a, DenseView<T> zeros) {
   require(zeros.rows == a->rows() && zeros.cols == a->cols(), "matrices of one shape");
@@ -62,7 +60,7 @@ const Kernels kernels{
     kernel<&fromBand<double>, &fromBand<Complex>>("sparse.fromBand"),
     kernel<&fromDense<double>, &fromDense<Complex>>("sparse.fromDense"),
     kernel<&adjoint>("sparse.adjoint"),
-    kernel<&distanceFromHermitian>("sparse.distanceFromHermitian"),
+    kernel<&operators::Matrix::distanceFromHermitian>("sparse.distanceFromHermitian"),
     kernel<&toDense<double>, &toDense<Complex>>("sparse.toDense"),
     kernel<&apply<double>, &apply<Complex>>("sparse.apply"),
 };
