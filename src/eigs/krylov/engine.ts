@@ -58,10 +58,9 @@ interface Outcome<Report> {
 }
 
 const startEngine = typedKernel<[plan: Plan, arpack: boolean], number>('iteration.startEngine');
-const advanceEngine = typedKernel<
-  [engine: Handle, x: Vector, y: Vector, order: Int32Array | undefined, converged: number],
-  Outcome<Ritz>
->('iteration.advanceEngine');
+const advanceEngine = typedKernel<[engine: Handle, x: Vector, y: Vector, order: Int32Array | undefined], Outcome<Ritz>>(
+  'iteration.advanceEngine',
+);
 const extract = typedKernel<[engine: Handle, chosen: Int32Array]>('iteration.extract');
 const startProbe = typedKernel<[plan: Plan], number>('iteration.startProbe');
 const advanceProbe = typedKernel<[probe: Handle, x: Vector, y: Vector], Outcome<Recurrence>>('iteration.advanceProbe');
@@ -111,10 +110,10 @@ export class Engine extends Handle {
   }
 
   /** Fills the basis. Each cycle after the first begins with a restart, for which the last Ritz values are ranked. */
-  *cycle(order?: number[], converged = 0): Task<Ritz> {
+  *cycle(order?: number[]): Task<Ritz> {
     const ranks = order ? [Int32Array.from(order)] : [];
     const advance = advanceEngine[this.iteration.locked.space.dtype];
-    const report = yield* serve<Ritz>(this.iteration, (x, y) => advance(this, x, y, ranks.pop(), converged));
+    const report = yield* serve<Ritz>(this.iteration, (x, y) => advance(this, x, y, ranks.pop()));
     this.iteration.call.stats.restarts++;
     return { ...report, values: unpack(report.values) };
   }

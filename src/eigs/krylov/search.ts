@@ -63,7 +63,7 @@ export function* search(
       iteration.unwanted ??= unwantedPoint(iteration, ritz);
       return { added: yield* engine.lock(converged), end };
     }
-    ritz = yield* engine.cycle(order, converged.length);
+    ritz = yield* engine.cycle(order);
   }
 }
 
