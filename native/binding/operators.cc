@@ -1,6 +1,7 @@
-// The kernels behind src/operators/native-matrix.ts.
+// The kernels behind src/operators/native-matrix.ts and equilibrate.ts.
 #include "binding/kernel.h"
-#include "operators/matrix.h"
+#include "operators/condense.h"
+#include "operators/equilibrate.h"
 
 namespace eigenpack::binding {
 namespace {
@@ -13,10 +14,11 @@ struct MatrixRecord {
   template <class Visit>
   void fields(Visit&& visit) {
     double nnz = static_cast<double>(matrix->count()), bytes = static_cast<double>(matrix->bytes());
-    double norm1 = matrix->norm1();
+    double norm1 = matrix->norm1(), typicalNorm = matrix->typicalNorm();
     visit("nnz", nnz);
     visit("bytes", bytes);
     visit("norm1", norm1);
+    visit("typicalNorm", typicalNorm);
     visit("id", matrix);
   }
 };
@@ -42,6 +44,46 @@ auto fromDense(int rows, int cols, std::span<const T> values) {
 
 MatrixRecord adjoint(MatrixPointer a) { return {a->adjoint()}; }
 
+MatrixRecord scaled(MatrixPointer a, std::span<const int> rows, std::span<const int> cols) {
+  return {a->scaled(rows, cols)};
+}
+
+std::vector<int> findPenalties(MatrixPointer a, double gap) { return operators::findPenalties(*a, gap); }
+
+MatrixRecord condense(MatrixPointer m, MatrixPointer a, std::span<const int> penalties) {
+  return {operators::condense(*m, *a, penalties)};
+}
+
+std::vector<Complex> diagonalAt(MatrixPointer a, std::span<const int> places) {
+  std::vector<Complex> entries;
+  for (const int i : places) {
+    require(i >= 0 && i < std::min(a->rows(), a->cols()), "places on the diagonal");
+    entries.push_back(a->at(i, i));
+  }
+  return entries;
+}
+
+using MatrixOrIdentity = std::optional<MatrixPointer>;
+
+const operators::Matrix* ofOrder(int n, const MatrixOrIdentity& a) {
+  require(n >= 0 && (!a || ((*a)->rows() == n && (*a)->cols() == n)), "square matrices of one order");
+  return a ? a->get() : nullptr;
+}
+
+auto equilibrate(int n, std::vector<MatrixOrIdentity> matrices, std::vector<double> weights, int leading,
+                 bool hermitian) {
+  require(weights.size() == matrices.size(), "a weight for each term");
+  std::vector<operators::Term> terms;
+  for (int t = 0; t < std::ssize(weights); ++t) {
+    terms.push_back({ofOrder(n, matrices[t]), weights[t], leading < 0 || leading == t});
+  }
+  return operators::equilibrate(n, terms, hermitian);
+}
+
+double typicalRatio(int n, MatrixOrIdentity a, MatrixOrIdentity b) {
+  return operators::typicalRatio(n, ofOrder(n, a), ofOrder(n, b));
+}
+
 template <class T>
 void toDense(MatrixPointer a, DenseView<T> zeros) {
   require(zeros.rows == a->rows() && zeros.cols == a->cols(), "matrices of one shape");
@@ -61,6 +103,15 @@ const Kernels kernels{
     kernel<&fromDense<double>, &fromDense<Complex>>("sparse.fromDense"),
     kernel<&adjoint>("sparse.adjoint"),
     kernel<&operators::Matrix::distanceFromHermitian>("sparse.distanceFromHermitian"),
+    kernel<&operators::Matrix::localAsymmetry>("sparse.localAsymmetry"),
+    kernel<&operators::Matrix::magnitudeOfProduct>("sparse.magnitudeOfProduct"),
+    kernel<&scaled>("sparse.scaled"),
+    kernel<&findPenalties>("sparse.findPenalties"),
+    kernel<&condense>("sparse.condense"),
+    kernel<&diagonalAt>("sparse.diagonalAt"),
+    kernel<&equilibrate>("sparse.equilibrate"),
+    kernel<&typicalRatio>("sparse.typicalRatio"),
+    kernel<&operators::scaleVector>("sparse.scaleVector"),
     kernel<&toDense<double>, &toDense<Complex>>("sparse.toDense"),
     kernel<&apply<double>, &apply<Complex>>("sparse.apply"),
 };

@@ -3,7 +3,7 @@
 //   β(j) v(j+1) = (I - Q Qᴴ W) OP v(j) - α(j) v(j) - γ(j) v(j-1),
 //
 // which makes each v a unit vector orthogonal to the two before it, and keeps no others. For a Hermitian OP it is the
-// Lanczos process. src/eigs/probe.ts draws the conclusions from its coefficients.
+// Lanczos process. src/eigs/krylov/confirm.ts draws the conclusions from its coefficients.
 #pragma once
 
 #include "core/buffer.h"

@@ -4,6 +4,7 @@
 
 #include "core/error.h"
 #include "operators/product.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::operators {
 namespace {
@@ -42,12 +43,34 @@ std::vector<double> skewSums(const Csr<T>& a) {
   return sums;
 }
 
+template <class T>
+Csr<T> zerosLike(const Csr<T>& a) {
+  return Csr<T>(a.pattern);
+}
+
+template <class T>
+OwnedMatrix<T> zerosLike(const OwnedMatrix<T>& a) {
+  return {a.rows, a.cols};
+}
+
+double timesPowerOfTwo(double x, int e) { return std::ldexp(x, e); }
+Complex timesPowerOfTwo(Complex z, int e) { return {std::ldexp(z.real(), e), std::ldexp(z.imag(), e)}; }
+
 }  // namespace
 
 Matrix::Matrix(Storage storage, bool banded) : storage_(std::move(storage)), banded_(banded) {
+  std::vector<double> sums = columnSums();
+  norm1_ = largest(sums);
+  std::erase(sums, 0);
+  if (sums.empty()) return;
+  std::ranges::nth_element(sums, sums.begin() + sums.size() / 4);
+  typicalNorm_ = sums[sums.size() / 4];
+}
+
+std::vector<double> Matrix::columnSums() const {
   std::vector<double> sums(cols());
   visit([&](const auto& a) { a.forEach([&](int, int j, auto value) { sums[j] += magnitude(value); }); });
-  norm1_ = largest(sums);
+  return sums;
 }
 
 int Matrix::rows() const {
@@ -93,6 +116,44 @@ std::shared_ptr<Matrix> Matrix::adjoint() const {
     for (auto& value : result.entries()) value = conjugate(value);
     return std::make_shared<Matrix>(std::move(result), banded_);
   });
+}
+
+Complex Matrix::at(int i, int j) const {
+  return visit([&](const auto& a) { return Complex(a(i, j)); });
+}
+
+std::shared_ptr<Matrix> Matrix::scaled(std::span<const int> rows, std::span<const int> cols) const {
+  require(std::ssize(rows) == this->rows() && std::ssize(cols) == this->cols(), "an exponent a row and a column");
+  return visit([&](const auto& a) {
+    auto result = zerosLike(a);
+    auto* next = result.entries().data();
+    a.forEach([&](int i, int j, auto value) { *next++ = timesPowerOfTwo(value, rows[i] + cols[j]); });
+    return std::make_shared<Matrix>(std::move(result), banded_);
+  });
+}
+
+double Matrix::magnitudeOfProduct(std::span<const double> x) const {
+  const bool interleaved = std::ssize(x) != cols();
+  require(x.size() == (interleaved ? 2 : 1) * size_t(cols()), "a vector that fits the matrix");
+  std::vector<double> sizes(cols()), sums(rows());
+  for (size_t j = 0; j < sizes.size(); ++j) {
+    sizes[j] = interleaved ? magnitude(Complex(x[2 * j], x[2 * j + 1])) : std::abs(x[j]);
+  }
+  visit([&](const auto& a) { a.forEach([&](int i, int j, auto value) { sums[i] += magnitude(value) * sizes[j]; }); });
+  return vectors::norm(rows(), sums.data());
+}
+
+double Matrix::localAsymmetry() const {
+  require(rows() == cols(), "a square matrix");
+  std::vector<double> roots = columnSums();
+  for (double& root : roots) root = std::sqrt(std::max(root, typicalNorm_));
+  double most = 0;
+  visit([&](const auto& a) {
+    a.forEach([&](int i, int j, auto value) {
+      most = std::max(most, magnitude(value - conjugate(a(j, i))) / roots[i] / roots[j]);
+    });
+  });
+  return most;
 }
 
 double Matrix::distanceFromHermitian() const {

@@ -1,6 +1,7 @@
 // A private, finite copy of a user's matrix. It never changes, so any number of jobs may read it at once.
 #pragma once
 
+#include <optional>
 #include <variant>
 
 #include "operators/operator.h"
@@ -34,7 +35,32 @@ class Matrix final : public Operator {
   size_t count() const;
   double norm1() const { return norm1_; }
 
+  // The lower quartile of the absolute sums of the columns that are not zero. Penalty terms leave it alone.
+  double typicalNorm() const { return typicalNorm_; }
+
+  Complex at(int i, int j) const;
+
+  // Calls visit(j) for each nonzero of row i.
+  template <class Visit>
+  void forEachInRow(int i, Visit&& visit) const {
+    const auto stored = pattern();
+    const int length = stored ? static_cast<int>(stored->row(i).size()) : cols();
+    for (int p = 0; p < length; ++p) {
+      const int j = stored ? stored->row(i)[p] : p;
+      if (at(i, j) != 0.0) visit(j);
+    }
+  }
+
   std::shared_ptr<Matrix> adjoint() const;
+
+  // The matrix with entry (i, j) times 2^(rows[i] + cols[j]).
+  std::shared_ptr<Matrix> scaled(std::span<const int> rows, std::span<const int> cols) const;
+
+  // ‖ |A| |x| ‖₂ for a real or interleaved x: the size of the rounding error in A x, over ε.
+  double magnitudeOfProduct(std::span<const double> x) const;
+
+  // The largest |aᵢⱼ − āⱼᵢ| / √(sᵢ sⱼ), where sᵢ is the absolute sum of column i, and at least the typical norm.
+  double localAsymmetry() const;
 
   // ‖A − Aᴴ‖₁ of a square matrix.
   double distanceFromHermitian() const;
@@ -44,9 +70,11 @@ class Matrix final : public Operator {
   void addTo(T* dense, T coefficient) const;
 
  private:
+  std::vector<double> columnSums() const;
+
   Storage storage_;
   bool banded_;
-  double norm1_ = 0;
+  double norm1_ = 0, typicalNorm_ = 0;
 };
 
 // Each copies a user's arrays, and returns null unless they hold a well-formed matrix of finite entries.

@@ -51,6 +51,12 @@ struct Csr {
   size_t size() const { return values.size(); }
   size_t bytes() const { return pattern->bytes() + values.bytes(); }
 
+  T operator()(int i, int j) const {
+    const auto row = pattern->row(i);
+    const auto place = std::ranges::lower_bound(row, j);
+    return place != row.end() && *place == j ? values[pattern->indptr[i] + (place - row.begin())] : T{};
+  }
+
   // Calls visit(i, j, value) for each stored entry.
   template <class Visit>
   void forEach(Visit&& visit) const {

@@ -1,6 +1,7 @@
 // A user's matrix, copied into native memory for the iterative solvers.
 import { BandMatrix } from '../matrix/band.js';
 import { captureDense, captureSparse } from '../matrix/capture.js';
+import { ComplexVector } from '../matrix/complex-vector.js';
 import { copyToDense, Matrix } from '../matrix/dense.js';
 import { entriesOf } from '../matrix/entries.js';
 import { commonDType, type DType, widthOf } from '../matrix/scalar.js';
@@ -19,6 +20,7 @@ interface MatrixRecord {
   nnz: number;
   bytes: number;
   norm1: number;
+  typicalNorm: number;
 }
 
 /** Undefined when the arrays are malformed or not finite. */
@@ -34,6 +36,12 @@ const fromBand = typedKernel<[n: number, kl: number, ku: number, ld: number, dat
 const fromDense = typedKernel<[rows: number, cols: number, data: Float64Array], Copied>('sparse.fromDense');
 const adjoint = kernel<[matrix: Handle], MatrixRecord>('sparse.adjoint');
 const distanceFromHermitian = kernel<[matrix: Handle], number>('sparse.distanceFromHermitian');
+const localAsymmetry = kernel<[matrix: Handle], number>('sparse.localAsymmetry');
+const magnitudeOfProduct = kernel<[matrix: Handle, x: Float64Array], number>('sparse.magnitudeOfProduct');
+const scaled = kernel<[matrix: Handle, rows: Int32Array, cols: Int32Array], MatrixRecord>('sparse.scaled');
+const findPenalties = kernel<[matrix: Handle, gap: number], Int32Array>('sparse.findPenalties');
+const condense = kernel<[matrix: Handle, A: Handle, penalties: Int32Array], MatrixRecord>('sparse.condense');
+const diagonalAt = kernel<[matrix: Handle, places: Int32Array], Float64Array>('sparse.diagonalAt');
 const toDense = typedKernel<[matrix: Handle, zeros: Matrix]>('sparse.toDense');
 
 /** An operator that multiplies by a finite matrix, which never changes. */
@@ -42,6 +50,8 @@ export class NativeMatrix extends NativeOperator {
   readonly nnz: number;
   /** The largest absolute column sum. */
   readonly norm1: number;
+  /** The lower quartile of those sums, zeros apart: a size that penalty terms leave alone. */
+  readonly typicalNorm: number;
 
   private constructor(
     record: MatrixRecord,
@@ -53,6 +63,7 @@ export class NativeMatrix extends NativeOperator {
     super(record.id, rows, cols, dtype, record.bytes);
     this.nnz = record.nnz;
     this.norm1 = record.norm1;
+    this.typicalNorm = record.typicalNorm;
   }
 
   /** Copies and checks a matrix-like that messages call `name`. It does not yield, so a task can begin with it. */
@@ -69,6 +80,36 @@ export class NativeMatrix extends NativeOperator {
   *asymmetry(): Task<number> {
     const distance = yield* distanceFromHermitian(this);
     return distance === 0 ? 0 : distance / this.norm1;
+  }
+
+  /** The largest difference between an entry and its mirror image, beside the entries of their own rows. */
+  localAsymmetry(): Task<number> {
+    return localAsymmetry(this);
+  }
+
+  /** ‖ |A||x| ‖₂ for a real or interleaved x. The rounding error in Ax is about ε times this. */
+  magnitudeOfProduct(x: Float64Array): Task<number> {
+    return magnitudeOfProduct(this, x);
+  }
+
+  *diagonalAt(places: Int32Array): Task<ComplexVector> {
+    return new ComplexVector(yield* diagonalAt(this, places));
+  }
+
+  /** A copy with entry (i, j) times 2^(rows[i] + cols[j]). */
+  *scaled({ rows, cols }: { rows: Int32Array; cols: Int32Array }): Task<NativeMatrix> {
+    return new NativeMatrix(yield* scaled(this, rows, cols), this.rows, this.cols, this.dtype, this.storage);
+  }
+
+  /** The unknowns whose diagonal entries are `gap` times all else. See native/operators/condense.h. */
+  penalties(gap: number): Task<Int32Array> {
+    return findPenalties(this, gap);
+  }
+
+  /** What is left of this matrix when the penalised unknowns of A are eliminated. */
+  *condensed(A: NativeMatrix, penalties: Int32Array): Task<NativeMatrix> {
+    const n = this.rows - penalties.length;
+    return new NativeMatrix(yield* condense(this, A, penalties), n, n, commonDType(this.dtype, A.dtype), 'sparse');
   }
 
   /** Aᴴ, as a matrix of its own. */

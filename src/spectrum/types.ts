@@ -14,6 +14,13 @@ export interface IterationStats {
   /** Products with the operator of the iteration: A, B⁻¹A or (A − σB)⁻¹B. */
   applications: number;
   factorizations: number;
+  /**
+   * Why no wanted value is missing: they were counted, or the whole spectrum was computed; searches from random vectors
+   * found no other; or `'none'`, as with `verify: false`.
+   */
+  evidence: 'count' | 'search' | 'none';
+  /** The fallbacks that ran, in order. There are usually none. */
+  recoveries: string[];
 }
 
 /** The state of an iteration at a restart. */

@@ -65,7 +65,7 @@ export function typicalSize({ A, B, sigma }: Problem): number {
 }
 
 export function newStats(): IterationStats {
-  return { method: 'dense', restarts: 0, applications: 0, factorizations: 0 };
+  return { method: 'dense', restarts: 0, applications: 0, factorizations: 0, evidence: 'none', recoveries: [] };
 }
 
 export function singularPencil(): Error {

@@ -27,7 +27,17 @@ export interface Outcome {
 
 export function emptyStats(solver: string): CorkStats {
   const method = solver === 'rationalKrylov' ? 'rational-krylov' : 'cork';
-  return { method, restarts: 0, applications: 0, factorizations: 0, degree: 0, rank: 0, basisBytes: 0 };
+  return {
+    method,
+    restarts: 0,
+    applications: 0,
+    factorizations: 0,
+    evidence: 'none',
+    recoveries: [],
+    degree: 0,
+    rank: 0,
+    basisBytes: 0,
+  };
 }
 
 /** Why the pairs that were found are not the whole answer, if they are not. */
