@@ -4,18 +4,13 @@
 #include "binding/dispatcher.h"
 #include "binding/kernel.h"
 #include "core/job.h"
-#include "core/thread.h"
+#include "core/stack.h"
 #include "lapack/library.h"
 
 namespace eigenpack::binding {
 namespace {
 
 using Info = Napi::CallbackInfo;
-
-const Kernels kernels{
-    kernel<&threadLimit>("runtime.threadLimit"),
-    kernel<&setThreadLimit>("runtime.setThreadLimit"),
-};
 
 // Kernel k has the ids 2k, and 2k + 1 for its complex form.
 Napi::Value kernelId(const Info& info) {
@@ -35,23 +30,38 @@ Parser parserOf(Napi::Value value) {
   return parser;
 }
 
+// Node-API refuses whatever could run JavaScript once a worker has been told to end.
+bool isTerminating(void* environment) {
+  const auto env = static_cast<napi_env>(environment);
+  napi_value nothing;
+  bool same;
+  return napi_get_undefined(env, &nothing) != napi_ok || napi_strict_equals(env, nothing, nothing, &same) != napi_ok;
+}
+
 Napi::Value run(const Info& info) {
   const auto job = parserOf(info[0])(info, 1, nullptr);
-  job->compute(nullptr);
+  const StopCondition stop(isTerminating, static_cast<napi_env>(info.Env()));
+  withStack(kKernelStack, [&] { job->compute(nullptr); });
   return job->result(info.Env());
+}
+
+Napi::Value connect(const Info& info) {
+  Instance::of(info.Env()).dispatcher();
+  return info.Env().Undefined();
 }
 
 Napi::Value submit(const Info& info) {
   Pins pins;
-  auto job = parserOf(info[1])(info, 2, &pins);
-  const int64_t ticket =
-      Instance::of(info.Env()).dispatcher().submit(std::move(job), std::move(pins), info[0].As<Napi::Function>());
+  const auto bytes = static_cast<size_t>(info[1].As<Napi::Number>().Int64Value());
+  auto job = parserOf(info[2])(info, 3, &pins);
+  Dispatcher& dispatcher = Instance::of(info.Env()).dispatcher();
+  const int64_t ticket = dispatcher.submit(std::move(job), bytes, std::move(pins), info[0].As<Napi::Function>());
   return Napi::Number::New(info.Env(), static_cast<double>(ticket));
 }
 
 Napi::Value cancel(const Info& info) {
-  Instance::of(info.Env()).dispatcher().cancel(info[0].As<Napi::Number>().Int64Value());
-  return info.Env().Undefined();
+  Dispatcher& dispatcher = Instance::of(info.Env()).dispatcher();
+  return Napi::Number::New(info.Env(), dispatcher.cancel(info[0].As<Napi::Number>().Int64Value()));
 }
 
 Napi::Value release(const Info& info) {
@@ -61,6 +71,11 @@ Napi::Value release(const Info& info) {
 
 Napi::Value heldBytes(const Info& info) {
   return Napi::Number::New(info.Env(), static_cast<double>(Instance::of(info.Env()).heldBytes()));
+}
+
+Napi::Value bytesOf(const Info& info) {
+  const auto resource = Instance::of(info.Env()).find(info[0].As<Napi::Number>().Int64Value());
+  return Napi::Number::New(info.Env(), resource ? static_cast<double>(resource->bytes()) : 0);
 }
 
 // No C++ exception may unwind into V8.
@@ -77,17 +92,16 @@ Napi::Value guarded(const Info& info) {
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   static std::once_flag once;
-  std::call_once(once, [] {
-    lapack::initialize();
-    setThreadLimit(availableCores());
-  });
+  std::call_once(once, lapack::initialize);
   env.SetInstanceData(std::make_unique<Instance>(env).release());
   exports.Set("kernelId", Napi::Function::New<guarded<kernelId>>(env));
   exports.Set("run", Napi::Function::New<guarded<run>>(env));
+  exports.Set("connect", Napi::Function::New<guarded<connect>>(env));
   exports.Set("submit", Napi::Function::New<guarded<submit>>(env));
   exports.Set("cancel", Napi::Function::New<guarded<cancel>>(env));
   exports.Set("release", Napi::Function::New<guarded<release>>(env));
   exports.Set("heldBytes", Napi::Function::New<guarded<heldBytes>>(env));
+  exports.Set("bytesOf", Napi::Function::New<guarded<bytesOf>>(env));
   return exports;
 }
 

@@ -15,7 +15,14 @@ Bytes readTypedArray(Napi::Value value, napi_typedarray_type type, Pins* pins) {
 }
 
 Napi::Value makeTypedArray(Napi::Env env, napi_typedarray_type type, size_t length, const void* data, size_t size) {
-  Napi::ArrayBuffer buffer = Napi::ArrayBuffer::New(env, size);
+  // Where memory runs out, JavaScript's constructor throws, while Node-API's ends the process.
+  constexpr size_t kLarge = 1 << 16;
+  const auto construct = [&] {
+    const auto type = env.Global().Get("ArrayBuffer").As<Napi::Function>();
+    return type.New({Napi::Number::New(env, static_cast<double>(size))}).As<Napi::ArrayBuffer>();
+  };
+  Napi::ArrayBuffer buffer = size < kLarge ? Napi::ArrayBuffer::New(env, size) : construct();
+  require(buffer.ByteLength() == size, "a buffer of the size asked for");
   if (size > 0) std::memcpy(buffer.Data(), data, size);
   napi_value array;
   if (napi_create_typedarray(env, type, length, buffer, 0, &array) != napi_ok) throw Napi::Error::New(env);

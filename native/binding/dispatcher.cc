@@ -17,7 +17,7 @@ Dispatcher::Dispatcher(Napi::Env env) : env_(env) {
       env, [](void* self) { static_cast<Dispatcher*>(self)->shutDown(); }, this);
 }
 
-int64_t Dispatcher::submit(std::unique_ptr<Job> job, Pins pins, Napi::Function callback) {
+int64_t Dispatcher::submit(std::unique_ptr<Job> job, size_t bytes, Pins pins, Napi::Function callback) {
   Submission& submission = submissions_[++lastTicket_];
   submission.ticket = lastTicket_;
   submission.job = std::move(job);
@@ -25,7 +25,7 @@ int64_t Dispatcher::submit(std::unique_ptr<Job> job, Pins pins, Napi::Function c
   try {
     submission.callback = Napi::Persistent(callback);
     std::lock_guard lock(mutex_);
-    pool::submit(&submission, [this, &submission] { execute(submission); });
+    pool::submit(&submission, bytes, [this, &submission] { execute(submission); });
     ++inPool_;
   } catch (...) {
     submissions_.erase(lastTicket_);
@@ -36,6 +36,7 @@ int64_t Dispatcher::submit(std::unique_ptr<Job> job, Pins pins, Napi::Function c
 }
 
 void Dispatcher::execute(Submission& submission) {
+  submission.queued = submission.age();
   submission.job->compute(&submission.cancelled);
   std::lock_guard lock(mutex_);
   napi_call_threadsafe_function(channel_, &submission, napi_tsfn_nonblocking);
@@ -48,23 +49,25 @@ void Dispatcher::deliver(Submission& submission) {
   if (submission.cancelled) return;
   changeAwaited(-1);
   try {
-    napi_value outcome[2] = {env_.Undefined(), env_.Undefined()};
+    napi_value outcome[3] = {env_.Undefined(), env_.Undefined(), Napi::Number::New(env_, submission.queued)};
     try {
       outcome[1] = submission.job->result(env_);
     } catch (...) {
       outcome[0] = currentError(env_);
     }
-    napi_call_function(env_, env_.Undefined(), submission.callback.Value(), 2, outcome, nullptr);
+    napi_call_function(env_, env_.Undefined(), submission.callback.Value(), 3, outcome, nullptr);
   } catch (const Napi::Error&) {
     // The worker is being terminated, and no one is left to tell.
   }
 }
 
-void Dispatcher::cancel(int64_t ticket) {
+double Dispatcher::cancel(int64_t ticket) {
   const auto found = submissions_.find(ticket);
-  if (found == submissions_.end() || found->second.cancelled) return;
+  if (found == submissions_.end() || found->second.cancelled) return 0;
   changeAwaited(-1);
+  const double queued = found->second.queued < 0 ? found->second.age() : found->second.queued.load();
   if (withdraw(found->second)) submissions_.erase(found);
+  return queued;
 }
 
 bool Dispatcher::withdraw(Submission& submission) {

@@ -1,6 +1,5 @@
 // The one kernel behind eigenpack/lapack and eigenpack/lapacke. src/lapack/call.ts declares it.
 #include "binding/kernel.h"
-#include "core/job.h"
 #include "lapack/call.h"
 #include "lapack/library.h"
 
@@ -36,10 +35,14 @@ struct Convert<lapack::Selector> {
     const auto size = [value](const char* name) { return static_cast<size_t>(readInt(readField(value, name))); };
     const auto function = Convert<Napi::Function>::read(readField(value, "decide"), pins);
     const auto decide = [function](std::span<const double> parts) {
-      const Napi::HandleScope scope(function.Env());
-      std::vector<napi_value> numbers;
-      for (const double part : parts) numbers.push_back(Napi::Number::New(function.Env(), part));
-      return function.Call(numbers).ToBoolean().Value();
+      bool chosen = false;
+      onCallingThread([&] {
+        const Napi::HandleScope scope(function.Env());
+        std::vector<napi_value> numbers;
+        for (const double part : parts) numbers.push_back(Napi::Number::New(function.Env(), part));
+        chosen = function.Call(numbers).ToBoolean().Value();
+      });
+      return chosen;
     };
     return {size("position"), size("arity"), size("width"), decide};
   }
@@ -72,9 +75,9 @@ Outcome call(std::string name, std::span<uint8_t> frame, std::vector<Address> ar
   for (size_t k = 0; k < arrays.size(); ++k) {
     call.arguments[k] = arrays[k].data ? arrays[k].data : &frame[k * lapack::kSlotBytes];
   }
-  const ThreadedBlas threads(threaded);
-  const double value = lapack::callFortran(std::move(call));
-  return {value, lapack::takeRejection()};
+  Outcome outcome;
+  lapack::runRoutine(threaded, [&] { outcome = {lapack::callFortran(std::move(call)), lapack::takeRejection()}; });
+  return outcome;
 }
 
 const Kernels kernels{kernel<&call>("lapack.call")};

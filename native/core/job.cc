@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <mutex>
+#include <utility>
 
 #include "core/error.h"
 
@@ -9,6 +10,7 @@ namespace eigenpack {
 namespace {
 
 thread_local const std::atomic<bool>* currentFlag = nullptr;
+thread_local const StopCondition* currentCondition = nullptr;
 
 std::atomic<int> limit{1};
 std::atomic<int> runningJobs{0};
@@ -37,7 +39,14 @@ JobScope::~JobScope() {
   if (threadedScopes > 0) updateBlasThreads();
 }
 
-bool isCancelled() { return currentFlag && currentFlag->load(std::memory_order_relaxed); }
+StopCondition::StopCondition(bool (*stopping)(void*), void* context)
+    : stopping_(stopping), context_(context), outer_(std::exchange(currentCondition, this)) {}
+
+StopCondition::~StopCondition() { currentCondition = outer_; }
+
+bool isCancelled() {
+  return currentFlag ? currentFlag->load(std::memory_order_relaxed) : currentCondition && currentCondition->holds();
+}
 
 void checkpoint() {
   if (isCancelled()) throw Error("ABORT_ERR", "the operation was aborted");

@@ -18,6 +18,22 @@ class JobScope {
   const std::atomic<bool>* outer_;
 };
 
+// Inside this scope, the calling thread's job also counts as aborted when stopping(context) says so.
+class StopCondition {
+ public:
+  StopCondition(bool (*stopping)(void*), void* context);
+  ~StopCondition();
+  StopCondition(const StopCondition&) = delete;
+  StopCondition& operator=(const StopCondition&) = delete;
+
+  bool holds() const { return stopping_(context_); }
+
+ private:
+  bool (*stopping_)(void*);
+  void* context_;
+  const StopCondition* outer_;
+};
+
 // Throws when the job has been aborted. Long loops call it once a step, on the job's own thread.
 void checkpoint();
 
@@ -36,7 +52,7 @@ void setThreadLimit(int threads);
 // The threads that this job may use now. It varies with the load, so a result must not depend on it.
 int threadShare();
 
-// For the raw layer; solvers use lapack::SplitBlas. OpenBLAS runs on one thread, except inside this scope when the
+// For lapack::runRoutine; solvers use lapack::SplitBlas. OpenBLAS runs on one thread, except inside this scope when the
 // problem is large and no other job is running: threads slow small problems, and concurrent threaded calls take turns.
 class ThreadedBlas {
  public:

@@ -1,10 +1,14 @@
 #include "core/pool.h"
 
 #include <algorithm>
+#include <array>
 #include <condition_variable>
+#include <cstdint>
 #include <deque>
 #include <memory>
 #include <mutex>
+#include <numeric>
+#include <optional>
 
 #include "core/error.h"
 #include "core/job.h"
@@ -13,17 +17,44 @@
 namespace eigenpack::pool {
 namespace {
 
+// The bounds of the small classes: a dense problem of order 45 takes about a millisecond, and one of 250 some tens.
+constexpr std::array<size_t, 2> kClassBytes{128 << 10, 4 << 20};
+constexpr int kExpress = kClassBytes.size(), kClasses = kExpress + 1;
+
 struct Entry {
   const void* key;
+  uint64_t arrival;
   std::function<void()> work;
+};
+
+// The queue whose first job may start, and on which kind of thread.
+struct Choice {
+  int sizeClass;
+  bool express;
 };
 
 struct Pool {
   std::mutex mutex;
   std::condition_variable wake;
-  std::deque<Entry> queue;
+  std::array<std::deque<Entry>, kClasses> queues;
+  std::array<int, kClasses> ordinary{}, express{};  // the running jobs of each class
+  uint64_t arrivals = 0;
   int threads = 0;
-  int idle = 0;
+  int busy = 0;
+
+  int ordinaryFrom(int sizeClass) const { return std::accumulate(ordinary.begin() + sizeClass, ordinary.end(), 0); }
+
+  std::optional<Choice> choose() const {
+    std::optional<Choice> oldest;
+    const bool full = ordinaryFrom(0) >= threadLimit();
+    for (int c = 0; c < kClasses; ++c) {
+      if (queues[c].empty()) continue;
+      if (full && express[c] == 0 && ordinaryFrom(c + 1) > 0) return Choice{c, true};
+      if (!full && (!oldest || queues[c].front().arrival < queues[oldest->sizeClass].front().arrival))
+        oldest = Choice{c, false};
+    }
+    return oldest;
+  }
 };
 
 // Never destroyed: its threads may be waiting in it when the process exits.
@@ -32,48 +63,75 @@ Pool& instance() {
   return pool;
 }
 
+void serve();
+
+// Returns whether a job can start, having seen to it that a thread is free for it if the system allows.
+bool staff(Pool& pool) {
+  if (!pool.choose()) return false;
+  if (pool.busy == pool.threads && startThread("eigenpack-job", serve)) ++pool.threads;
+  return true;
+}
+
 void serve() {
   Pool& pool = instance();
   std::unique_lock lock(pool.mutex);
-  while (pool.threads <= threadLimit()) {
-    if (pool.queue.empty()) {
-      ++pool.idle;
+  while (pool.threads <= threadLimit() + kExpress) {
+    const auto choice = pool.choose();
+    if (!choice) {
       pool.wake.wait(lock);
-      --pool.idle;
       continue;
     }
-    const std::function<void()> work = std::move(pool.queue.front().work);
-    pool.queue.pop_front();
+    auto& queue = pool.queues[choice->sizeClass];
+    int& running = (choice->express ? pool.express : pool.ordinary)[choice->sizeClass];
+    const std::function<void()> work = std::move(queue.front().work);
+    queue.pop_front();
+    ++running, ++pool.busy;
+    const bool more = staff(pool);
     lock.unlock();
+    if (more) pool.wake.notify_one();
     work();
     lock.lock();
+    --running, --pool.busy;
   }
   // The limit was lowered. Pass on the wake-up that this thread may have used.
   --pool.threads;
-  pool.wake.notify_one();
+  if (staff(pool)) pool.wake.notify_one();
 }
 
 }  // namespace
 
-void submit(const void* key, std::function<void()> work) {
+void submit(const void* key, size_t bytes, std::function<void()> work) {
   Pool& pool = instance();
-  {
-    std::lock_guard lock(pool.mutex);
-    const bool allBusy = pool.queue.size() >= static_cast<size_t>(pool.idle);
-    if (allBusy && pool.threads < threadLimit() && startThread("eigenpack-job", serve)) ++pool.threads;
-    if (pool.threads == 0) throw Error("ERR_TOO_LARGE", "the system refused to start a thread");
-    pool.queue.push_back({key, std::move(work)});
+  std::unique_lock lock(pool.mutex);
+  auto& queue = pool.queues[std::ranges::lower_bound(kClassBytes, bytes) - kClassBytes.begin()];
+  queue.push_back({key, pool.arrivals++, std::move(work)});
+  if (!staff(pool)) return;
+  if (pool.threads == 0) {
+    queue.pop_back();
+    throw Error("ERR_TOO_LARGE", "the system refused to start a thread");
   }
+  lock.unlock();
   pool.wake.notify_one();
 }
 
 bool withdraw(const void* key) {
   Pool& pool = instance();
   std::lock_guard lock(pool.mutex);
-  const auto found = std::find_if(pool.queue.begin(), pool.queue.end(), [key](const Entry& e) { return e.key == key; });
-  if (found == pool.queue.end()) return false;
-  pool.queue.erase(found);
-  return true;
+  for (auto& queue : pool.queues) {
+    if (const auto found = std::ranges::find(queue, key, &Entry::key); found != queue.end()) {
+      queue.erase(found);
+      return true;
+    }
+  }
+  return false;
+}
+
+bool hasFreeThread() {
+  Pool& pool = instance();
+  std::lock_guard lock(pool.mutex);
+  size_t jobs = pool.ordinaryFrom(1);
+  for (int c = 1; c < kClasses; ++c) jobs += pool.queues[c].size();
+  return jobs < static_cast<size_t>(threadLimit());
 }
 
 }  // namespace eigenpack::pool

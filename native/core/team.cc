@@ -7,6 +7,7 @@
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
+#include <exception>
 #include <memory>
 #include <mutex>
 #include <thread>
@@ -74,10 +75,20 @@ class Round {
 
   void work(int own) {
     const TeamWork watched;
-    for (int offset = 0; offset < threads_; ++offset) {
-      Lane& lane = lanes_[(own + offset) % threads_];
-      for (int part; (part = take(lane, offset == 0)) >= 0;) call_(body_, part);
+    try {
+      for (int offset = 0; offset < threads_; ++offset) {
+        Lane& lane = lanes_[(own + offset) % threads_];
+        for (int part; (part = take(lane, offset == 0)) >= 0;) call_(body_, part);
+      }
+    } catch (...) {
+      if (!failed_.exchange(true)) failure_ = std::current_exception();
+      for (int lane = 0; lane < threads_; ++lane) lanes_[lane].range = 0;
     }
+  }
+
+  // Call once every helper has been dismissed.
+  void rethrow() const {
+    if (failure_) std::rethrow_exception(failure_);
   }
 
  private:
@@ -99,6 +110,8 @@ class Round {
   int threads_;
   void (*call_)(const void*, int);
   const void* body_;
+  std::atomic<bool> failed_{false};
+  std::exception_ptr failure_;
   std::array<Lane, kMostThreads> lanes_;
 };
 
@@ -173,6 +186,7 @@ void runParts(int parts, void (*call)(const void*, int), const void* body) {
   round.work(0);
   insideRound = false;
   for (int h = 0; h < size; ++h) team[h]->dismiss();
+  round.rethrow();
 }
 
 }  // namespace eigenpack::detail

@@ -1,13 +1,9 @@
 #include "core/thread.h"
 
 #include <pthread.h>
-#include <sched.h>
 #include <signal.h>
 
-#include <algorithm>
-#include <cstdio>
 #include <memory>
-#include <thread>
 #include <tuple>
 
 namespace eigenpack {
@@ -20,16 +16,6 @@ using Body = std::function<void()>;
 void* enter(void* argument) {
   (*std::unique_ptr<Body>(static_cast<Body*>(argument)))();
   return nullptr;
-}
-
-// The cgroup v2 quota in whole cores, or 0 where there is none.
-int quotaCores() {
-  long quota = 0, period = 0;
-  if (FILE* file = std::fopen("/sys/fs/cgroup/cpu.max", "r")) {
-    if (std::fscanf(file, "%ld %ld", &quota, &period) != 2) period = 0;
-    std::fclose(file);
-  }
-  return period > 0 ? static_cast<int>((quota + period - 1) / period) : 0;
 }
 
 }  // namespace
@@ -56,14 +42,21 @@ bool startThread([[maybe_unused]] const char* name, Body body) {
   return true;
 }
 
-int availableCores() {
-  int cores = static_cast<int>(std::thread::hardware_concurrency());
-#ifdef __linux__
-  cpu_set_t mask;
-  if (sched_getaffinity(0, sizeof mask, &mask) == 0) cores = CPU_COUNT(&mask);
+uintptr_t stackEnd() {
+#if defined(__linux__)
+  pthread_attr_t attributes;
+  if (pthread_getattr_np(pthread_self(), &attributes) != 0) return 0;
+  void* end = nullptr;
+  size_t size = 0;
+  pthread_attr_getstack(&attributes, &end, &size);
+  pthread_attr_destroy(&attributes);
+  return reinterpret_cast<uintptr_t>(end);
+#elif defined(__APPLE__)
+  const pthread_t self = pthread_self();
+  return reinterpret_cast<uintptr_t>(pthread_get_stackaddr_np(self)) - pthread_get_stacksize_np(self);
+#else
+  return 0;
 #endif
-  if (const int quota = quotaCores(); quota > 0) cores = std::min(cores, quota);
-  return std::max(cores, 1);
 }
 
 }  // namespace eigenpack

@@ -1,6 +1,7 @@
 // The addon's own threads.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 
 namespace eigenpack {
@@ -9,7 +10,7 @@ namespace eigenpack {
 // Returns false when the system has no thread to give.
 bool startThread(const char* name, std::function<void()> body);
 
-// The cores that this process may use, by its affinity mask and its container's quota.
-int availableCores();
+// The lowest address of the calling thread's stack, or 0 where the system does not say.
+uintptr_t stackEnd();
 
 }  // namespace eigenpack

@@ -2,10 +2,12 @@
 
 #include <dlfcn.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <thread>
 
-#include "core/job.h"
+#include "lapack/blas_buffers.h"
 
 extern "C" void ilaver_(int* major, int* minor, int* patch);
 
@@ -35,6 +37,24 @@ void correctKernelChoice() {
 #endif
 }
 
+bool canStartThread() {
+  try {
+    std::thread([] {}).join();
+    return true;
+  } catch (const std::exception&) {
+    return false;
+  }
+}
+
+// OpenBLAS would wait for ever for a thread that did not start or has no buffer, so it gets only those that can be had.
+void setThreads(int threads) {
+  static const auto set = find<void(int)>("openblas_set_num_threads");
+  static int started = 1;
+  if (!set) return;
+  while (started < threads && reserveThreadBuffer() && canStartThread()) set(++started);
+  set(std::min(threads, started));
+}
+
 }  // namespace
 
 void* findSymbol(const char* name) {
@@ -59,11 +79,6 @@ LibraryInfo libraryInfo() {
   const auto core = find<const char*()>("openblas_get_corename");
   return {std::to_string(major) + "." + std::to_string(minor) + "." + std::to_string(patch),
           config ? config() : "generic BLAS", core ? core() : "generic"};
-}
-
-void setThreads(int threads) {
-  static const auto set = find<void(int)>("openblas_set_num_threads");
-  if (set) set(threads);
 }
 
 }  // namespace eigenpack::lapack

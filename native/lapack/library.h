@@ -3,6 +3,9 @@
 
 #include <string>
 
+#include "core/job.h"
+#include "core/stack.h"
+
 namespace eigenpack::lapack {
 
 struct LibraryInfo {
@@ -23,8 +26,16 @@ void initialize();
 
 LibraryInfo libraryInfo();
 
-// Does nothing for a library without threads. Jobs go through ThreadedBlas.
-void setThreads(int threads);
+// OpenBLAS's threaded LU recurses up to ten deep, with frames of 541 kB.
+inline constexpr size_t kThreadedStack = 6656 << 10;
+
+// Runs a raw routine, on the library's own threads if `threaded`, whatever stack the caller has left. As with
+// withStack, `work` may run on another thread, so it takes its own rejection.
+template <class Work>
+void runRoutine(bool threaded, const Work& work) {
+  const ThreadedBlas threads(threaded);
+  withStack(threaded ? kThreadedStack : kKernelStack, work);
+}
 
 // The address of a symbol in the libraries that the addon is linked to, or null.
 void* findSymbol(const char* name);

@@ -25,13 +25,18 @@ struct Grain {
 // Each block of a matrix product packs the shared factor again, so narrow ones waste time.
 constexpr Grain kMatrixGrain{64, 4e5}, kVectorGrain{16, 1.5e4}, kTriangleGrain{64, 2e4};
 constexpr int kMostBlocks = 16, kStrip = 16;
+// A block cannot be interrupted, so a huge product gets more of them, of about a twentieth of a second each.
+constexpr double kLongestBlock = 1e9;
 
 // Larger problems get both more blocks and larger ones.
 template <class T>
 int blockCount(int length, double area, Grain grain) {
-  const double most = std::min<double>(length / grain.width, length * area * (kIsComplex<T> ? 4 : 1) / grain.work);
+  const double work = length * area * (kIsComplex<T> ? 4 : 1), widest = length / grain.width;
+  interruptionPoint(work);
+  const double most = std::min(widest, work / grain.work);
   if (!splitting || most < 2) return 1;
-  return std::min<int>(kMostBlocks, std::bit_floor(static_cast<unsigned>(std::sqrt(2 * most))));
+  const int usual = std::min<int>(kMostBlocks, std::bit_floor(static_cast<unsigned>(std::sqrt(2 * most))));
+  return std::max(usual, static_cast<int>(std::min(widest, work / kLongestBlock)));
 }
 
 // Calls block(first, count) over ranges that cover `length`. `area` is the multiplications for each index.
@@ -40,7 +45,10 @@ void inBlocks(int length, double area, Grain grain, const Block& block) {
   const int blocks = blockCount<T>(length, area, grain);
   if (blocks == 1) return block(0, length);
   const auto start = [&](int b) { return b == blocks ? length : static_cast<int>(int64_t{length} * b / blocks) & ~7; };
-  parallelFor(blocks, [&](int b) { block(start(b), start(b + 1) - start(b)); });
+  parallelFor(blocks, [&](int b) {
+    interruptionPoint(area * length / blocks);
+    block(start(b), start(b + 1) - start(b));
+  });
 }
 
 // Calls block(b, first, count) over ranges of columns that hold equal shares of a lower triangle.
@@ -93,12 +101,14 @@ void gemv(const char* op, const int* m, const int* n, const T* alpha, const T* a
   }
 }
 
-template <class T>
-void trmm(const char* side, const char* uplo, const char* op, const char* diag, const int* m, const int* n,
-          const T* alpha, const T* a, const int* lda, T* b, const int* ldb) {
+// A product with a triangular matrix, or a solve with it.
+template <bool Solve, class T>
+void triangular(const char* side, const char* uplo, const char* op, const char* diag, const int* m, const int* n,
+                const T* alpha, const T* a, const int* lda, T* b, const int* ldb) {
   static const auto call =
       replaced<void(const char*, const char*, const char*, const char*, const int*, const int*, const T*, const T*,
-                    const int*, T*, const int*, size_t, size_t, size_t, size_t)>(kIsComplex<T> ? "ztrmm_" : "dtrmm_");
+                    const int*, T*, const int*, size_t, size_t, size_t, size_t)>(
+          Solve ? (kIsComplex<T> ? "ztrsm_" : "dtrsm_") : (kIsComplex<T> ? "ztrmm_" : "dtrmm_"));
   if (is(side, 'R')) {
     inBlocks<T>(*m, 1.0 * *n * *n, kMatrixGrain, [&](ptrdiff_t i, int rows) {
       call(side, uplo, op, diag, &rows, n, alpha, a, lda, b + i, ldb, 1, 1, 1, 1);
@@ -165,6 +175,7 @@ void her2k(const char* uplo, const char* op, const int* n, const int* k, const T
 
   const T one = 1, scale = *beta, conjugated = conjugate(*alpha);
   inTrapezoids(*n, blocks, [&](int, ptrdiff_t j, int width) {
+    interruptionPoint(1.0 * *n * *n * *k / blocks);
     const int below = *n - j - width;
     T* corner = c + j + j * *ldc;
     call(uplo, op, &width, k, alpha, a + j, lda, b + j, ldb, beta, corner, ldc, 1, 1);
@@ -191,7 +202,7 @@ using Size = const int*;
 #pragma GCC visibility push(default)
 extern "C" {
 
-#define EXPORT(T, GEMM, GEMV, TRMM, HEMV, HER2K)                                                                    \
+#define EXPORT(T, GEMM, GEMV, TRMM, TRSM, HEMV, HER2K)                                                              \
   void GEMM(Option opA, Option opB, Size m, Size n, Size k, const T* alpha, const T* a, Size lda, const T* b,       \
             Size ldb, const T* beta, T* c, Size ldc, size_t, size_t) {                                              \
     gemm(opA, opB, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc);                                                   \
@@ -202,7 +213,11 @@ extern "C" {
   }                                                                                                                 \
   void TRMM(Option side, Option uplo, Option op, Option diag, Size m, Size n, const T* alpha, const T* a, Size lda, \
             T* b, Size ldb, size_t, size_t, size_t, size_t) {                                                       \
-    trmm(side, uplo, op, diag, m, n, alpha, a, lda, b, ldb);                                                        \
+    triangular<false>(side, uplo, op, diag, m, n, alpha, a, lda, b, ldb);                                           \
+  }                                                                                                                 \
+  void TRSM(Option side, Option uplo, Option op, Option diag, Size m, Size n, const T* alpha, const T* a, Size lda, \
+            T* b, Size ldb, size_t, size_t, size_t, size_t) {                                                       \
+    triangular<true>(side, uplo, op, diag, m, n, alpha, a, lda, b, ldb);                                            \
   }                                                                                                                 \
   void HEMV(Option uplo, Size n, const T* alpha, const T* a, Size lda, const T* x, Size incx, const T* beta, T* y,  \
             Size incy, size_t) {                                                                                    \
@@ -212,7 +227,7 @@ extern "C" {
              const double* beta, T* c, Size ldc, size_t, size_t) {                                                  \
     her2k(uplo, op, n, k, alpha, a, lda, b, ldb, beta, c, ldc);                                                     \
   }
-EXPORT(double, dgemm_, dgemv_, dtrmm_, dsymv_, dsyr2k_)
-EXPORT(Complex, zgemm_, zgemv_, ztrmm_, zhemv_, zher2k_)
+EXPORT(double, dgemm_, dgemv_, dtrmm_, dtrsm_, dsymv_, dsyr2k_)
+EXPORT(Complex, zgemm_, zgemv_, ztrmm_, ztrsm_, zhemv_, zher2k_)
 }
 #pragma GCC visibility pop

@@ -2,30 +2,48 @@
 #include <algorithm>
 #include <climits>
 
+#include "core/copy.h"
 #include "core/error.h"
 #include "operators/matrix.h"
 
 namespace eigenpack::operators {
 namespace {
 
-bool isWellFormed(const Pattern& at) {
-  if (at.indptr.front() != 0 || at.indptr.back() != at.count()) return false;
-  if (!std::is_sorted(at.indptr.begin(), at.indptr.end())) return false;
-  for (int i = 0; i < at.rows; ++i) {
-    int previous = -1;
-    for (int j : at.row(i)) {
-      if (j <= std::exchange(previous, j)) return false;
+// The indices that are checked at a time, while they are still in the cache.
+constexpr int kPiece = 1 << 13;
+
+// Copies the indices into a pattern that has its pointers, and returns whether the two are well formed. Indices may
+// fail to ascend only where a row begins, so counting such places needs no loop over each short row.
+bool copyIndices(std::span<const int> indices, Pattern& at) {
+  const int count = static_cast<int>(indices.size());
+  if (at.indptr.front() != 0 || at.indptr.back() != count || !std::ranges::is_sorted(at.indptr)) return false;
+  at.indices.reserve(count);
+  preferHugePages(at.indices.data(), indices.size_bytes());
+  int descents = 0, outside = 0;
+  for (int begin = 0, end, i = 0; begin < count; begin = end) {
+    end = begin + std::min(kPiece, count - begin);
+    at.indices.insert(at.indices.end(), indices.begin() + begin, indices.begin() + end);
+    const int* j = at.indices.data();
+    for (int p = begin, cols = at.cols; p < end; ++p) outside |= (j[p] < 0) | (j[p] >= cols);
+    for (int p = std::max(begin, 1); p < end; ++p) descents += j[p] <= j[p - 1];
+    for (int p; (p = at.indptr[i]) < end; ++i) {
+      if (p > 0 && at.indptr[i + 1] > p) descents -= j[p] <= j[p - 1];
     }
-    if (previous >= at.cols) return false;
   }
-  return true;
+  return descents == 0 && !outside;
+}
+
+template <class T>
+bool copyValues(std::span<const T> from, std::span<T> to) {
+  constexpr size_t kWidth = sizeof(T) / sizeof(double);
+  return copyFinite({reinterpret_cast<const double*>(from.data()), kWidth * from.size()},
+                    {reinterpret_cast<double*>(to.data()), kWidth * to.size()});
 }
 
 // Fills `storage` with `values`, and makes a matrix of it if they are finite.
 template <class Storage, class T>
 std::shared_ptr<Matrix> complete(Storage storage, std::span<const T> values, bool banded = false) {
-  std::copy(values.begin(), values.end(), storage.entries().begin());
-  if (!std::ranges::all_of(storage.entries(), [](T x) { return isFinite(x); })) return nullptr;
+  if (!copyValues<T>(values, storage.entries())) return nullptr;
   return std::make_shared<Matrix>(std::move(storage), banded);
 }
 
@@ -37,9 +55,8 @@ std::shared_ptr<Matrix> copyCsr(int rows, int cols, std::span<const int> indptr,
   require(rows >= 0 && cols >= 0 && indptr.size() == static_cast<size_t>(rows) + 1 && indices.size() <= INT_MAX &&
               indices.size() == values.size(),
           "compressed rows of matching lengths");
-  auto pattern =
-      std::make_shared<Pattern>(Pattern{rows, cols, {indptr.begin(), indptr.end()}, {indices.begin(), indices.end()}});
-  if (!isWellFormed(*pattern)) return nullptr;
+  auto pattern = std::make_shared<Pattern>(Pattern{rows, cols, {indptr.begin(), indptr.end()}, {}});
+  if (!copyIndices(indices, *pattern)) return nullptr;
   return complete(Csr<T>(std::move(pattern)), values);
 }
 

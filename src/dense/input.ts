@@ -1,7 +1,8 @@
 // How the dense solvers take their matrices.
-import { captureDense } from '../matrix/capture.js';
+import { copyHeld, holdDense, takenDense } from '../matrix/capture.js';
 import type { Matrix } from '../matrix/dense.js';
 import { ensureSquare, entriesOf } from '../matrix/entries.js';
+import { revived } from '../matrix/revive.js';
 import { commonDType, type DType, widthOf } from '../matrix/scalar.js';
 import { ensureBytes, ensureInt32 } from '../runtime/memory.js';
 
@@ -23,15 +24,32 @@ export function ensureRoom(caller: string, n: number, dtype: DType, matrices: nu
   ensureInt32(n * (n + 256), what);
 }
 
-/** Checks the shapes and the size of the work, then copies the input. */
-export function captureSquare(caller: string, A: unknown, B: unknown, footprint: Footprint, atLeast?: DType): Captured {
+/** Checks the shapes and the size of the work, then copies the input or, with `transfer`, takes it. */
+export function captureSquare(
+  caller: string,
+  givenA: unknown,
+  givenB: unknown,
+  footprint: Footprint,
+  atLeast?: DType,
+): Captured {
+  const [A, B] = [revived(givenA), revived(givenB)];
   const first = entriesOf(A, 'A');
   const n = ensureSquare(first, 'A');
   const second = B === undefined ? undefined : entriesOf(B, 'B');
   if (second) ensureSquare(second, 'B', n);
   const dtype = commonDType(first.dtype, second?.dtype, atLeast);
   ensureRoom(caller, n, dtype, footprint(dtype));
-  return { n, dtype, A: captureDense(A, 'A', dtype), B: second && captureDense(B, 'B', dtype) };
+  holdDense(first, 'A', dtype);
+  if (second) holdDense(second, 'B', dtype);
+  const [takenA, takenB] = [takenDense(A, 'A', dtype), takenDense(B, 'B', dtype)];
+  // The solver overwrites both, so they cannot be one array.
+  const distinctB = takenB?.data.buffer === takenA?.data.buffer ? undefined : takenB;
+  return {
+    n,
+    dtype,
+    A: takenA ?? copyHeld(A, first, 'A', dtype),
+    B: second && (distinctB ?? copyHeld(B, second, 'B', dtype)),
+  };
 }
 
 /** The type of the option `B`, or undefined without it. */

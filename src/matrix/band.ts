@@ -4,8 +4,8 @@ import { allocate } from '../runtime/memory.js';
 import { anything, integer, readOptions } from '../runtime/options.js';
 import { copyToDense, type Matrix } from './dense.js';
 import { formatMatrix, inspect } from './display.js';
-import { type Entries, ensureIntact, ensureSquare, entries, entriesOf } from './entries.js';
-import type { DTypeOf, MatrixLike } from './matrix-like.js';
+import { type Entries, ensureIntact, ensureSquare, entriesOf } from './entries.js';
+import { type DTypeOf, entries, type MatrixLike } from './matrix-like.js';
 import { commonDType, type DType, dtypeCheck, type Scalar, scalarAt, widthOf } from './scalar.js';
 import { adoptValues, type VectorLike } from './values.js';
 

@@ -5,6 +5,7 @@ import { allocate, ensureAttached } from '../runtime/memory.js';
 import { integer } from '../runtime/options.js';
 import { formatMatrix, inspect } from './display.js';
 import { type Complex, isComplex, scalarAt } from './scalar.js';
+import { revivedList } from './values.js';
 
 /**
  * A list of complex numbers, stored interleaved.
@@ -27,10 +28,11 @@ export class ComplexVector implements Iterable<Complex> {
     this.length = this.data.length / 2;
   }
 
-  /** Copies a list of numbers or `Complex`. */
-  static from(values: ArrayLike<number | Complex> | ComplexVector): ComplexVector {
+  /** Copies a list of numbers or `Complex`, or what `structuredClone` or JSON has made of a ComplexVector. */
+  static from(list: ArrayLike<number | Complex> | ComplexVector | ReturnType<ComplexVector['toJSON']>): ComplexVector {
+    const values = revivedList(list) as ArrayLike<unknown> | ComplexVector;
     ensureAttached(values instanceof ComplexVector ? values.data : values, 'values');
-    if (values instanceof ComplexVector) return new ComplexVector(Float64Array.from(values.data));
+    if (values instanceof ComplexVector) return new ComplexVector(new Float64Array(values.data));
     if (typeof values !== 'object' || typeof values?.length !== 'number') throw typeError('values', 'an array', values);
     const vector = new ComplexVector(values.length);
     for (let i = 0; i < vector.length; i++) {

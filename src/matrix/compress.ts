@@ -6,7 +6,7 @@ import { runBlocking } from '../runtime/runners.js';
 import type { Task } from '../runtime/task.js';
 import type { Entries } from './entries.js';
 import { type DType, widthOf } from './scalar.js';
-import { isList, type Values } from './values.js';
+import { isList, revivedList, type Values } from './values.js';
 
 /** Compressed sparse rows, with each row's columns ascending and distinct. */
 export interface Csr<D extends DType = DType> {
@@ -19,7 +19,8 @@ export interface Csr<D extends DType = DType> {
 }
 
 /** Copies a list of integers from 0 to `max`. */
-export function copyIndices(input: unknown, name: string, max: number, count?: number): Int32Array {
+export function copyIndices(list: unknown, name: string, max: number, count?: number): Int32Array {
+  const input = revivedList(list);
   if (!isList(input)) throw typeError(name, 'an array of integers', input);
   if (count !== undefined && input.length !== count)
     throw shapeError(name, `of length ${count}`, `length ${input.length}`);

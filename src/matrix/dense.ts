@@ -3,8 +3,9 @@ import { allocate, ensureBytes } from '../runtime/memory.js';
 import { anything, integer, readOptions } from '../runtime/options.js';
 import { ComplexVector } from './complex-vector.js';
 import { formatMatrix, inspect } from './display.js';
-import { type Entries, ensureIntact, entries, entriesOf } from './entries.js';
-import type { DTypeOf, MatrixLike } from './matrix-like.js';
+import { type Entries, ensureIntact, entriesOf } from './entries.js';
+import { type DTypeOf, entries, type MatrixLike } from './matrix-like.js';
+import { revived } from './revive.js';
 import { commonDType, type DType, dtypeCheck, type Scalar, scalarAt, widthOf } from './scalar.js';
 import { adoptValues, type VectorLike } from './values.js';
 
@@ -86,11 +87,23 @@ export class Matrix<D extends DType = DType> {
 
 /** A dense copy of a matrix-like, complex if it is or if `atLeast` is. */
 export function copyToDense(input: unknown, name: string, atLeast?: DType): Matrix {
-  const source = entriesOf(input, name);
-  const { rows, cols } = source;
-  const dtype = commonDType(source.dtype, atLeast);
+  const own = revived(input);
+  const source = entriesOf(own, name);
+  const matrix = zerosFor(source, name, commonDType(source.dtype, atLeast));
+  fillDense(matrix, own, source);
+  return matrix;
+}
+
+/** Room for a dense copy of an input. */
+export function zerosFor({ rows, cols }: Entries, name: string, dtype: DType): Matrix {
   const data = allocate(Float64Array, rows * cols * widthOf(dtype), `${name} (${rows}×${cols}) as a dense matrix`);
+  return new Matrix({ rows, cols, dtype, data });
+}
+
+/** Copies an input, whose entries are `source`, into a zero matrix of its shape. */
+export function fillDense({ rows, dtype, data }: Matrix, input: unknown, source: Entries): void {
   if (input instanceof Matrix && dtype === source.dtype) data.set(input.data);
+  else if (dtype === 'float64' && Array.isArray(input) && transposeRows(input, data)) return;
   else if (dtype === 'float64') {
     source.forEach((i, j, re) => {
       data[i + j * rows] = re;
@@ -101,5 +114,21 @@ export function copyToDense(input: unknown, name: string, atLeast?: DType): Matr
       data[2 * (i + j * rows) + 1] = im;
     });
   }
-  return new Matrix({ rows, cols, dtype, data });
+}
+
+/** Writes rows as columns, in tiles that stay in the cache. Returns false at an entry that is not a number. */
+function transposeRows(rows: ArrayLike<unknown>[], data: Float64Array): boolean {
+  const [count, cols, tile] = [rows.length, data.length / rows.length, 32];
+  for (let first = 0; first < cols; first += tile) {
+    const end = Math.min(cols, first + tile);
+    for (let i = 0; i < count; i++) {
+      const row = rows[i];
+      for (let j = first; j < end; j++) {
+        const value = row[j];
+        if (typeof value !== 'number') return false;
+        data[i + j * count] = value;
+      }
+    }
+  }
+  return true;
 }

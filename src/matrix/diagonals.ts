@@ -4,17 +4,18 @@ import { isRecord } from '../runtime/options.js';
 import { ComplexVector } from './complex-vector.js';
 import type { Entries } from './entries.js';
 import { commonDType, widthOf } from './scalar.js';
-import { copyValues, isList, type Values } from './values.js';
+import { copyValues, isList, revivedList, type Values } from './values.js';
 
 /** The entries of an n×n matrix given as `{ [offset]: valueOrList }`. */
 export function diagonalEntries(n: number, diagonals: unknown): Entries {
   if (!isRecord(diagonals))
     throw typeError('diagonals', 'an object keyed by offset, such as { 0: 2, 1: -1 }', diagonals);
-  const read = ([key, given]: [string, unknown]): { offset: number; count: number; values: Values } => {
+  const read = ([key, diagonal]: [string, unknown]): { offset: number; count: number; values: Values } => {
     if (!/^[+-]?\d+$/.test(key)) throw rangeError('Each key of diagonals', 'an integer offset', key);
     const offset = Number(key);
     const count = Math.max(0, n - Math.abs(offset));
     const name = `diagonals[${key}]`;
+    const given = revivedList(diagonal);
     const listed = isList(given) || given instanceof ComplexVector;
     return { offset, count, values: listed ? copyValues(given, name, undefined, count) : copyValues([given], name) };
   };

@@ -1,8 +1,11 @@
 // One view of every matrix-like: its shape and a walk over its entries. Other libraries' matrices are recognised by
 // their fields, so that none of them is a dependency.
+import { noteOrder } from '../runtime/call.js';
 import { shapeError, typeError } from '../runtime/errors.js';
 import { ensureBytes } from '../runtime/memory.js';
 import { integer, isRecord } from '../runtime/options.js';
+import { entries } from './matrix-like.js';
+import { revived } from './revive.js';
 import { type DType, isComplex } from './scalar.js';
 import { isList } from './values.js';
 
@@ -18,13 +21,18 @@ export interface Entries {
   forEach(visit: Visitor): void;
 }
 
-/** The method by which eigenpack's own classes give their entries. */
-export const entries: unique symbol = Symbol('entries');
+export { entries };
 
 const size = integer(0);
 
 /** The entries of a matrix-like that messages call `name`. */
 export function entriesOf(input: unknown, name: string): Entries {
+  const source = recognise(revived(input), name);
+  noteOrder(source.rows);
+  return source;
+}
+
+function recognise(input: unknown, name: string): Entries {
   if (Array.isArray(input)) return ofRows(input, name);
   if (isRecord(input)) {
     const own = (input as { [entries]?: (name: string) => Entries })[entries];
@@ -60,7 +68,22 @@ function shapeOfRows(rows: unknown[], name: string): Shape {
 }
 
 function ofRows(rows: unknown[], name: string): Entries {
-  return ofReader(shapeOfRows(rows, name), name, (i, j) => (rows[i] as ArrayLike<unknown>)[j]);
+  const lists = rows as ArrayLike<unknown>[];
+  const shape = shapeOfRows(rows, name);
+  return ofReader(
+    shape,
+    name,
+    (i, j) => lists[i][j],
+    () => holdsObject(lists),
+  );
+}
+
+function holdsObject(rows: ArrayLike<unknown>[]): boolean {
+  for (const row of rows) {
+    if (!Array.isArray(row)) continue;
+    for (let j = 0; j < row.length; j++) if (typeof row[j] === 'object') return true;
+  }
+  return false;
 }
 
 function ofMathjs(matrix: Record<string, unknown>, name: string): Entries {
@@ -92,21 +115,34 @@ function ofNdarray(array: Record<string, unknown>, name: string): Entries {
   return ofReader(shape, name, (i, j) => data[start + i * down + j * across]);
 }
 
-function ofReader([rows, cols]: Shape, name: string, read: (i: number, j: number) => unknown): Entries {
+function ofReader(
+  [rows, cols]: Shape,
+  name: string,
+  read: (i: number, j: number) => unknown,
+  anyComplex?: () => boolean,
+): Entries {
   ensureBytes(8 * rows * cols, `${name} (${rows}×${cols})`);
-  return ofWalk([rows, cols], true, name, (visit) => {
-    for (let i = 0; i < rows && cols > 0; i++) for (let j = 0; j < cols; j++) visit(i, j, read(i, j));
-  });
+  return ofWalk(
+    [rows, cols],
+    true,
+    name,
+    (visit) => {
+      for (let i = 0; i < rows && cols > 0; i++) for (let j = 0; j < cols; j++) visit(i, j, read(i, j));
+    },
+    anyComplex?.(),
+  );
 }
 
 type Walk = (visit: (i: number, j: number, value: unknown) => void) => void;
 
 /** A source of untyped values is complex as soon as one of them is a `Complex`, whatever its imaginary part. */
-function ofWalk([rows, cols]: Shape, dense: boolean, name: string, walk: Walk): Entries {
-  let dtype: DType = 'float64';
-  walk((_i, _j, value) => {
-    if (typeof value === 'object') dtype = 'complex128';
-  });
+function ofWalk([rows, cols]: Shape, dense: boolean, name: string, walk: Walk, complex?: boolean): Entries {
+  let dtype: DType = complex ? 'complex128' : 'float64';
+  if (complex === undefined) {
+    walk((_i, _j, value) => {
+      if (typeof value === 'object') dtype = 'complex128';
+    });
+  }
   const forEach = (visit: Visitor): void =>
     walk((i, j, value) => {
       if (typeof value === 'number') visit(i, j, value, 0);
@@ -126,5 +162,6 @@ export function ensureIntact(array: ArrayLike<number>, length: number, name: str
 export function ensureSquare({ rows, cols }: { rows: number; cols: number }, name: string, n?: number): number {
   if (rows !== cols || rows !== (n ?? rows))
     throw shapeError(name, n === undefined ? 'square' : `${n}×${n}`, `${rows}×${cols}`);
+  noteOrder(rows);
   return rows;
 }

@@ -4,6 +4,18 @@ import type { Matrix } from './dense.js';
 import type { Complex, DType } from './scalar.js';
 import type { SparseMatrix } from './sparse.js';
 
+/** The method by which eigenpack's own classes give their entries. */
+export const entries: unique symbol = Symbol('entries');
+
+type Numbers = ArrayLike<number | string>;
+
+/** What `structuredClone` or JSON leaves of a Matrix, a SparseMatrix or a BandMatrix. */
+type MatrixRecord = { dtype: DType } & (
+  | { rows: number; cols: number; data: Numbers }
+  | { rows: number; cols: number; indptr: ArrayLike<number>; indices: ArrayLike<number>; values: Numbers }
+  | { n: number; kl: number; ku: number; ld?: number; data: Numbers }
+);
+
 /** An `ml-matrix` matrix. */
 interface MlMatrixLike {
   rows: number;
@@ -28,6 +40,7 @@ export type MatrixLike =
   | Matrix
   | SparseMatrix
   | BandMatrix
+  | MatrixRecord
   | ReadonlyArray<ArrayLike<number | Complex>>
   | MlMatrixLike
   | MathjsMatrixLike

@@ -7,8 +7,8 @@ import { multiplyComplex, multiplyReal } from './csr-product.js';
 import { copyToDense, type Matrix } from './dense.js';
 import { diagonalEntries } from './diagonals.js';
 import { formatMatrix, inspect } from './display.js';
-import { type Entries, ensureIntact, entries, entriesOf } from './entries.js';
-import type { DTypeOf, MatrixLike } from './matrix-like.js';
+import { type Entries, ensureIntact, entriesOf } from './entries.js';
+import { type DTypeOf, entries, type MatrixLike } from './matrix-like.js';
 import { type Complex, type DType, dtypeCheck, type Scalar, scalarAt, widthOf } from './scalar.js';
 import { copyValues, type VectorLike } from './values.js';
 
@@ -30,7 +30,7 @@ type Implied<V> = [V] extends [number | ArrayLike<number>] ? 'float64' : 'comple
 const size = integer(0, INT32_MAX - 1);
 const shared = { rows: anything, cols: anything, values: anything, dtype: dtypeCheck };
 const tripletSchema = { ...shared, i: anything, j: anything };
-const compressedSchema = { ...shared, indptr: anything, indices: anything };
+const compressedSchema = { ...shared, indptr: anything, indices: anything, nnz: anything };
 
 /** Proves to the constructor that its arrays come from this module. */
 const trusted = Symbol('trusted');

@@ -1,8 +1,7 @@
 // Factorizations of Σ cᵢ·Aᵢ, such as A − σB: dense, banded or sparse, as the matrices are.
 import type { Complex } from '../matrix/scalar.js';
-import { maxBytes } from '../runtime/config.js';
 import { Handle, kernel } from '../runtime/kernel.js';
-import { ensureBytes } from '../runtime/memory.js';
+import { budget, raiseBudget } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 import type { NativeMatrix } from './native-matrix.js';
 import { NativeOperator } from './native-operator.js';
@@ -95,10 +94,10 @@ export function definiteness(matrix: NativeMatrix, reserved = 0): Task<Definiten
 }
 
 function* withinBudget<T>(n: number, reserved: number, work: (bytes: number) => Task<Budgeted<T>>): Task<T> {
-  // The loop repeats only if the limit was raised while the work ran.
+  // The loop repeats when the work needs more than other calls have left it, after waiting for that much.
   for (;;) {
-    const { outcome, needed } = yield* work(maxBytes() - reserved);
+    const { outcome, needed } = yield* work(budget() - reserved);
     if (needed === 0) return outcome;
-    ensureBytes(needed + reserved, `Solving with the factors of a matrix of order ${n}`);
+    raiseBudget(needed + reserved, `Solving with the factors of a matrix of order ${n}`);
   }
 }

@@ -4,11 +4,14 @@ import { captureDense, captureSparse } from '../matrix/capture.js';
 import { ComplexVector } from '../matrix/complex-vector.js';
 import { copyToDense, Matrix } from '../matrix/dense.js';
 import { entriesOf } from '../matrix/entries.js';
+import { revived } from '../matrix/revive.js';
 import { commonDType, type DType, widthOf } from '../matrix/scalar.js';
 import { SparseMatrix } from '../matrix/sparse.js';
+import { handedOver } from '../matrix/transfer.js';
+import { addon } from '../runtime/addon.js';
 import { codedError } from '../runtime/errors.js';
-import { type Handle, kernel, typedKernel } from '../runtime/kernel.js';
-import { ensureBytes, ensureInt32 } from '../runtime/memory.js';
+import { type Handle, type Kernel, kernel, typedKernel } from '../runtime/kernel.js';
+import { ensureInt32, holdInput } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 import { NativeOperator } from './native-operator.js';
 
@@ -34,6 +37,7 @@ const fromBand = typedKernel<[n: number, kl: number, ku: number, ld: number, dat
   'sparse.fromBand',
 );
 const fromDense = typedKernel<[rows: number, cols: number, data: Float64Array], Copied>('sparse.fromDense');
+const share = kernel<[resource: { id: number }], number>('runtime.share');
 const adjoint = kernel<[matrix: Handle], MatrixRecord>('sparse.adjoint');
 const distanceFromHermitian = kernel<[matrix: Handle], number>('sparse.distanceFromHermitian');
 const localAsymmetry = kernel<[matrix: Handle], number>('sparse.localAsymmetry');
@@ -67,12 +71,11 @@ export class NativeMatrix extends NativeOperator {
   }
 
   /** Copies and checks a matrix-like that messages call `name`. It does not yield, so a task can begin with it. */
-  static capture(input: unknown, name: string): NativeMatrix {
+  static capture(given: unknown, name: string): NativeMatrix {
+    const input = revived(given);
     const { rows, cols, dtype, dense } = entriesOf(input, name);
     const storage = dense ? 'dense' : input instanceof BandMatrix ? 'band' : 'sparse';
-    // Where the native copy finds a fault, the slower one in TypeScript names it.
-    const record = copy(input, name, dense) ?? copy((dense ? captureDense : captureSparse)(input, name), name, dense);
-    if (!record) throw codedError('ERR_INTERNAL', `${name} could not be copied`);
+    const record = copy(input, name, dense) ?? nameFault(input, name, dense);
     return new NativeMatrix(record, rows, cols, dtype, storage);
   }
 
@@ -126,19 +129,41 @@ export class NativeMatrix extends NativeOperator {
 }
 
 function copy(input: unknown, name: string, dense: boolean): Copied {
-  if (input instanceof SparseMatrix) {
-    const { rows, cols, dtype, indptr, indices, values }: SparseMatrix = input;
-    ensureBytes(values.byteLength + indices.byteLength + 12 * rows + 8 * cols, `A copy of ${name}`);
-    return fromCsr[dtype].now(rows, cols, indptr, indices, values);
-  }
+  const what = `A copy of ${name}`;
   if (input instanceof BandMatrix) {
     const { n, kl, ku, ld, dtype, data }: BandMatrix = input;
     ensureInt32(ld * n, `The band of ${name}`);
-    ensureBytes(ld * n * (4 + 8 * widthOf(dtype)), `A copy of ${name}`);
+    holdInput(ld * n * (4 + 8 * widthOf(dtype)), what);
     return fromBand[dtype].now(n, kl, ku, ld, data);
+  }
+  if (input instanceof SparseMatrix) {
+    const { rows, cols, dtype, indptr, indices, values }: SparseMatrix = input;
+    holdInput(values.byteLength + indices.byteLength + 12 * rows + 8 * cols, what);
+    return copyBy(fromCsr[dtype], [rows, cols, indptr, indices, values], input, name);
   }
   if (!dense) return copy(captureSparse(input, name), name, dense);
   const { rows, cols, dtype, data }: Matrix = input instanceof Matrix ? input : copyToDense(input, name);
-  ensureBytes(data.byteLength + 8 * (rows + cols), `A copy of ${name}`);
-  return fromDense[dtype].now(rows, cols, data);
+  holdInput(data.byteLength + 8 * (rows + cols), what);
+  return copyBy(fromDense[dtype], [rows, cols, data], input, name);
+}
+
+/** A matrix that the call has taken is copied on the pool, and any other at once. */
+function copyBy<Args extends unknown[]>(
+  copier: Kernel<Args, Copied>,
+  args: Args,
+  input: unknown,
+  name: string,
+): Copied {
+  function* onPool(): Task<MatrixRecord> {
+    return (yield* copier(...args)) ?? nameFault(input, name, input instanceof Matrix);
+  }
+  const kept = handedOver(input, onPool, ({ id }) => addon().release(id));
+  return kept ? { ...kept, id: share.now(kept) } : copier.now(...args);
+}
+
+/** Where the native copy finds a fault, the slower one in TypeScript names it. */
+function nameFault(input: unknown, name: string, dense: boolean): MatrixRecord {
+  const record = copy((dense ? captureDense : captureSparse)(input, name), name, dense);
+  if (!record) throw codedError('ERR_INTERNAL', `${name} could not be copied`);
+  return record;
 }

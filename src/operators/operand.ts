@@ -2,6 +2,7 @@
 
 import { Matrix } from '../matrix/dense.js';
 import { entries } from '../matrix/entries.js';
+import { isMatrixRecord } from '../matrix/revive.js';
 import { type DType, dtypeCheck } from '../matrix/scalar.js';
 import { codedError, typeError } from '../runtime/errors.js';
 import { callback, integer, isRecord } from '../runtime/options.js';
@@ -94,7 +95,7 @@ export class Operand implements Shape, Disposable {
 /** Some matrices have a method `apply` of their own, so they are ruled out first. */
 export function isOperator(input: unknown): input is Record<string, unknown> {
   if (!isRecord(input) || entries in input || '_size' in input || 'columns' in input || 'shape' in input) return false;
-  return 'apply' in input || 'n' in input;
+  return 'apply' in input || ('n' in input && !isMatrixRecord(input));
 }
 
 /** The map that calls a method of the user's operator. */

@@ -1,6 +1,7 @@
 import { captureValues } from '../matrix/capture.js';
 import { ComplexVector } from '../matrix/complex-vector.js';
-import { isList, type VectorLike } from '../matrix/values.js';
+import { isList, revivedList, type VectorLike } from '../matrix/values.js';
+import { noteOrder } from '../runtime/call.js';
 import { codedError, rangeError } from '../runtime/errors.js';
 import { withJson } from '../runtime/json.js';
 import { kernel } from '../runtime/kernel.js';
@@ -60,8 +61,10 @@ export function* rootsTask(coefficients: VectorLike, options?: RootsOptions): Ta
 }
 
 /** A complex copy of the coefficients, without leading zeros. */
-function capturePolynomial(coefficients: unknown): Float64Array {
+function capturePolynomial(given: unknown): Float64Array {
+  const coefficients = revivedList(given);
   const count = isList(coefficients) || coefficients instanceof ComplexVector ? coefficients.length : 0;
+  noteOrder(count - 1);
   ensureRoom(count - 1, 'roots');
   const { data } = captureValues(coefficients, 'coefficients', 'complex128', count);
   const first = data.findIndex((part) => part !== 0);

@@ -1,15 +1,25 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { codedError } from './errors.js';
+import { defaultTotalBytes, hostLimits } from './host.js';
 
 /** The exports of native/binding/addon.cc. */
 interface Addon {
   kernelId(name: string): number;
   run(id: number, ...args: unknown[]): unknown;
-  submit(done: (error: unknown, result: unknown) => void, id: number, ...args: unknown[]): number;
-  cancel(ticket: number): void;
+  /** Opens the channel by which results come back. It lives as long as the thread, in the async context of this call. */
+  connect(): void;
+  submit(
+    done: (error: unknown, result: unknown, queuedMs: number) => void,
+    bytes: number,
+    id: number,
+    ...args: unknown[]
+  ): number;
+  /** Returns the milliseconds that the job was queued. */
+  cancel(ticket: number): number;
   release(handle: number): void;
   heldBytes(): number;
+  bytesOf(handle: number): number;
 }
 
 interface Loaded {
@@ -34,6 +44,11 @@ export function loadedAddon(): Loaded {
   return loaded;
 }
 
+function withDefaults(native: Addon): Addon {
+  native.run(native.kernelId('runtime.setDefaultLimits'), hostLimits().threads, defaultTotalBytes());
+  return native;
+}
+
 function load(): Loaded {
   const platform = `${process.platform}-${process.arch}`;
   const prebuild = join(packageRoot, 'prebuilds', platform, 'eigenpack.node');
@@ -42,7 +57,7 @@ function load(): Loaded {
   const tried: string[] = [];
   for (const path of paths) {
     try {
-      if (existsSync(path)) return { addon: require(path), path, prebuilt: path === prebuild };
+      if (existsSync(path)) return { addon: withDefaults(require(path)), path, prebuilt: path === prebuild };
       tried.push(`${path}: no such file`);
     } catch (error) {
       tried.push(`${path}: ${error instanceof Error ? error.message : error}`);

@@ -5,6 +5,11 @@ export function jsonNumber(x: number): number | string {
   return Number.isFinite(x) ? x : String(x);
 }
 
+/** Undoes {@link jsonNumber}, and leaves any other value alone. */
+export function fromJsonNumber(value: unknown): unknown {
+  return value === 'Infinity' || value === '-Infinity' || value === 'NaN' ? Number(value) : value;
+}
+
 export function jsonNumbers(values: ArrayLike<number>): Array<number | string> {
   return Array.from(values, jsonNumber);
 }

@@ -1,5 +1,6 @@
 // Typed access to the C++ functions that native/binding registers.
 import { addon } from './addon.js';
+import { currentCall } from './call.js';
 import { codedError, type ErrorCode } from './errors.js';
 import type { Task } from './task.js';
 
@@ -50,17 +51,27 @@ export function runJob(id: number, args: unknown[]): unknown {
   }
 }
 
-/** Gives an error from C++ the class that goes with its code. */
+/** Gives an error from C++, or V8's for an array that it cannot allocate, the class that goes with its code. */
 export function fromNative(error: unknown): unknown {
+  if (error instanceof RangeError && error.message === 'Array buffer allocation failed') {
+    return codedError('ERR_TOO_LARGE', 'the system could not supply the memory that this problem needs', {
+      cause: error,
+    });
+  }
   if (typeof error !== 'object' || error === null || !('nativeCode' in error && 'message' in error)) return error;
   return codedError(error.nativeCode as ErrorCode, String(error.message));
 }
 
 /** Owns a native resource: `using lu = new Handle(yield* factor(A))`. Kernels take it as an argument. */
 export class Handle implements Disposable {
-  constructor(readonly id: number) {}
+  constructor(readonly id: number) {
+    const call = currentCall();
+    if (call) call.resources += addon().bytesOf(id);
+  }
 
   [Symbol.dispose](): void {
+    const call = currentCall();
+    if (call) call.resources -= addon().bytesOf(this.id);
     addon().release(this.id);
   }
 }

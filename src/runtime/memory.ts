@@ -1,14 +1,61 @@
 // Checks on memory, made before anything is allocated or read.
 import { isTypedArray } from 'node:util/types';
-import { maxBytes } from './config.js';
+import { currentCall } from './call.js';
+import { chosenTotalBytes, configure, maxBytes } from './config.js';
 import { codedError, shapeError } from './errors.js';
 import { INT32_MAX } from './options.js';
+import { canHoldInput, claimedBytes, UNCOUNTED_BYTES } from './room.js';
 
-/** Throws `ERR_TOO_LARGE` unless `bytes` is within `maxBytes`. `what` starts the message: "eig of order 90000". */
+/**
+ * Says that the call needs `bytes` in all, and throws `ERR_TOO_LARGE` if no call may. Its next step waits until
+ * `maxTotalBytes` has that much room. `what` starts the message: "eig of order 90000".
+ */
 export function ensureBytes(bytes: number, what: string): void {
-  if (bytes <= maxBytes()) return;
-  const need = `${what} needs ${formatBytes(bytes)}, and the limit is ${formatBytes(maxBytes())}`;
-  throw codedError('ERR_TOO_LARGE', `${need}. configure({ maxBytes }) changes it.`);
+  if (!(bytes <= maxBytes())) throw tooLarge(bytes, what, 'maxBytes', maxBytes());
+  const call = currentCall();
+  if (!call || bytes <= call.declared) return;
+  if (bytes > UNCOUNTED_BYTES && bytes > chosenTotalBytes())
+    throw tooLarge(bytes, what, 'maxTotalBytes', chosenTotalBytes());
+  call.declared = bytes;
+}
+
+function tooLarge(bytes: number, what: string, setting: string, limit: number): Error {
+  const need = `${what} needs ${formatBytes(bytes)}, and the limit is ${formatBytes(limit)}`;
+  return codedError('ERR_TOO_LARGE', `${need}. configure({ ${setting} }) changes it.`);
+}
+
+/** Comes before a copy of the user's input, which cannot wait. Throws `ERR_QUEUE_FULL` if there is no room for it. */
+export function holdInput(bytes: number, what: string): void {
+  ensureBytes(bytes, what);
+  const call = currentCall();
+  // What is copied after the first step is the solver's own, and part of what it has declared.
+  if (!call?.capturing) return;
+  call.input += bytes;
+  if (canHoldInput(call)) return;
+  const limit = `maxTotalBytes is ${formatBytes(configure().maxTotalBytes)}`;
+  const advice = 'Try again later, or raise the limit with configure({ maxTotalBytes }).';
+  throw codedError(
+    'ERR_QUEUE_FULL',
+    `${what} needs ${formatBytes(bytes)}, for which the calls in flight leave no room: ${limit}. ${advice}`,
+  );
+}
+
+/**
+ * The budget for native work that learns its own size as it goes: all that a call may have when it is alone, and else
+ * a part of the free room that every thread could take. Work that needs more calls {@link raiseBudget} and starts again.
+ */
+export function budget(): number {
+  const [call, most] = [currentCall(), Math.min(maxBytes(), chosenTotalBytes())];
+  const claimed = claimedBytes.now();
+  if (!call || claimed <= call.granted) return most;
+  const { threads, maxTotalBytes } = configure();
+  return Math.min(most, call.bytes + Math.max(0, maxTotalBytes - claimed) / (2 * threads));
+}
+
+/** As {@link ensureBytes}, with a margin: the work may know only that it needs at least this much. */
+export function raiseBudget(bytes: number, what: string): void {
+  ensureBytes(bytes, what);
+  ensureBytes(Math.min(1.5 * bytes, maxBytes(), chosenTotalBytes()), what);
 }
 
 /** Throws `ERR_TOO_LARGE` unless a size or workspace length fits the libraries' 32-bit integers. */

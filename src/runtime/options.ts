@@ -7,6 +7,8 @@ export type Check<T> = (value: unknown, name: string) => T;
 export interface CommonOptions {
   /** Stops the call with an `AbortError`. A blocking call sees it only before it starts and after a callback. */
   signal?: AbortSignal;
+  /** Lets the call take the arrays of a large `Matrix` or `SparseMatrix` in place of a copy, which leaves them empty. */
+  transfer?: boolean;
 }
 
 /** An options object after checking: an option that was absent or `undefined` is missing. */
@@ -116,5 +118,5 @@ const signal: Check<AbortSignal> = (value, name) => {
   return value;
 };
 
-/** The schema of {@link CommonOptions}, to spread into a solver's own. The runners act on `signal`. */
-export const commonOptions = { signal };
+/** The schema of {@link CommonOptions}, to spread into a solver's own. The runners act on them. */
+export const commonOptions = { signal, transfer: boolean };

@@ -1,0 +1,44 @@
+// The kernels of src/runtime, and the copies of src/matrix.
+#include <mutex>
+
+#include "binding/kernel.h"
+#include "core/claim.h"
+#include "core/copy.h"
+#include "core/job.h"
+
+namespace eigenpack::binding {
+namespace {
+
+// The first thread to load the addon sets them for the process.
+void setDefaultLimits(int threads, double totalBytes) {
+  static std::once_flag once;
+  std::call_once(once, [&] {
+    setThreadLimit(threads);
+    setTotalByteLimit(totalBytes);
+  });
+}
+
+std::shared_ptr<Claim> newClaim(int depth) { return std::make_shared<Claim>(depth); }
+
+// Another handle to the same resource.
+std::shared_ptr<Resource> share(std::shared_ptr<Resource> resource) { return resource; }
+
+const Kernels kernels{
+    kernel<&setDefaultLimits>("runtime.setDefaultLimits"),
+    kernel<&threadLimit>("runtime.threadLimit"),
+    kernel<&setThreadLimit>("runtime.setThreadLimit"),
+    kernel<&totalByteLimit>("runtime.totalByteLimit"),
+    kernel<&setTotalByteLimit>("runtime.setTotalByteLimit"),
+    kernel<&claimedBytes>("runtime.claimedBytes"),
+    kernel<&newClaim>("runtime.newClaim"),
+    kernel<&Claim::hold>("runtime.hold"),
+    kernel<&Claim::request>("runtime.request"),
+    kernel<&Claim::take>("runtime.take"),
+    kernel<&Claim::setPaused>("runtime.setPaused"),
+    kernel<&share>("runtime.share"),
+    kernel<&copyFinite>("runtime.copyFinite"),
+    kernel<&isAllFinite>("runtime.isAllFinite"),
+};
+
+}  // namespace
+}  // namespace eigenpack::binding
