@@ -30,7 +30,7 @@ const trees: Record<string, Tree> = {
       'matrix',
       'dense roots io lapack',
       'operators arpack',
-      'spectrum',
+      'spectrum factorize',
       'eigs/problem nonlinear/problem plot nag',
       'eigs/dense eigs/krylov nonlinear/approximation nonlinear/cork nonlinear/polynomial',
       'eigs nonlinear',

@@ -2,6 +2,7 @@
 export * from './common.js';
 export * from './dense/promises.js';
 export * from './eigs/promises.js';
+export * from './factorize/promises.js';
 export * from './io/promises.js';
 export * from './nonlinear/promises.js';
 export * from './roots/promises.js';

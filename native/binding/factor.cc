@@ -14,13 +14,15 @@ struct InverseRecord {
 
   template <class Visit>
   void fields(Visit&& visit) {
-    double bytes = static_cast<double>(inverse->bytes()), inverseNorm = inverse->norm();
+    double bytes = static_cast<double>(inverse->bytes()), inverseNorm = inverse->norm;
     bool complex = inverse->isComplex();
-    std::string method = inverse->method();
+    std::string method = inverse->description.method, kind = inverse->description.kind;
     visit("bytes", bytes);
     visit("inverseNorm", inverseNorm);
     visit("complex", complex);
     visit("method", method);
+    visit("kind", kind);
+    visit("inertia", inverse->description.inertia);
     visit("id", inverse);
   }
 };
@@ -61,6 +63,17 @@ Budgeted<InverseRecord> factor(std::shared_ptr<factor::Combination> sum, std::ve
   });
 }
 
+Budgeted<factor::Inertia> inertia(std::shared_ptr<factor::Combination> sum, std::vector<Complex> coefficients,
+                                  double bytes) {
+  return Budgeted<factor::Inertia>([&] { return sum->inertia(coefficients, Budget{bytes}); });
+}
+
+template <class T>
+void solveInPlace(std::shared_ptr<factor::Inverse> inverse, DenseView<T> B) {
+  require(B.rows == inverse->rows(), "right-hand sides that fit the factors");
+  inverse->applyBlock(vectors::Columns<const T>(B), vectors::Columns<T>(B));
+}
+
 Budgeted<std::string> definiteness(MatrixPointer a, double bytes) {
   return Budgeted<std::string>([&] { return factor::definiteness(*a, Budget{bytes}); });
 }
@@ -68,6 +81,9 @@ Budgeted<std::string> definiteness(MatrixPointer a, double bytes) {
 const Kernels kernels{
     kernel<&combine>("sparse.combine"),
     kernel<&factor>("sparse.factor"),
+    kernel<&inertia>("sparse.inertia"),
+    kernel<&factor::Combination::estimate>("sparse.estimate"),
+    kernel<&solveInPlace<double>, &solveInPlace<Complex>>("sparse.solveInPlace"),
     kernel<&definiteness>("sparse.definiteness"),
 };
 

@@ -1,9 +1,9 @@
 #include "factor/combination.h"
 
 #include <algorithm>
+#include <limits>
 
 #include "core/error.h"
-#include "factor/sparse_lu.h"
 
 namespace eigenpack::factor {
 namespace {
@@ -14,10 +14,59 @@ bool fillsItsBand(const Pattern& pattern) {
   return (2.0 * lower + upper + 1) * pattern.rows <= 3.0 * pattern.count();
 }
 
+// What the factors hold for each unknown besides their entries: at least its two scales and its two places.
+constexpr double kIndexBytes = 2 * sizeof(double) + 2 * sizeof(int);
+
 template <class T>
 void ensureFinite(std::span<T> values) {
   if (std::all_of(values.begin(), values.end(), [](T x) { return isFinite(x); })) return;
   throw Error("ERR_NOT_FINITE", "The shifted matrix must be finite; it overflowed. Scale the problem down.");
+}
+
+// Calls visit(i, j, aᵢⱼ, aⱼᵢ) for each stored entry.
+template <class T>
+void forMirrorImages(const OwnedMatrix<T>& a, auto visit) {
+  a.forEach([&](int i, int j, T value) {
+    if (i >= j) visit(i, j, value, a(j, i));
+  });
+}
+
+template <class T>
+void forMirrorImages(const Csr<T>& a, auto visit) {
+  const Pattern& at = *a.pattern;
+  // Row j is asked for ascending columns i, so one cursor a row finds every mirror image.
+  std::vector<int> cursors(at.indptr);
+  a.forEach([&](int i, int j, T value) {
+    int& p = cursors[j];
+    while (p < at.indptr[j + 1] && at.indices[p] < i) ++p;
+    visit(i, j, value, p < at.indptr[j + 1] && at.indices[p] == i ? a.values[p] : T{});
+  });
+}
+
+// Assembly in another order leaves mirror images a few roundings apart. They are measured against their own size and
+// against √(dᵢ dⱼ), where d is the size of the terms on the diagonal, so that units do not matter.
+template <class Storage>
+Symmetry symmetryOf(const Storage& a, std::vector<double> diagonal) {
+  constexpr double kRoundings = 16 * std::numeric_limits<double>::epsilon();
+  for (double& size : diagonal) size = std::sqrt(size);
+  bool hermitian = true, symmetric = true;
+  forMirrorImages(a, [&](int i, int j, auto value, auto image) {
+    const double allowed = kRoundings * std::max(roughMagnitude(value), diagonal[i] * diagonal[j]);
+    hermitian &= roughMagnitude(value - conjugate(image)) <= allowed;
+    symmetric &= roughMagnitude(value - image) <= allowed;
+  });
+  return hermitian ? Symmetry::kHermitian : symmetric ? Symmetry::kComplexSymmetric : Symmetry::kNone;
+}
+
+// entry(i, j) is a reference to an entry. They must be asked for in the order of the rows.
+template <class T>
+Cursor<T> entriesOf(Csr<T>& a) {
+  return Cursor<T>(a);
+}
+
+template <class T>
+DenseView<T> entriesOf(OwnedMatrix<T>& a) {
+  return a;
 }
 
 }  // namespace
@@ -32,37 +81,29 @@ Combination::Combination(int n, std::vector<std::shared_ptr<Matrix>> matrices) :
     allBanded &= matrix->isBanded();
   }
   if (dense) return;
-  Pattern pattern = diagonalPattern(n);
+  pattern_ = std::make_shared<Pattern>(diagonalPattern(n));
   for (const auto& matrix : matrices_) {
-    if (matrix) pattern = unite(pattern, *matrix->pattern());
+    if (!matrix) continue;
+    Pattern both = unite(*pattern_, *matrix->pattern());
+    if (both.count() == pattern_->count()) continue;
+    pattern_ =
+        both.count() == matrix->pattern()->count() ? matrix->pattern() : std::make_shared<Pattern>(std::move(both));
   }
-  banded_ = allBanded || fillsItsBand(pattern);
-  pattern_ = std::make_shared<Pattern>(std::move(pattern));
+  banded_ = allBanded || fillsItsBand(*pattern_);
 }
 
-template <class T>
-OwnedMatrix<T> Combination::denseSum(const std::vector<T>& coefficients) const {
-  OwnedMatrix<T> sum(n_, n_);
+template <class Storage, class T>
+Symmetry Combination::addUp(Storage& sum, const std::vector<T>& coefficients) const {
+  std::vector<double> diagonal(n_);
   for (size_t t = 0; t < matrices_.size(); ++t) {
     if (coefficients[t] == T{}) continue;
-    if (matrices_[t]) {
-      matrices_[t]->addTo(sum.data, coefficients[t]);
-    } else {
-      for (int i = 0; i < n_; ++i) sum(i, i) += coefficients[t];
-    }
-  }
-  ensureFinite(sum.entries());
-  return sum;
-}
-
-template <class T>
-Csr<T> Combination::sparseSum(const std::vector<T>& coefficients) const {
-  Csr<T> sum(pattern_);
-  for (size_t t = 0; t < matrices_.size(); ++t) {
-    if (coefficients[t] == T{}) continue;
-    Cursor<T> entry(sum);
+    auto entry = entriesOf(sum);
     const auto add = [&](int i, int j, auto value) {
-      if constexpr (kIsComplex<T> || !kIsComplex<decltype(value)>) entry(i, j) += times(coefficients[t], value);
+      if constexpr (kIsComplex<T> || !kIsComplex<decltype(value)>) {
+        const T term = times(coefficients[t], value);
+        entry(i, j) += term;
+        if (i == j) diagonal[i] = std::max(diagonal[i], magnitude(term));
+      }
     };
     if (matrices_[t]) {
       matrices_[t]->visit([&](const auto& a) { a.forEach(add); });
@@ -71,31 +112,79 @@ Csr<T> Combination::sparseSum(const std::vector<T>& coefficients) const {
     }
   }
   ensureFinite(sum.entries());
-  return sum;
+  return symmetryOf(sum, std::move(diagonal));
 }
 
-template <class T>
-std::shared_ptr<Inverse> Combination::factorSum(const std::vector<T>& coefficients, Budget budget) {
-  if (!pattern_) {
-    budget.ensure(static_cast<double>(n_) * n_ * sizeof(T));
-    return invert(n_, denseLu(denseSum(coefficients)));
-  }
-  if (banded_) return invert(n_, bandLu(sparseSum(coefficients), budget));
-  if (!plan_) plan_.emplace(*pattern_, budget, kIsComplex<T>);
-  return invert(n_, sparseLu(*plan_, sparseSum(coefficients), budget));
-}
-
-std::shared_ptr<Inverse> Combination::factor(const std::vector<Complex>& coefficients, Budget budget) {
+// Returns use(sum, symmetry), for a real or complex OwnedMatrix, or a Planned that has no plan yet.
+template <class Use>
+auto Combination::withSum(const std::vector<Complex>& coefficients, Budget budget, const Use& use) {
   require(coefficients.size() == matrices_.size(), "one coefficient a matrix");
+  const auto form = [&]<class T>(const std::vector<T>& c) {
+    const auto fill = [&](auto sum) {
+      const Symmetry symmetry = addUp(sum, c);
+      return use(sum, symmetry);
+    };
+    if (pattern_) return fill(Planned<T>{Csr<T>(pattern_), nullptr});
+    budget.ensure(static_cast<double>(n_) * n_ * sizeof(T));
+    return fill(OwnedMatrix<T>(n_, n_));
+  };
   std::vector<double> real;
   for (size_t t = 0; t < matrices_.size(); ++t) {
     const Complex c = coefficients[t];
-    if (c.imag() != 0 || (c.real() != 0 && matrices_[t] && matrices_[t]->isComplex())) {
-      return factorSum(coefficients, budget);
-    }
+    if (c.imag() != 0 || (c.real() != 0 && matrices_[t] && matrices_[t]->isComplex())) return form(coefficients);
     real.push_back(c.real());
   }
-  return factorSum(real, budget);
+  return form(real);
+}
+
+Orderings& Combination::orderings() { return orderings_ ? *orderings_ : orderings_.emplace(*pattern_); }
+
+template <class T>
+void Combination::makePlan(Planned<T>& sum, Symmetry symmetry, Budget budget) {
+  if (banded_) return;
+  if (!plan_) {
+    const EliminationTree& tree = orderings().best(kIsComplex<T>);
+    budget.ensure(((symmetry == Symmetry::kNone ? 2 : 1) * tree.entries + n_) * sizeof(T));
+    plan_.emplace(orderings().graph(), tree);
+    orderings_.reset();
+  }
+  sum.plan = &*plan_;
+}
+
+std::shared_ptr<Inverse> Combination::factor(const std::vector<Complex>& coefficients, Budget budget) {
+  return withSum(coefficients, budget, [&](auto& sum, Symmetry symmetry) {
+    if constexpr (requires { sum.plan; }) makePlan(sum, symmetry, budget);
+    return inverseOf(std::move(sum), symmetry, budget);
+  });
+}
+
+std::optional<Inertia> Combination::inertia(const std::vector<Complex>& coefficients, Budget budget) {
+  return withSum(coefficients, budget, [&](auto& sum, Symmetry symmetry) -> std::optional<Inertia> {
+    if (symmetry != Symmetry::kHermitian) return std::nullopt;
+    if constexpr (requires { sum.plan; }) makePlan(sum, symmetry, budget);
+    return inertiaOf(std::move(sum), budget);
+  });
+}
+
+Estimate Combination::estimate(const std::vector<Complex>& coefficients, double limit) {
+  return withSum(coefficients, Budget{INFINITY}, [&]<class Storage>(const Storage&, Symmetry symmetry) {
+    using T = typename Storage::Scalar;
+    const double n = n_, triangles = symmetry == Symmetry::kNone ? 2 : 1,
+                 flopsPerWork = triangles * (kIsComplex<T> ? 4 : 1);
+    const auto cost = [&](double entries, double work) {
+      return Estimate{(triangles * entries + n) * sizeof(T) + kIndexBytes * n, flopsPerWork * work};
+    };
+    if (!pattern_) return cost(n * (n - 1) / 2, n * n * n / 3);
+    if (banded_) {
+      // Row interchanges widen U by the lower bandwidth.
+      const auto [lower, upper] = bandwidths(*pattern_);
+      const double above = symmetry == Symmetry::kNone ? lower + upper : lower;
+      return cost(n * (lower + above) / 2, n * lower * above);
+    }
+    if (plan_) return cost((plan_->entries - n) / 2, plan_->work);
+    const EliminationTree& tree = orderings().best(kIsComplex<T>, limit / flopsPerWork);
+    return cost(tree.entries, tree.work);
+  });
 }
 
 }  // namespace eigenpack::factor

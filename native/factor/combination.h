@@ -3,11 +3,18 @@
 
 #include <optional>
 
-#include "factor/factors.h"
-#include "factor/multifrontal/plan.h"
+#include "factor/methods.h"
 #include "operators/matrix.h"
 
 namespace eigenpack::factor {
+
+// What a factorization would take if no pivot had to be put off.
+struct Estimate {
+  double bytes;  // of the factors
+  double flops;  // real additions and multiplications
+
+  void fields(auto visit) { visit("bytes", bytes), visit("flops", flops); }
+};
 
 class Combination final : public Resource {
  public:
@@ -19,18 +26,27 @@ class Combination final : public Resource {
   // Factors of the sum, which are real when all its terms are. Null when it is singular.
   std::shared_ptr<Inverse> factor(const std::vector<Complex>& coefficients, Budget budget);
 
+  // As inertiaOf. Nothing is returned unless the sum is Hermitian.
+  std::optional<Inertia> inertia(const std::vector<Complex>& coefficients, Budget budget);
+
+  // The ordering that this finds is kept for the factorizations. Where the flops are sure to be far beyond `limit`, the
+  // search for a good one is skipped, and the estimate errs upwards.
+  Estimate estimate(const std::vector<Complex>& coefficients, double limit);
+
  private:
+  template <class Use>
+  auto withSum(const std::vector<Complex>& coefficients, Budget budget, const Use& use);
+  template <class Storage, class T>
+  Symmetry addUp(Storage& sum, const std::vector<T>& coefficients) const;
   template <class T>
-  OwnedMatrix<T> denseSum(const std::vector<T>& coefficients) const;
-  template <class T>
-  Csr<T> sparseSum(const std::vector<T>& coefficients) const;
-  template <class T>
-  std::shared_ptr<Inverse> factorSum(const std::vector<T>& coefficients, Budget budget);
+  void makePlan(Planned<T>& sum, Symmetry symmetry, Budget budget);
+  Orderings& orderings();
 
   int n_;
   std::vector<std::shared_ptr<Matrix>> matrices_;
   std::shared_ptr<const Pattern> pattern_;  // with the whole diagonal; null when a matrix is dense
   bool banded_ = false;
+  std::optional<Orderings> orderings_;      // until there is a plan
   std::optional<multifrontal::Plan> plan_;  // made for the first sparse factorization
 };
 

@@ -1,7 +1,7 @@
 // Whether a Hermitian matrix can serve as an inner product.
 #pragma once
 
-#include "factor/lu.h"
+#include "factor/solver.h"
 #include "operators/matrix.h"
 
 namespace eigenpack::factor {

@@ -1,96 +1,100 @@
 #include "factor/factors.h"
 
-#include <algorithm>
-#include <random>
-
 #include "core/error.h"
-#include "lapack/blas.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::factor {
 namespace {
 
-// Two steps of inverse iteration.
-template <class T>
-double estimateInverseNorm(int n, Lu<T>& lu) {
-  Buffer<T> x = probeVector<T>(n);
-  double length = lapack::norm2(n, x.data()), estimate = 0;
-  for (int step = 0; step < 2; ++step) {
-    for (T& entry : x) entry /= length;
-    lu.solve(x.data());
-    if (!std::all_of(x.begin(), x.end(), [](T entry) { return isFinite(entry); })) return INFINITY;
-    length = lapack::norm2(n, x.data());
-    estimate = std::max(estimate, length);
-  }
-  return estimate;
-}
-
 template <class T>
 class Factors final : public Inverse {
  public:
-  Factors(int n, std::unique_ptr<Lu<T>> lu) : n_(n), lu_(std::move(lu)), norm_(estimateInverseNorm(n, *lu_)) {}
+  Factors(std::unique_ptr<Solver<T>> solver, Scales scales)
+      : n_(static_cast<int>(scales.rows.size())), solver_(std::move(solver)), scales_(std::move(scales)) {}
 
   int rows() const override { return n_; }
   int cols() const override { return n_; }
   bool isComplex() const override { return kIsComplex<T>; }
-  size_t bytes() const override { return lu_->bytes(); }
-  double norm() const override { return norm_; }
-  const char* method() const override { return lu_->method(); }
+  size_t bytes() const override { return solver_->bytes() + 2 * sizeof(double) * n_; }
 
-  void apply(const double* x, double* y) override {
+  void apply(const double* x, double* y) override { applyBlock(Columns(x, n_), Columns(y, n_)); }
+  void apply(const Complex* x, Complex* y) override { applyBlock(Columns(x, n_), Columns(y, n_)); }
+
+  void applyBlock(Columns<const double> X, Columns<double> Y) override {
     require(!kIsComplex<T>, "complex factors take complex vectors");
-    if constexpr (!kIsComplex<T>) solve(x, y);
+    if constexpr (!kIsComplex<T>) solve(X, Y);
   }
 
-  void apply(const Complex* x, Complex* y) override {
+  void applyBlock(Columns<const Complex> X, Columns<Complex> Y) override {
     if constexpr (kIsComplex<T>) {
-      solve(x, y);
+      solve(X, Y);
     } else {
-      solveParts(reinterpret_cast<const double*>(x), reinterpret_cast<double*>(y));
+      for (int j = 0; j < X.cols; j += kPairs) {
+        const int count = std::min(kPairs, X.cols - j);
+        solveParts(X.columns(j, count), Y.columns(j, count));
+      }
     }
   }
 
  private:
-  void solve(const T* x, T* y) {
-    std::copy_n(x, n_, y);
-    lu_->solve(y);
+  static constexpr int kPairs = 4;  // the complex columns whose parts fill the widest sweep
+
+  void solve(Columns<const T> X, Columns<T> Y) const {
+    const auto scale = [this](Columns<const T> from, const std::vector<double>& scales, Columns<T> to) {
+      for (int j = 0; j < from.cols; ++j) {
+        for (int i = 0; i < n_; ++i) to(i, j) = from(i, j) * scales[i];
+      }
+    };
+    scale(X, scales_.rows, Y);
+    solver_->solve(Y);
+    scale(Y, scales_.columns, Y);
   }
 
-  // Real factors take the real and the imaginary part in turn.
-  void solveParts(const double* x, double* y) {
-    if (part_.size() == 0) part_ = Buffer<double>(n_);
-    for (size_t offset : {0, 1}) {
-      for (size_t i = 0; i < part_.size(); ++i) part_[i] = x[2 * i + offset];
-      if (std::any_of(part_.begin(), part_.end(), [](double entry) { return entry != 0; })) lu_->solve(part_.data());
-      for (size_t i = 0; i < part_.size(); ++i) y[2 * i + offset] = part_[i];
+  // Real factors take the real and the imaginary parts as columns of their own.
+  void solveParts(Columns<const Complex> X, Columns<Complex> Y) const {
+    const OwnedMatrix<double> parts(n_, 2 * X.cols);
+    bool real = true;
+    for (int j = 0; j < X.cols; ++j) {
+      for (int i = 0; i < n_; ++i) {
+        parts(i, j) = X(i, j).real();
+        real &= (parts(i, X.cols + j) = X(i, j).imag()) == 0;
+      }
+    }
+    const Columns<double> needed(parts.data, n_, real ? X.cols : parts.cols);
+    solve(needed, needed);
+    for (int j = 0; j < X.cols; ++j) {
+      for (int i = 0; i < n_; ++i) Y(i, j) = {parts(i, j), parts(i, X.cols + j)};
     }
   }
 
   int n_;
-  std::unique_ptr<Lu<T>> lu_;
-  double norm_;
-  Buffer<double> part_;
+  std::unique_ptr<Solver<T>> solver_;
+  Scales scales_;
 };
 
 }  // namespace
 
 template <class T>
-std::shared_ptr<Inverse> invert(int n, std::unique_ptr<Lu<T>> lu) {
-  if (!lu) return nullptr;
-  auto inverse = std::make_shared<Factors<T>>(n, std::move(lu));
-  return std::isfinite(inverse->norm()) ? inverse : nullptr;
-}
-
-template <class T>
-Buffer<T> probeVector(int n) {
-  std::minstd_rand random(20231);
+std::shared_ptr<Inverse> invert(std::unique_ptr<Solver<T>> solver, Scales scales, Description description) {
+  if (!solver) return nullptr;
+  const auto inverse = std::make_shared<Factors<T>>(std::move(solver), std::move(scales));
+  inverse->description = description;
+  // Two steps of inverse iteration.
+  const int n = inverse->rows();
   Buffer<T> x(n);
-  for (T& entry : x) entry = 2.0 * static_cast<double>(random()) / std::minstd_rand::modulus - 1;
-  return x;
+  vectors::fillRandom(n, x.data(), kTrialSeed);
+  double length = vectors::norm(n, x.data());
+  for (int step = 0; step < 2; ++step) {
+    vectors::divide(n, x.data(), length, x.data());
+    inverse->apply(x.data(), x.data());
+    length = vectors::norm(n, x.data());
+    if (!std::isfinite(length)) return nullptr;
+    inverse->norm = std::max(inverse->norm, length);
+  }
+  return inverse;
 }
 
-template std::shared_ptr<Inverse> invert(int, std::unique_ptr<Lu<double>>);
-template std::shared_ptr<Inverse> invert(int, std::unique_ptr<Lu<Complex>>);
-template Buffer<double> probeVector(int);
-template Buffer<Complex> probeVector(int);
+template std::shared_ptr<Inverse> invert(std::unique_ptr<Solver<double>>, Scales, Description);
+template std::shared_ptr<Inverse> invert(std::unique_ptr<Solver<Complex>>, Scales, Description);
 
 }  // namespace eigenpack::factor

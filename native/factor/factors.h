@@ -1,25 +1,31 @@
-// LU factors as an operator.
+// Factors as an operator.
 #pragma once
 
-#include "factor/lu.h"
+#include "factor/scaling.h"
 #include "operators/operator.h"
 
 namespace eigenpack::factor {
 
-// x ↦ A⁻¹x.
-class Inverse : public Operator {
- public:
-  // A lower bound on ‖A⁻¹‖₂, which is close to it when A is nearly singular.
-  virtual double norm() const = 0;
-  virtual const char* method() const = 0;
+// How a matrix was factored. The names are those of src/operators/factor.ts.
+struct Description {
+  const char* method;
+  const char* kind = "lu";
+  std::optional<Inertia> inertia{};  // only where rounding errors cannot have changed it
 };
 
-// Null when `lu` is, or when a solve with it overflows.
-template <class T>
-std::shared_ptr<Inverse> invert(int n, std::unique_ptr<Lu<T>> lu);
+// x ↦ A⁻¹x. Unlike other operators, it serves any number of jobs at once.
+class Inverse : public Operator {
+ public:
+  // Y = A⁻¹X, where Y is X or does not overlap it. Several columns cost little more than one.
+  virtual void applyBlock(Columns<const double> X, Columns<double> Y) = 0;
+  virtual void applyBlock(Columns<const Complex> X, Columns<Complex> Y) = 0;
 
-// Entries in (−1, 1) that are the same on every call, and follow no pattern that a matrix might.
+  Description description{};
+  double norm = 0;  // a lower bound on ‖A⁻¹‖₂, which is close to it when A is nearly singular
+};
+
+// The inverse of A, from factors of R A C. Null when `solver` is, or when a solve with it overflows.
 template <class T>
-Buffer<T> probeVector(int n);
+std::shared_ptr<Inverse> invert(std::unique_ptr<Solver<T>> solver, Scales scales, Description description);
 
 }  // namespace eigenpack::factor

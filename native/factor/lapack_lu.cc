@@ -1,7 +1,8 @@
 // Dense and banded LU, by LAPACK.
 #include <algorithm>
 
-#include "factor/lu.h"
+#include "core/team.h"
+#include "factor/solver.h"
 #include "lapack/factorizations.h"
 #include "lapack/split_blas.h"
 
@@ -9,7 +10,7 @@ namespace eigenpack::factor {
 namespace {
 
 template <class T>
-class DenseLu final : public Lu<T> {
+class DenseLu final : public Solver<T> {
  public:
   explicit DenseLu(OwnedMatrix<T> a) : factors_(std::move(a)), pivots_(factors_.rows) {}
 
@@ -18,9 +19,11 @@ class DenseLu final : public Lu<T> {
     return lapack::getrf(factors_.rows, factors_.data, pivots_.data());
   }
 
-  void solve(T* b) override { lapack::getrs(factors_.rows, factors_.data, pivots_.data(), b); }
+  void solve(Columns<T> B) const override {
+    lapack::getrs(B.rows, B.cols, factors_.data, pivots_.data(), B.data, static_cast<int>(B.stride));
+  }
+
   size_t bytes() const override { return factors_.bytes() + pivots_.bytes(); }
-  const char* method() const override { return "dense"; }
 
  private:
   OwnedMatrix<T> factors_;
@@ -28,7 +31,7 @@ class DenseLu final : public Lu<T> {
 };
 
 template <class T>
-class BandLu final : public Lu<T> {
+class BandLu final : public Solver<T> {
  public:
   // Row interchanges widen U by the lower bandwidth.
   BandLu(int n, Bandwidths widths)
@@ -41,8 +44,15 @@ class BandLu final : public Lu<T> {
     return true;
   }
 
+  void solve(Columns<T> B) const override {
+    parallelFor(B.cols, [&](int j) { solveColumn(B.column(j)); });
+  }
+
+  size_t bytes() const override { return band_.bytes() + pivots_.bytes(); }
+
+ private:
   // ?gbtrs makes two BLAS calls a column, which for a narrow band cost far more than the arithmetic.
-  void solve(T* b) override {
+  void solveColumn(T* b) const {
     for (int j = 0; j < n_; ++j) {
       std::swap(b[j], b[pivots_[j] - 1]);
       const T *column = diagonal(j), x = b[j];
@@ -54,11 +64,7 @@ class BandLu final : public Lu<T> {
     }
   }
 
-  size_t bytes() const override { return band_.bytes() + pivots_.bytes(); }
-  const char* method() const override { return "band"; }
-
- private:
-  T* diagonal(int j) { return &band_(above_, j); }
+  T* diagonal(int j) const { return &band_(above_, j); }
 
   int n_;
   int kl_;
@@ -70,22 +76,22 @@ class BandLu final : public Lu<T> {
 }  // namespace
 
 template <class T>
-std::unique_ptr<Lu<T>> denseLu(OwnedMatrix<T> a) {
+std::unique_ptr<Solver<T>> denseLu(OwnedMatrix<T> a) {
   auto lu = std::make_unique<DenseLu<T>>(std::move(a));
   return lu->factor() ? std::move(lu) : nullptr;
 }
 
 template <class T>
-std::unique_ptr<Lu<T>> bandLu(const Csr<T>& a, Budget budget) {
+std::unique_ptr<Solver<T>> bandLu(const Csr<T>& a, Budget budget) {
   const Bandwidths widths = bandwidths(*a.pattern);
   budget.ensure((2.0 * widths.lower + widths.upper + 1) * a.rows * sizeof(T));
   auto lu = std::make_unique<BandLu<T>>(a.rows, widths);
   return lu->factor(a) ? std::move(lu) : nullptr;
 }
 
-template std::unique_ptr<Lu<double>> denseLu(OwnedMatrix<double>);
-template std::unique_ptr<Lu<Complex>> denseLu(OwnedMatrix<Complex>);
-template std::unique_ptr<Lu<double>> bandLu(const Csr<double>&, Budget);
-template std::unique_ptr<Lu<Complex>> bandLu(const Csr<Complex>&, Budget);
+template std::unique_ptr<Solver<double>> denseLu(OwnedMatrix<double>);
+template std::unique_ptr<Solver<Complex>> denseLu(OwnedMatrix<Complex>);
+template std::unique_ptr<Solver<double>> bandLu(const Csr<double>&, Budget);
+template std::unique_ptr<Solver<Complex>> bandLu(const Csr<Complex>&, Budget);
 
 }  // namespace eigenpack::factor

@@ -2,7 +2,7 @@
 #include <slu_ddefs.h>
 #include <slu_zdefs.h>
 
-#include "factor/lu.h"
+#include "factor/solver.h"
 #include "factor/superlu_session.h"
 
 namespace eigenpack::factor {
@@ -13,9 +13,9 @@ using Index = int_t;
 
 // Pᵣ A P꜀ = L U. L is stored by supernodes, whose diagonal blocks also hold their part of U; the rest of U by columns.
 template <class T>
-class SuperLu final : public Lu<T> {
+class SuperLu final : public Solver<T> {
  public:
-  SuperLu(int n, Budget budget) : n_(n), session_(budget), rowPlaces_(n), columnPlaces_(n), work_(n) {}
+  SuperLu(int n, Budget budget) : n_(n), session_(budget), rowPlaces_(n), columnPlaces_(n) {}
 
   ~SuperLu() override {
     if (!finished_) return;
@@ -52,12 +52,19 @@ class SuperLu final : public Lu<T> {
     return finished && info == 0;
   }
 
+  void solve(Columns<T> B) const override {
+    Buffer<T> work(n_);
+    for (int j = 0; j < B.cols; ++j) solveColumn(B.column(j), work.data());
+  }
+
+  size_t bytes() const override { return session_.bytes(); }
+
+ private:
   // ?gstrs allocates on every call, and makes several BLAS calls for each supernode however small.
-  void solve(T* b) override {
+  void solveColumn(T* b, T* x) const {
     const auto& l = *static_cast<const SCformat*>(l_.Store);
     const auto& u = *static_cast<const NCformat*>(u_.Store);
     const T *lValues = static_cast<const T*>(l.nzval), *uValues = static_cast<const T*>(u.nzval);
-    T* x = work_.data();
     for (int i = 0; i < n_; ++i) x[rowPlaces_[i]] = b[i];
     for (int j = 0; j < n_; ++j) {
       const int first = l.sup_to_col[l.col_to_sup[j]];
@@ -75,10 +82,6 @@ class SuperLu final : public Lu<T> {
     for (int j = 0; j < n_; ++j) b[j] = x[columnPlaces_[j]];
   }
 
-  size_t bytes() const override { return session_.bytes() + work_.bytes(); }
-  const char* method() const override { return "superlu"; }
-
- private:
   int n_;
   SuperLuSession session_;
   bool finished_ = false;
@@ -86,18 +89,17 @@ class SuperLu final : public Lu<T> {
   SuperMatrix u_{};
   std::vector<int> rowPlaces_;
   std::vector<int> columnPlaces_;
-  Buffer<T> work_;
 };
 
 }  // namespace
 
 template <class T>
-std::unique_ptr<Lu<T>> superLu(const Csr<T>& a, Budget budget) {
+std::unique_ptr<Solver<T>> superLu(const Csr<T>& a, Budget budget) {
   auto lu = std::make_unique<SuperLu<T>>(a.rows, budget);
   return lu->factor(a) ? std::move(lu) : nullptr;
 }
 
-template std::unique_ptr<Lu<double>> superLu(const Csr<double>&, Budget);
-template std::unique_ptr<Lu<Complex>> superLu(const Csr<Complex>&, Budget);
+template std::unique_ptr<Solver<double>> superLu(const Csr<double>&, Budget);
+template std::unique_ptr<Solver<Complex>> superLu(const Csr<Complex>&, Budget);
 
 }  // namespace eigenpack::factor

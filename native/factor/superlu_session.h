@@ -10,7 +10,7 @@
 #include <functional>
 #include <unordered_map>
 
-#include "factor/lu.h"
+#include "factor/solver.h"
 
 namespace eigenpack::factor {
 

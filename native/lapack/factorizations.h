@@ -29,10 +29,9 @@ bool getrf(int n, T* a, int* pivots) {
 }
 
 template <class T>
-void getrs(int n, const T* a, const int* pivots, T* x) {
-  const int one = 1;
+void getrs(int n, int count, const T* a, const int* pivots, T* x, int ldx) {
   int info = 0;
-  forScalar<T>(dgetrs_, zgetrs_)("N", &n, &one, a, &n, pivots, x, &n, &info, 1);
+  forScalar<T>(dgetrs_, zgetrs_)("N", &n, &count, a, &n, pivots, x, &ldx, &info, 1);
 }
 
 template <class T>

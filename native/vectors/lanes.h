@@ -12,22 +12,7 @@ using LooseQuad = Lanes<4>::Unaligned;
 template <class T>
 inline constexpr int kPerQuad = sizeof(Quad) / sizeof(T);
 
-// y -= factor·a. The vectors are counted from the end, so that calls which share that end load what the last stored.
-template <class T>
-EIGENPACK_INLINE void subtractMultiple(int n, const T* a, T factor, T* y) {
-  int i = 0;
-  for (; i < (n & (kPerQuad<T> - 1)); ++i) y[i] -= times(a[i], factor);
-  const double re = std::real(factor), im = std::imag(factor);
-  for (; i < n; i += kPerQuad<T>) {
-    __builtin_prefetch(reinterpret_cast<const char*>(a + i) + 2048);
-    const Quad entries = *reinterpret_cast<const LooseQuad*>(a + i);
-    Quad sum = *reinterpret_cast<const LooseQuad*>(y + i) - entries * re;
-    if constexpr (kIsComplex<T>) sum += __builtin_shufflevector(entries, entries, 1, 0, 3, 2) * Quad{im, -im, im, -im};
-    *reinterpret_cast<LooseQuad*>(y + i) = sum;
-  }
-}
-
-// Σ a[i]·x[i]. The first entries of x, which a triangular solve has only just found, are used last.
+// Σ a[i]·x[i].
 template <class T>
 EIGENPACK_INLINE T sumProducts(int n, const T* a, const T* x) {
   constexpr int kStep = 2 * kPerQuad<T>;

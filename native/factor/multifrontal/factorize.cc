@@ -5,9 +5,9 @@
 #include <mutex>
 #include <numeric>
 
+#include "core/job.h"
 #include "factor/multifrontal/stack.h"
 #include "factor/multifrontal/store.h"
-#include "factor/parallel.h"
 
 namespace eigenpack::factor::multifrontal {
 namespace {
@@ -17,6 +17,7 @@ struct Breakdown {};
 struct PlanOutgrown {};
 
 // What a front hands to its parent: the Schur complement on the candidates that it put off, and then on its border.
+// With a symmetry it is the lower triangle, packed by columns.
 template <class T>
 struct Contribution {
   std::unique_ptr<Buffer<T>> values;  // null when they are on the stack, as they are within a branch or the trunk
@@ -27,28 +28,38 @@ struct Contribution {
 // What one thread works in. It is passed from branch to branch.
 template <class T>
 struct Workspace {
-  explicit Workspace(size_t widest) : room(strideOf<T>(widest) * (widest + 1)), contributions(2 * widest * widest) {}
+  Workspace(size_t n, size_t widest)
+      : room(strideOf<T>(widest) * (widest + 1)), contributions(2 * widest * widest), placeOfStep(n) {}
 
   Stack<T> room;  // for the front
   Stack<T> contributions;
   Front<T> front;
-  std::vector<int> places;
+  Buffer<int> placeOfStep;  // in the front, for its own pivots and its border
+  std::vector<int> places;  // of a child's contribution
 };
 
 // One pass up the tree.
 template <class T>
 class Walk {
  public:
-  Walk(const Plan& plan, const Csr<T>& a, Pivoting pivoting, Budget budget)
-      : plan_(plan), a_(a), pivoting_(pivoting), budget_(budget), contributions_(plan.firsts.size()) {}
+  Walk(const Plan& plan, const Csr<T>& a, Symmetry symmetry, Pivoting pivoting, Budget budget)
+      : plan_(plan),
+        a_(a),
+        symmetry_(symmetry),
+        pivoting_(pivoting),
+        budget_(budget),
+        contributions_(plan.firsts.size()) {
+    if (!symmetric_) transposed_ = transpose(a);
+  }
 
   // Calls keep(b, front, pivots) for each front of branch b, where the trunk counts as the last branch.
   template <class Keep>
   void run(const Keep& keep) {
     const int branches = static_cast<int>(plan_.branches.size());
-    parallelTry(branches, [&](int b) {
+    parallelFor(branches, [&](int b) {
       climb(plan_.branches[b], [&](const Front<T>& front, int pivots) { keep(b, front, pivots); });
     });
+    while (idle_.size() > 1) idle_.pop_back();
     climb(plan_.trunk, [&](const Front<T>& front, int pivots) { keep(branches, front, pivots); });
   }
 
@@ -64,10 +75,11 @@ class Walk {
       const size_t size = strideOf<T>(m) * (m + 1);
       account(f, front.candidates, m, size + work.contributions.size());
       front.values = {work.room.push(size), m, m, strideOf<T>(m)};
-      std::fill_n(front.values.data, size, T{});
       assemble(f, work);
-      const std::optional<int> pivots = front.eliminate(pivoting_);
+      const std::optional<int> pivots =
+          symmetric_ ? eliminateSymmetric(front, symmetry_, pivoting_) : eliminateLu(front);
       if (!pivots) throw Breakdown{};
+      if (*pivots < m && plan_.borders[f].empty()) throw PlanOutgrown{};  // Only an overflow leaves a root unfinished.
       if (const double excess = factorEntries(*pivots, m - *pivots) - plan_.entriesOf(f))
         excess_ += static_cast<int64_t>(excess);
       keep(front, *pivots);
@@ -80,7 +92,7 @@ class Walk {
 
   Workspace<T> borrow() {
     const std::lock_guard lock(mutex_);
-    if (idle_.empty()) return Workspace<T>(plan_.widest);
+    if (idle_.empty()) return Workspace<T>(a_.rows, plan_.widest);
     Workspace<T> work = std::move(idle_.back());
     idle_.pop_back();
     return work;
@@ -90,10 +102,10 @@ class Walk {
   void name(int f, Front<T>& front) const {
     front.rows.clear();
     for (int step = plan_.firsts[f]; step < plan_.firsts[f + 1]; ++step) front.rows.push_back(step);
-    front.columns = front.rows;
+    if (!symmetric_) front.columns = front.rows;
     const auto append = [&](std::span<const int> rows, std::span<const int> columns) {
       front.rows.insert(front.rows.end(), rows.begin(), rows.end());
-      front.columns.insert(front.columns.end(), columns.begin(), columns.end());
+      if (!symmetric_) front.columns.insert(front.columns.end(), columns.begin(), columns.end());
     };
     for (int child : plan_.children[f]) append(contributions_[child].rows, contributions_[child].columns);
     front.candidates = static_cast<int>(front.rows.size());
@@ -103,49 +115,90 @@ class Walk {
   // Each pivot that is put off adds a row and a column to the fronts that it passes through, which costs time.
   void account(int f, int candidates, int m, size_t working) {
     const int64_t inherited = candidates - plan_.pivots(f);
-    if (inherited > 0 && (detours_ += inherited * (2 * int64_t{m} - inherited)) > 8 * plan_.entries + 1e5)
-      throw PlanOutgrown{};
-    budget_.ensure(fixedBytes_ + (plan_.entries + excess_ + working) * sizeof(T));
+    if (inherited > 0 && (detours_ += inherited * (2 * int64_t{m} - inherited)) > mostDetours_) throw PlanOutgrown{};
+    const double kept = pivoting_ == Pivoting::kPositive ? 0 : (plan_.entries + excess_) / (symmetric_ ? 2 : 1);
+    budget_.ensure(fixedBytes_ + (kept + working) * sizeof(T));
   }
+
+  // Where column j starts in a contribution of order m.
+  size_t startOf(size_t j, size_t m) const { return symmetric_ ? j * (2 * m - j + 1) / 2 : j * m; }
 
   // The children are taken last first, which is the order of the stack.
   void assemble(int f, Workspace<T>& work) {
-    const auto F = work.front.values;
-    const int own = plan_.pivots(f), inherited = work.front.candidates - own;
-    const auto shifted = [&](int place) { return place < own ? place : place + inherited; };
-    for (const auto [source, row, column] : plan_.placements[f]) F(shifted(row), shifted(column)) = a_.values[source];
-    const auto children = plan_.children[f];
-    std::vector<int>& places = work.places;
+    const Columns<T> F = work.front.values;
+    const int own = plan_.pivots(f), m = F.rows;
     int end = work.front.candidates;
-    for (auto child = children.rbegin(); child != children.rend(); ++child) {
-      const Contribution<T> contribution = std::move(contributions_[*child]);
-      places.resize(contribution.rows.size());
-      std::iota(places.begin(), places.end(), end -= static_cast<int>(places.size()));
-      for (int place : plan_.places[*child]) places.push_back(shifted(place));
-      const T* value =
-          contribution.values ? contribution.values->data() : work.contributions.pop(places.size() * places.size());
-      for (int j : places) {
-        T* const column = F.column(j);
-        for (int i : places) column[i] += *value++;
+    for (int place = 0; place < m; ++place) {
+      if (place < own || place >= end) work.placeOfStep[work.front.rows[place]] = place;
+    }
+    eachColumn(m, [&](int j) { std::fill(F.column(j) + (symmetric_ ? j : 0), F.column(j + 1), T{}); });
+    for (int k = 0; k < own; ++k) {
+      // An entry belongs to the front that eliminates the earlier of its row and its column.
+      const auto take = [&, step = plan_.firsts[f] + k](const Csr<T>& a, auto put) {
+        const Pattern& at = *a.pattern;
+        for (int p = at.indptr[plan_.order[step]], last = at.indptr[plan_.order[step] + 1]; p < last; ++p) {
+          if (const int other = plan_.steps[at.indices[p]]; other >= step) put(work.placeOfStep[other], a.values[p]);
+        }
+      };
+      if (symmetric_) {
+        take(a_, [&](int i, T value) { F(i, k) = mirror(value, symmetry_); });
+      } else {
+        take(a_, [&](int j, T value) { F(k, j) = value; });
+        take(*transposed_, [&](int i, T value) { F(i, k) = value; });
       }
     }
+    const auto children = plan_.children[f];
+    std::vector<int>& places = work.places;
+    for (auto child = children.rbegin(); child != children.rend(); ++child) {
+      const Contribution<T> contribution = std::move(contributions_[*child]);
+      const int putOff = static_cast<int>(contribution.rows.size());
+      places.resize(putOff);
+      std::iota(places.begin(), places.end(), end -= putOff);
+      for (int step : plan_.borders[*child]) places.push_back(work.placeOfStep[step]);
+      const size_t size = startOf(places.size(), places.size());
+      extendAdd(F, contribution.values ? contribution.values->data() : work.contributions.pop(size), places, putOff);
+    }
+  }
+
+  // Only the first `putOff` places are out of order, and so can take an entry across the diagonal.
+  void extendAdd(Columns<T> F, const T* values, std::span<const int> places, int putOff) const {
+    const int m = static_cast<int>(places.size());
+    eachColumn(m, [&](int j) {
+      const T* value = values + startOf(j, m);
+      T* const column = F.column(places[j]);
+      if (!symmetric_ || j >= putOff) {
+        for (int i : places.subspan(symmetric_ ? j : 0)) column[i] += *value++;
+        return;
+      }
+      for (int i : places.subspan(j)) {
+        (i >= places[j] ? column[i] : F(places[j], i)) += i >= places[j] ? *value : mirror(*value, symmetry_);
+        ++value;
+      }
+    });
   }
 
   void handOn(int f, Workspace<T>& work, int pivots) {
     const Front<T>& front = work.front;
-    const auto F = front.values;
-    const size_t rest = F.rows - pivots;
+    const int rest = front.values.rows - pivots;
     if (rest == 0) return;
+    const Columns<T> S = front.values.columns(pivots, rest).rowRange(pivots, rest);
     auto& [values, rows, columns] = contributions_[f];
     rows.assign(front.rows.begin() + pivots, front.rows.begin() + front.candidates);
-    columns.assign(front.columns.begin() + pivots, front.columns.begin() + front.candidates);
-    if (plan_.leavesBranch[f]) values = std::make_unique<Buffer<T>>(rest * rest);
-    T* next = values ? values->data() : work.contributions.push(rest * rest);
-    for (int j = pivots; j < F.cols; ++j) next = std::copy_n(F.column(j) + pivots, rest, next);
+    if (!symmetric_) columns.assign(front.columns.begin() + pivots, front.columns.begin() + front.candidates);
+    if (plan_.leavesBranch[f]) values = std::make_unique<Buffer<T>>(startOf(rest, rest));
+    T* const out = values ? values->data() : work.contributions.push(startOf(rest, rest));
+    eachColumn(rest, [&](int j) {
+      std::copy(S.column(j) + (symmetric_ ? j : 0), S.column(j) + rest, out + startOf(j, rest));
+    });
   }
 
   const Plan& plan_;
   const Csr<T>& a_;
+  std::optional<Csr<T>> transposed_;  // for LU
+  Symmetry symmetry_;
+  bool symmetric_ = symmetry_ != Symmetry::kNone;
+  // With a symmetry it is worth going on for longer, since no other method gives the inertia.
+  double mostDetours_ = symmetric_ ? 32 * plan_.entries + 1e7 : 8 * plan_.entries + 1e5;
   Pivoting pivoting_;
   Budget budget_;
   double fixedBytes_ = static_cast<double>(plan_.bytes() + a_.bytes());
@@ -159,11 +212,13 @@ class Walk {
 }  // namespace
 
 template <class T>
-Outcome<T> factorize(const Plan& plan, const Csr<T>& a, Budget budget) {
-  std::vector<Store<T>> stores(plan.branches.begin(), plan.branches.end());
-  stores.emplace_back(plan.trunk);
+Outcome<T> factorize(const Plan& plan, const Csr<T>& a, Symmetry symmetry, Budget budget) {
+  std::vector<Store<T>> stores;
+  const double share = symmetry == Symmetry::kNone ? 1 : 0.5;
+  for (const Branch& branch : plan.branches) stores.emplace_back(share * branch.entries, symmetry);
+  stores.emplace_back(share * plan.trunk.entries, symmetry);
   try {
-    Walk<T>(plan, a, Pivoting::kThreshold, budget).run([&](int b, const Front<T>& front, int pivots) {
+    Walk<T>(plan, a, symmetry, Pivoting::kThreshold, budget).run([&](int b, const Front<T>& front, int pivots) {
       stores[b].keep(front, pivots);
     });
   } catch (const Breakdown&) {
@@ -171,21 +226,21 @@ Outcome<T> factorize(const Plan& plan, const Csr<T>& a, Budget budget) {
   } catch (const PlanOutgrown&) {
     return {};
   }
-  return {link(plan, std::move(stores))};
+  return link(plan.order, std::move(stores));
 }
 
 template <class T>
 bool hasCholesky(const Plan& plan, const Csr<T>& a, Budget budget) {
   try {
-    Walk<T>(plan, a, Pivoting::kPositive, budget).run([](int, const Front<T>&, int) {});
+    Walk<T>(plan, a, Symmetry::kHermitian, Pivoting::kPositive, budget).run([](int, const Front<T>&, int) {});
     return true;
   } catch (const Breakdown&) {
     return false;
   }
 }
 
-template Outcome<double> factorize(const Plan&, const Csr<double>&, Budget);
-template Outcome<Complex> factorize(const Plan&, const Csr<Complex>&, Budget);
+template Outcome<double> factorize(const Plan&, const Csr<double>&, Symmetry, Budget);
+template Outcome<Complex> factorize(const Plan&, const Csr<Complex>&, Symmetry, Budget);
 template bool hasCholesky(const Plan&, const Csr<double>&, Budget);
 template bool hasCholesky(const Plan&, const Csr<Complex>&, Budget);
 

@@ -67,7 +67,7 @@ std::vector<int> formFronts(Plan& plan, const EliminationTree& tree) {
 }
 
 // A border is what lies beyond the pivots in their neighbours and in the children's borders.
-void findBorders(Plan& plan, const Graph& graph, const std::vector<int>& steps) {
+void findBorders(Plan& plan, const Graph& graph) {
   std::vector<int> seenBy(graph.rows, -1), border;
   for (int front = 0; plan.firsts[front] < graph.rows; ++front) {
     const int end = plan.firsts[front + 1];
@@ -79,36 +79,11 @@ void findBorders(Plan& plan, const Graph& graph, const std::vector<int>& steps) 
       for (int step : plan.borders[child]) include(step);
     }
     for (int step = plan.firsts[front]; step < end; ++step) {
-      for (int neighbour : graph.row(plan.order[step])) include(steps[neighbour]);
+      for (int neighbour : graph.row(plan.order[step])) include(plan.steps[neighbour]);
     }
     std::sort(border.begin(), border.end());
     plan.borders.items.insert(plan.borders.items.end(), border.begin(), border.end());
     plan.borders.close();
-  }
-}
-
-// An entry belongs to the front that eliminates the earlier of its row and its column.
-void findPlaces(Plan& plan, const Pattern& pattern, const std::vector<int>& steps) {
-  const int count = static_cast<int>(plan.firsts.size()) - 1;
-  std::vector<int> owners(pattern.rows), places(pattern.rows);
-  for (int front = 0; front < count; ++front) std::fill_n(&owners[plan.firsts[front]], plan.pivots(front), front);
-  plan.placements = gather<Placement>(count, [&](auto add) {
-    for (int i = 0; i < pattern.rows; ++i) {
-      for (int p = pattern.indptr[i]; p < pattern.indptr[i + 1]; ++p) {
-        const int row = steps[i], column = steps[pattern.indices[p]];
-        add(owners[std::min(row, column)], Placement{p, row, column});
-      }
-    }
-  });
-  plan.places = plan.borders;
-  for (int front = 0; front < count; ++front) {
-    int place = 0;
-    for (; place < plan.pivots(front); ++place) places[plan.firsts[front] + place] = place;
-    for (int step : plan.borders[front]) places[step] = place++;
-    for (Placement& entry : plan.placements[front]) entry = {entry.source, places[entry.row], places[entry.column]};
-    for (int child : plan.children[front]) {
-      for (int& step : plan.places[child]) step = places[step];
-    }
   }
 }
 
@@ -137,20 +112,16 @@ void divide(Plan& plan, const std::vector<int>& parents) {
 
 }  // namespace
 
-Plan::Plan(const Pattern& pattern, Budget budget, bool complex) {
-  const Graph graph = graphOf(pattern);
-  const EliminationTree tree = chooseOrder(graph, complex);
-  budget.ensure((2 * tree.entries + graph.rows) * (complex ? sizeof(Complex) : sizeof(double)));
+Plan::Plan(const Graph& graph, const EliminationTree& tree) : work(tree.work) {
   checkpoint();
-  const std::vector<int> parents = formFronts(*this, tree), steps = inverse(order);
-  findBorders(*this, graph, steps);
-  findPlaces(*this, pattern, steps);
+  const std::vector<int> parents = formFronts(*this, tree);
+  steps = inverse(order);
+  findBorders(*this, graph);
   divide(*this, parents);
 }
 
 size_t Plan::bytes() const {
-  return (order.size() + 2 * firsts.size()) * sizeof(int) + children.bytes() + borders.bytes() + places.bytes() +
-         placements.bytes();
+  return 2 * (order.size() + firsts.size()) * sizeof(int) + children.bytes() + borders.bytes();
 }
 
 }  // namespace eigenpack::factor::multifrontal

@@ -5,7 +5,6 @@
 // added into the parent front. (Duff and Reid, 1983; Liu, SIAM Review 34, 1992.)
 #pragma once
 
-#include "factor/lu.h"
 #include "factor/ordering/graph.h"
 
 namespace eigenpack::factor::multifrontal {
@@ -22,13 +21,6 @@ struct Lists {
   size_t bytes() const { return starts.size() * sizeof(size_t) + items.size() * sizeof(Item); }
 };
 
-// Where an entry of the matrix goes. A front's places are its pivots and then its border.
-struct Placement {
-  int source;
-  int row;
-  int column;
-};
-
 // Fronts that one thread takes in turn.
 struct Branch {
   std::vector<int> fronts;
@@ -40,24 +32,23 @@ inline double factorEntries(double pivots, double rest) { return pivots * (pivot
 
 // Unknowns are named by the step at which they are to be eliminated, and fronts are numbered children first.
 struct Plan {
-  // Stops as soon as it is known that real or complex factors would exceed the budget.
-  Plan(const Pattern& pattern, Budget budget, bool complex);
+  Plan(const Graph& graph, const EliminationTree& tree);
 
   int pivots(int front) const { return firsts[front + 1] - firsts[front]; }
   double entriesOf(int front) const { return factorEntries(pivots(front), borders[front].size()); }
   size_t bytes() const;
 
   Order order;
+  std::vector<int> steps;   // its inverse
   std::vector<int> firsts;  // each front's first pivot, and then n
   Lists<int> children;
-  Lists<int> borders;  // ascending
-  Lists<int> places;   // of each unknown of the border, in the parent front
-  Lists<Placement> placements;
+  Lists<int> borders;              // ascending
   std::vector<Branch> branches;    // whole subtrees, which do not depend on each other
   std::vector<bool> leavesBranch;  // whether a front is in a branch and its parent is not
   Branch trunk;                    // the fronts above them
   size_t widest = 0;               // the order of the largest front
   double entries = 0;              // of L and U, if no pivot has to be put off
+  double work = 0;                 // as in EliminationTree
 };
 
 }  // namespace eigenpack::factor::multifrontal

@@ -1,37 +1,63 @@
-// Takes the factors out of each front as it is finished, and solves with them once all are.
+// Takes the factors out of each front as it is finished.
 #pragma once
 
+#include "factor/multifrontal/factorize.h"
 #include "factor/multifrontal/front.h"
-#include "factor/multifrontal/plan.h"
-#include "factor/multifrontal/sweeps.h"
 
 namespace eigenpack::factor::multifrontal {
+
+// The most pivots in a panel. Their triangle is solved with on one thread, and their unknowns stay in the cache.
+inline constexpr int kWidestPanel = 128;
+
+// Some columns of L, and of Uᵀ, in L D U with unit triangles. A solve is bound by the speed of memory, so each is one
+// stream with no gaps: row by row, first below the diagonal of the pivots' triangle, and then the rest.
+template <class T>
+struct Panel {
+  int first;  // The step of its first pivot. The others follow.
+  int width;
+  int rest;
+  size_t names;  // where the rest start in the store's rows and columns
+  const T* lower;
+  const T* upper;  // the same, with a symmetry
+};
 
 // The factors of one branch, or of the trunk.
 template <class T>
 class Store {
  public:
-  explicit Store(const Branch& branch) : expected_(static_cast<size_t>(branch.entries)) {}
+  Store(double expectedEntries, Symmetry symmetry)
+      : symmetry(symmetry), expected_(static_cast<size_t>(expectedEntries)) {}
 
   void keep(const Front<T>& front, int pivots);
   size_t bytes() const;
 
-  Sweeps<T> sweeps;            // Until they are linked, its rows and columns name unknowns as the plan does.
-  std::vector<int> pivotRows;  // The row and the column of each pivot, named in the same way.
-  std::vector<int> pivotColumns;
+  // The entries of D⁻¹ beside the diagonal, for the 2×2 pivot at `step` and the next.
+  struct Pair {
+    int step;
+    T lower, upper;
+  };
+
+  Symmetry symmetry;
+  std::vector<Panel<T>> panels;
+  std::vector<T> diagonal;  // of D⁻¹
+  std::vector<Pair> pairs;
+  int negative = 0;
+  // Until the stores are linked, these name unknowns as the plan does. With a symmetry, the columns are left empty.
+  std::vector<int> rows, columns;
+  std::vector<int> pivotRows, pivotColumns;
 
  private:
-  // Room at either end of the newest block, for L from the front and U from the back.
+  void keepPivots(const Front<T>& front, int pivots);
   void reserve(size_t entries);
 
   size_t expected_;
   std::vector<Buffer<T>> blocks_;
-  T* lowerEnd_ = nullptr;
+  T* lowerEnd_ = nullptr;  // The newest block fills with L from the front, and with U from the back.
   T* upperStart_ = nullptr;
 };
 
-// `stores` has one for each of the plan's branches, and then the trunk's.
+// Makes a solver of the stores of the branches, which are followed by the trunk's.
 template <class T>
-std::unique_ptr<Lu<T>> link(const Plan& plan, std::vector<Store<T>> stores);
+Outcome<T> link(const Order& order, std::vector<Store<T>> stores);
 
 }  // namespace eigenpack::factor::multifrontal

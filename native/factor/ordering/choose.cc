@@ -4,8 +4,9 @@
 #include <numeric>
 
 #include "core/error.h"
+#include "core/job.h"
+#include "core/team.h"
 #include "factor/ordering/separator.h"
-#include "factor/parallel.h"
 
 extern "C" int amd_order(int n, const int* starts, const int* indices, int* order, double* control, double* info);
 
@@ -14,13 +15,9 @@ namespace {
 
 // What dissection takes for each edge and level, in real multiplications, over the share of them that it may save.
 constexpr double kPriceOfDissection = 1000;
+// The largest factor by which it cuts the work of minimum degree, on cubes of a million unknowns.
+constexpr double kMostSaving = 10;
 constexpr int kLeaf = 100;
-
-Order naturalOrder(int n) {
-  Order order(n);
-  std::iota(order.begin(), order.end(), 0);
-  return order;
-}
 
 Order minimumDegree(const Graph& graph) {
   Order order = naturalOrder(graph.rows);
@@ -40,6 +37,7 @@ struct Piece {
 
 // Either orders the piece, or puts a separator last and returns the two parts.
 std::array<Piece, 2> dissect(const Piece& piece, Order& order) {
+  checkpoint();
   const Graph& graph = piece.graph;
   const std::vector<Side> sides = graph.rows > kLeaf ? bisect(graph) : std::vector<Side>(graph.rows, kSeparator);
   std::array<int, 3> sizes{};
@@ -73,7 +71,7 @@ Order nestedDissection(const Graph& graph) {
   Order order(graph.rows);
   for (std::vector<Piece> level{{graph, naturalOrder(graph.rows)}}; !level.empty();) {
     std::vector<std::array<Piece, 2>> parts(level.size());
-    parallelTry(static_cast<int>(level.size()), [&](int p) { parts[p] = dissect(level[p], order); });
+    parallelFor(static_cast<int>(level.size()), [&](int p) { parts[p] = dissect(level[p], order); });
     level.clear();
     for (auto& pair : parts) {
       for (Piece& part : pair) {
@@ -86,11 +84,26 @@ Order nestedDissection(const Graph& graph) {
 
 }  // namespace
 
-EliminationTree chooseOrder(const Graph& graph, bool complex) {
-  EliminationTree quick = eliminate(graph, minimumDegree(graph));
-  if (quick.work * (complex ? 4 : 1) <= kPriceOfDissection * graph.count() * std::log2(graph.rows)) return quick;
-  EliminationTree dissected = eliminate(graph, nestedDissection(graph));
-  return std::move(dissected.work < quick.work ? dissected : quick);
+Orderings::Orderings(const Pattern& pattern)
+    : graph_(graphOf(pattern)), groups_(groupAlike(graph_)), best_(expand(minimumDegree(ordered()))) {}
+
+EliminationTree Orderings::expand(const Order& ofGroups) const {
+  if (groups_.firsts.empty()) return eliminate(graph_, ofGroups);
+  Order order;
+  for (int group : ofGroups) {
+    for (int v = groups_.firsts[group]; v >= 0; v = groups_.next[v]) order.push_back(v);
+  }
+  return eliminate(graph_, order);
+}
+
+const EliminationTree& Orderings::best(bool complex, double limit) {
+  const Graph& graph = ordered();
+  if (dissected_ || best_.work > kMostSaving * limit) return best_;
+  if (best_.work * (complex ? 4 : 1) <= kPriceOfDissection * graph.count() * std::log2(graph.rows)) return best_;
+  EliminationTree tree = expand(nestedDissection(graph));
+  if (tree.work < best_.work) best_ = std::move(tree);
+  dissected_ = true;
+  return best_;
 }
 
 }  // namespace eigenpack::factor

@@ -57,6 +57,45 @@ Graph graphOf(const Pattern& pattern) {
   return graph;
 }
 
+Groups groupAlike(const Graph& graph) {
+  // The orderings take every group to weigh the same, so none may be much larger than the others.
+  constexpr int kLargest = 8;
+  const int n = graph.rows;
+  std::vector<int64_t> sums(n);
+  for (int v = 0; v < n; ++v) sums[v] = std::accumulate(graph.row(v).begin(), graph.row(v).end(), int64_t{v});
+  Groups groups{{0, 0, {0}, {}}, {}, std::vector<int>(n, -1)};
+  std::vector<int> numbers(n, -1), seenBy(n, -1);
+  for (int v = 0; v < n; ++v) {
+    if (numbers[v] >= 0) continue;
+    numbers[v] = static_cast<int>(groups.firsts.size());
+    groups.firsts.push_back(v);
+    seenBy[v] = v;
+    for (int u : graph.row(v)) seenBy[u] = v;
+    int last = v, size = 1;
+    for (int u : graph.row(v)) {
+      if (numbers[u] >= 0 || sums[u] != sums[v] || graph.row(u).size() != graph.row(v).size()) continue;
+      if (!std::ranges::all_of(graph.row(u), [&](int w) { return seenBy[w] == v; })) continue;
+      numbers[last = groups.next[last] = u] = numbers[v];
+      if (++size == kLargest) break;
+    }
+  }
+  if (groups.firsts.size() > 0.75 * n) return {};
+  groups.graph.rows = groups.graph.cols = static_cast<int>(groups.firsts.size());
+  for (int v : groups.firsts) {
+    for (int u : graph.row(v)) {
+      if (groups.firsts[numbers[u]] == u) groups.graph.indices.push_back(numbers[u]);
+    }
+    groups.graph.indptr.push_back(groups.graph.count());
+  }
+  return groups;
+}
+
+Order naturalOrder(int n) {
+  Order order(n);
+  std::iota(order.begin(), order.end(), 0);
+  return order;
+}
+
 std::vector<int> inverse(const Order& order) {
   std::vector<int> steps(order.size());
   for (size_t k = 0; k < order.size(); ++k) steps[order[k]] = static_cast<int>(k);

@@ -15,6 +15,7 @@ Graph graphOf(const Pattern& pattern);
 // order[k] is the vertex that is eliminated at step k.
 using Order = std::vector<int>;
 
+Order naturalOrder(int n);
 std::vector<int> inverse(const Order& order);
 
 // The shape of the Cholesky factor, by steps. Steps are numbered so that each subtree is contiguous, root last.
@@ -32,7 +33,35 @@ EliminationTree eliminate(const Graph& graph, const Order& order);
 // The nodes of a forest, each after its descendants and with siblings in their own order. Parents follow children.
 Order postorder(const std::vector<int>& parents);
 
-// The cheapest of the fill-reducing orders that are worth trying for a real or a complex matrix.
-EliminationTree chooseOrder(const Graph& graph, bool complex);
+// Vertices that have the same neighbours, and are each other's, as the unknowns at one node of a mesh do. Ordering the
+// groups is several times quicker, and finds better separators.
+struct Groups {
+  Graph graph;              // empty where too few vertices are alike
+  std::vector<int> firsts;  // a vertex of each group
+  std::vector<int> next;    // of the same group, or −1
+};
+
+Groups groupAlike(const Graph& graph);
+
+// Fill-reducing orders for a pattern, each found when it is first needed.
+class Orderings {
+ public:
+  explicit Orderings(const Pattern& pattern);
+
+  const Graph& graph() const { return graph_; }
+
+  // The cheapest of those that are worth trying for a real or a complex matrix. No more are tried where the work is
+  // sure to stay far above `limit`.
+  const EliminationTree& best(bool complex, double limit = INFINITY);
+
+ private:
+  const Graph& ordered() const { return groups_.firsts.empty() ? graph_ : groups_.graph; }
+  EliminationTree expand(const Order& ofGroups) const;
+
+  Graph graph_;
+  Groups groups_;
+  EliminationTree best_;
+  bool dissected_ = false;
+};
 
 }  // namespace eigenpack::factor

@@ -6,16 +6,12 @@
 
 #include "core/job.h"
 #include "core/team.h"
-#include "operators/storage.h"
 #include "vectors/tiles.h"
 
 namespace eigenpack::factor::multifrontal {
 namespace {
 
-using operators::roughMagnitude;
-using vectors::Columns;
-
-constexpr double kThreshold = 0.05;
+constexpr double kThreshold = 0.05;  // how much smaller a pivot may be than the entries in the border
 constexpr int kPanel = 48;
 constexpr int kStrip = 64;  // the columns that one thread updates at a time
 
@@ -65,8 +61,7 @@ constexpr int kPutOff = -1, kBreakdown = -2;
 
 // The row of the pivot for step k, or one of the two above.
 template <class T>
-int choosePivot(std::span<const T> column, int k, int candidates, Pivoting pivoting) {
-  if (pivoting == Pivoting::kPositive) return std::real(column[k]) > 0 ? k : kBreakdown;
+int choosePivot(std::span<const T> column, int k, int candidates) {
   int row = k;
   double best = 0, outside = 0;
   for (int i = k; i < candidates; ++i) {
@@ -80,8 +75,11 @@ int choosePivot(std::span<const T> column, int k, int candidates, Pivoting pivot
 }  // namespace
 
 template <class T>
-std::optional<int> Front<T>::eliminate(Pivoting pivoting) {
-  const Columns<T> F = values;
+std::optional<int> eliminateLu(Front<T>& front) {
+  auto& rows = front.rows;
+  auto& columns = front.columns;
+  const int candidates = front.candidates;
+  const Columns<T> F = front.values;
   const int m = F.rows;
   T* const trial = F.column(m);
   int k = 0, untried = candidates, lastPass = 0;
@@ -90,7 +88,7 @@ std::optional<int> Front<T>::eliminate(Pivoting pivoting) {
     while (k < untried && k - first < kPanel) {
       std::copy(F.column(k) + first, F.column(k) + m, trial + first);
       update(F, first, k, F.columns(m, 1));
-      const int row = choosePivot<T>({trial, trial + m}, k, candidates, pivoting);
+      const int row = choosePivot<T>({trial, trial + m}, k, candidates);
       if (row == kBreakdown) return std::nullopt;
       if (row == kPutOff) {
         if (k < --untried) std::swap_ranges(F.column(k), F.column(k) + m, F.column(untried));
@@ -111,7 +109,7 @@ std::optional<int> Front<T>::eliminate(Pivoting pivoting) {
   return k;
 }
 
-template struct Front<double>;
-template struct Front<Complex>;
+template std::optional<int> eliminateLu(Front<double>&);
+template std::optional<int> eliminateLu(Front<Complex>&);
 
 }  // namespace eigenpack::factor::multifrontal

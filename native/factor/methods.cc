@@ -1,0 +1,198 @@
+// Pivoting inside fronts gives up some stability for sparsity, so such factors are tried out before they are used.
+// Those that are not accurate get a step of iterative refinement. Where that is not enough, or the method gives up, L D
+// Lᴴ makes way for LU, and multifrontal LU for SuperLU with its full partial pivoting.
+#include "factor/methods.h"
+
+#include <limits>
+
+#include "factor/multifrontal/factorize.h"
+#include "operators/product.h"
+#include "vectors/vectors.h"
+
+namespace eigenpack::factor {
+namespace {
+
+using multifrontal::Outcome;
+
+constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+// What a trial's estimates of ‖F − A‖ and ‖F⁻¹‖, which are lower bounds, may together fall short by.
+constexpr double kMargin = 16;
+
+// Follows each solve with x += A⁻¹(b − A x).
+template <class Storage, class T = typename Storage::Scalar>
+class Refined final : public Solver<T> {
+ public:
+  Refined(std::unique_ptr<Solver<T>> solver, std::shared_ptr<const Storage> a)
+      : solver_(std::move(solver)), a_(std::move(a)) {}
+
+  void solve(Columns<T> B) const override {
+    const OwnedMatrix<T> R(B.rows, B.cols), product(B.rows, 1);
+    for (int j = 0; j < B.cols; ++j) std::copy_n(B.column(j), B.rows, &R(0, j));
+    solver_->solve(B);
+    for (int j = 0; j < B.cols; ++j) {
+      multiply(*a_, B.column(j), product.data);
+      for (int i = 0; i < B.rows; ++i) R(i, j) -= product(i, 0);
+    }
+    solver_->solve(R);
+    R.forEach([&](int i, int j, T correction) { B(i, j) += correction; });
+  }
+
+  size_t bytes() const override { return solver_->bytes() + a_->bytes(); }
+
+ private:
+  std::unique_ptr<Solver<T>> solver_;
+  std::shared_ptr<const Storage> a_;
+};
+
+// ‖A‖∞
+template <class Storage>
+double rowNorm(const Storage& a) {
+  std::vector<double> sums(a.rows);
+  a.forEach([&](int i, int, auto value) { sums[i] += roughMagnitude(value); });
+  return std::ranges::max(sums);
+}
+
+// What inverse iteration shows of factors F of A. Neither is finite if a solve overflows.
+struct Trial {
+  double error;      // the backward error ‖b − A x‖₂ / (‖A‖∞ ‖x‖₂)
+  double condition;  // ‖A‖∞ ‖F⁻¹‖₂
+
+  // About what a stable method reaches at order n.
+  bool isAccurate(int n) const { return error <= kEpsilon * std::max(45.0, std::sqrt(n) / 2); }
+  // No matrix between F and A is singular, so they have the same inertia.
+  bool settlesInertia() const { return kMargin * std::max(error, kEpsilon) * condition < 1; }
+};
+
+template <class Storage, class T>
+Trial tryOut(const Solver<T>& solver, const Storage& a, int steps) {
+  const int n = a.rows;
+  const double norm = rowNorm(a);
+  Buffer<T> x(n), b(n), residual(n);
+  vectors::fillRandom(n, x.data(), kTrialSeed);
+  Trial trial{};
+  double length = vectors::norm(n, x.data());
+  for (int step = 0; step < steps; ++step) {
+    vectors::divide(n, x.data(), length, b.data());
+    std::ranges::copy(b, x.data());
+    solver.solve({x.data(), n});
+    multiply(a, x.data(), residual.data());
+    for (int i = 0; i < n; ++i) residual[i] -= b[i];
+    length = vectors::norm(n, x.data());
+    const double error = vectors::norm(n, residual.data()) / (norm * length);
+    if (!std::isfinite(error) || !std::isfinite(length)) return {INFINITY, INFINITY};
+    trial = {std::max(trial.error, error), std::max(trial.condition, norm * length)};
+  }
+  return trial;
+}
+
+template <class T>
+Outcome<T> byFronts(const Planned<T>& a, Symmetry symmetry, Budget budget) {
+  return a.plan ? multifrontal::factorize(*a.plan, a, symmetry, budget)
+                : multifrontal::factorizeBand(a, symmetry, budget);
+}
+
+template <class T>
+Outcome<T> byFronts(const OwnedMatrix<T>& a, Symmetry symmetry, Budget budget) {
+  return multifrontal::factorizeDense(a, symmetry, budget);
+}
+
+template <class T>
+const char* methodOf(const Planned<T>& a, bool refined) {
+  return !a.plan ? "band" : refined ? "refined multifrontal" : "multifrontal";
+}
+
+template <class T>
+const char* methodOf(const OwnedMatrix<T>&, bool) {
+  return "dense";
+}
+
+// Nothing when another method should be tried, and null when the matrix is singular.
+template <class Storage>
+std::optional<std::shared_ptr<Inverse>> tryFronts(std::shared_ptr<const Storage> a, const Scales& scales,
+                                                  Symmetry symmetry, Budget budget) {
+  auto [solver, singular, negative] = byFronts(*a, symmetry, budget);
+  if (singular) return nullptr;
+  if (!solver) return std::nullopt;
+  const bool hermitian = symmetry == Symmetry::kHermitian;
+  const Trial trial = tryOut(*solver, *a, hermitian ? 2 : 1);
+  if (!trial.isAccurate(a->rows)) {
+    solver = std::make_unique<Refined<Storage>>(std::move(solver), a);
+    if (!tryOut(*solver, *a, 1).isAccurate(a->rows)) return std::nullopt;
+  }
+  Description description{methodOf(*a, !trial.isAccurate(a->rows))};
+  if (symmetry != Symmetry::kNone) description.kind = hermitian && negative == 0 ? "cholesky" : "ldl";
+  if (hermitian && trial.settlesInertia()) description.inertia = {negative, 0, a->rows - negative};
+  return invert(std::move(solver), scales, description);
+}
+
+template <class T>
+std::shared_ptr<Inverse> byLu(std::shared_ptr<Planned<T>> a, const Scales& scales, Budget budget) {
+  if (!a->plan) return invert(bandLu(*a, budget), scales, {"band"});
+  if (const auto inverse = tryFronts<Planned<T>>(a, scales, Symmetry::kNone, budget)) return *inverse;
+  return invert(superLu(*a, budget), scales, {"superlu"});
+}
+
+template <class T>
+std::shared_ptr<Inverse> byLu(std::shared_ptr<OwnedMatrix<T>> a, const Scales& scales, Budget) {
+  return invert(denseLu(std::move(*a)), scales, {"dense"});
+}
+
+// A dense LU needs less room than L D Lᴴ and its trial do, since it is made in place.
+template <class T>
+bool hasRoomForFronts(const OwnedMatrix<T>& a, Budget budget) {
+  return multifrontal::kDenseCopies * a.bytes() <= budget.bytes;
+}
+
+template <class T>
+bool hasRoomForFronts(const Planned<T>&, Budget) {
+  return true;
+}
+
+}  // namespace
+
+template <class Storage>
+std::shared_ptr<Inverse> inverseOf(Storage matrix, Symmetry symmetry, Budget budget) {
+  const auto a = std::make_shared<Storage>(std::move(matrix));
+  const Scales scales = equilibrate(*a, symmetry);
+  if (symmetry != Symmetry::kNone && hasRoomForFronts(*a, budget)) {
+    if (const auto inverse = tryFronts<Storage>(a, scales, symmetry, budget)) return *inverse;
+  }
+  return byLu(a, scales, budget);
+}
+
+template <class Storage>
+std::optional<Inertia> inertiaOf(Storage a, Budget budget) {
+  equilibrate(a, Symmetry::kHermitian);
+  using T = typename Storage::Scalar;
+  std::vector<std::pair<T*, T>> diagonal;
+  T* next = a.entries().data();
+  a.forEach([&](int i, int j, T value) {
+    if (i == j) diagonal.emplace_back(next, value);
+    ++next;
+  });
+  const double norm = std::max(rowNorm(a), 1.0);
+  // The eigenvalues below a small shift of the given sign. It grows until it is clear of them all.
+  const auto countBelow = [&](double sign) -> std::optional<int> {
+    for (double shift = 4 * kMargin * kEpsilon; shift < std::sqrt(kEpsilon); shift *= 8) {
+      for (auto [entry, value] : diagonal) *entry = value - sign * shift * norm;
+      const Outcome<T> outcome = byFronts(a, Symmetry::kHermitian, budget);
+      if (!outcome.solver && !outcome.singular) break;
+      if (outcome.solver && tryOut(*outcome.solver, a, 2).settlesInertia()) return outcome.negative;
+    }
+    return std::nullopt;
+  };
+  const std::optional<int> negative = countBelow(-1), notPositive = negative ? countBelow(1) : std::nullopt;
+  if (!notPositive) return std::nullopt;
+  return Inertia{*negative, *notPositive - *negative, a.rows - *notPositive};
+}
+
+#define EIGENPACK_INSTANTIATE(Storage)                                    \
+  template std::shared_ptr<Inverse> inverseOf(Storage, Symmetry, Budget); \
+  template std::optional<Inertia> inertiaOf(Storage, Budget)
+
+EIGENPACK_INSTANTIATE(Planned<double>);
+EIGENPACK_INSTANTIATE(Planned<Complex>);
+EIGENPACK_INSTANTIATE(OwnedMatrix<double>);
+EIGENPACK_INSTANTIATE(OwnedMatrix<Complex>);
+
+}  // namespace eigenpack::factor

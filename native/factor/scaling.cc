@@ -1,0 +1,248 @@
+#include "factor/scaling.h"
+
+#include <bit>
+#include <climits>
+#include <queue>
+
+#include "core/job.h"
+
+namespace eigenpack::factor {
+namespace {
+
+// The product of two scales must not overflow.
+constexpr int kWidestExponent = 511;
+
+// Logarithms to base 2, in fixed point.
+using Log = int64_t;
+constexpr Log kOctave = 256, kNever = INT64_MAX / 4;
+
+// The bits of a double are its logarithm, to within 0.09.
+Log logOf(double size) { return std::bit_cast<int64_t>(size) / ((int64_t{1} << 52) / kOctave) - 1023 * kOctave; }
+
+double powerOfTwo(Log exact) {
+  const int exponent = static_cast<int>(std::floor(1.0 * exact / kOctave + 0.5));
+  return std::ldexp(1.0, std::clamp(exponent, -kWidestExponent, kWidestExponent));
+}
+
+Scales unitScales(size_t n) { return {std::vector<double>(n, 1), std::vector<double>(n, 1)}; }
+
+// Ruiz's iteration. It keeps a symmetric matrix symmetric, and stays near the scales that it starts from.
+template <class Storage>
+Scales ruiz(const Storage& a, Scales scales) {
+  const size_t n = a.rows;
+  // A sweep halves the exponents' distance from 0, which is below 2¹² at first.
+  for (int sweep = 0; sweep < 12; ++sweep) {
+    std::vector<double> largest(2 * n);
+    a.forEach([&](int i, int j, auto value) {
+      const double size = roughMagnitude(value * (scales.rows[i] * scales.columns[j]));
+      largest[i] = std::max(largest[i], size);
+      largest[n + j] = std::max(largest[n + j], size);
+    });
+    for (double& size : largest) size = size == 0 ? 1 : std::min(size, 0x1p1023);
+    const auto [least, most] = std::ranges::minmax(largest);
+    const bool level = most <= 8 * least;
+    for (size_t i = 0; i < 2 * n; ++i) {
+      double& scale = i < n ? scales.rows[i] : scales.columns[i - n];
+      const int exponent = std::ilogb(scale) - std::ilogb(level ? most : largest[i]) / 2;
+      scale = std::ldexp(1.0, std::clamp(exponent, -kWidestExponent, kWidestExponent));
+    }
+    if (level) break;
+  }
+  return scales;
+}
+
+// Brings the geometric mean of each row, and then of each column, to 1, again and again. This forgets how the units of
+// neighbours differed, and those are the ones that pivoting compares.
+template <class Storage>
+Scales byGeometricMeans(const Storage& a) {
+  constexpr int kSweeps = 16;
+  std::vector<Log> logs[2] = {std::vector<Log>(a.rows), std::vector<Log>(a.rows)};
+  for (int sweep = 0; sweep < kSweeps; ++sweep) {
+    std::vector<Log> sums(a.rows), counts(a.rows);
+    a.forEach([&](int i, int j, auto value) {
+      if (value == 0.0) return;
+      sums[sweep % 2 ? j : i] += logOf(magnitude(value)) + logs[0][i] + logs[1][j];
+      ++counts[sweep % 2 ? j : i];
+    });
+    for (int i = 0; i < a.rows; ++i) logs[sweep % 2][i] -= sums[i] / std::max<Log>(counts[i], 1);
+  }
+  Scales scales;
+  for (int i = 0; i < a.rows; ++i)
+    scales.rows.push_back(powerOfTwo(logs[0][i])), scales.columns.push_back(powerOfTwo(logs[1][i]));
+  return scales;
+}
+
+// Many scalings bring the largest entries to 1. Of two, the better leaves the larger determinant.
+template <class Storage>
+Scales generalScales(const Storage& a) {
+  // Units that differ by less than this cost pivoting no more than a digit or so.
+  constexpr double kHarmless = 64;
+  const auto isLevel = [](const std::vector<double>& s) {
+    return std::ranges::max(s) <= kHarmless * std::ranges::min(s);
+  };
+  const auto logDeterminant = [](const Scales& scales) {
+    Log sum = 0;
+    for (size_t i = 0; i < scales.rows.size(); ++i) sum += logOf(scales.rows[i]) + logOf(scales.columns[i]);
+    return sum;
+  };
+  Scales near = ruiz(a, unitScales(a.rows));
+  if (isLevel(near.rows) && isLevel(near.columns)) return near;
+  Scales fresh = ruiz(a, byGeometricMeans(a));
+  return std::move(logDeterminant(fresh) > logDeterminant(near) ? fresh : near);
+}
+
+// Calls visit(j, log |aᵢⱼ|) for the nonzero entries in row i of a symmetric matrix.
+template <class T>
+void forRow(const Csr<T>& a, int i, auto visit) {
+  for (int p = a.pattern->indptr[i]; p < a.pattern->indptr[i + 1]; ++p) {
+    if (a.values[p] != T{}) visit(a.pattern->indices[p], logOf(magnitude(a.values[p])));
+  }
+}
+
+template <class T>
+void forRow(const OwnedMatrix<T>& a, int i, auto visit) {
+  for (int j = 0; j < a.rows; ++j) {
+    if (a(j, i) != T{}) visit(j, logOf(magnitude(a(j, i))));
+  }
+}
+
+// The logarithms of scales that make the diagonal 1. A row with none there gets a largest entry of 1 in the columns
+// that have one, or failing that keeps its units.
+template <class Storage>
+std::vector<Log> scaleByDiagonal(const Storage& a) {
+  std::vector<Log> diagonal(a.rows, -kNever), s(a.rows);
+  a.forEach([&](int i, int j, auto value) {
+    if (i == j && value != 0.0) diagonal[i] = logOf(magnitude(value));
+  });
+  for (int i = 0; i < a.rows; ++i) s[i] = -diagonal[i] >> 1;
+  for (int i = 0; i < a.rows; ++i) {
+    if (diagonal[i] != -kNever) continue;
+    Log anchored = -kNever, any = -kNever;
+    forRow(a, i, [&](int j, Log size) {
+      if (diagonal[j] != -kNever) anchored = std::max(anchored, size + s[j]);
+      any = std::max(any, size);
+    });
+    s[i] = anchored != -kNever ? -anchored : any != -kNever ? -any >> 1 : 0;
+  }
+  return s;
+}
+
+// Raises Σ sᵢ as far as log |aᵢⱼ| + sᵢ + sⱼ ≤ 0 allows. This is the dual of finding the permutation that puts the
+// largest product on the diagonal, which shortest augmenting paths solve (Duff and Koster, 2001; Duff and Pralet,
+// 2005). The bounds hold throughout, so it can stop early where the paths grow long.
+template <class Storage>
+class Matching {
+ public:
+  // `s` must satisfy the bounds.
+  Matching(const Storage& a, const std::vector<Log>& s)
+      : a_(a), u_(s), v_(s), rowOf_(a.rows, -1), columnOf_(a.rows, -1), from_(a.rows), distance_(a.rows, kNever) {}
+
+  std::vector<Log> solve() {
+    for (int i = 0; i < a_.rows; ++i) {
+      forRow(a_, i, [&](int j, Log size) {
+        if (i == j && slack(i, j, size) == 0) rowOf_[i] = columnOf_[i] = i;
+      });
+    }
+    // About the cost of an ordering.
+    const size_t patience = 20 * a_.size() + 1'000'000;
+    for (int i = 0; i < a_.rows && visits_ < patience; ++i) {
+      checkpointAt(i);
+      if (columnOf_[i] < 0) augment(i);
+    }
+    std::vector<Log> s(a_.rows);
+    for (int i = 0; i < a_.rows; ++i) s[i] = (u_[i] + v_[i]) >> 1;
+    return s;
+  }
+
+ private:
+  // In whole octaves, which makes many ties and so short paths. Rounding can leave a bound exceeded by a hair.
+  Log slack(int i, int j, Log size) const { return std::max<Log>(0, -size - u_[i] - v_[j]) / kOctave * kOctave; }
+
+  // Dijkstra's search from a free row to the nearest free column. There is none if the matrix is singular.
+  void augment(int root) {
+    std::priority_queue<std::pair<Log, int>, std::vector<std::pair<Log, int>>, std::greater<>> queue;
+    std::vector<int> reached;
+    Log shortest = kNever;
+    int end = -1;
+    const auto scan = [&](int i, Log base) {
+      forRow(a_, i, [&](int j, Log size) {
+        ++visits_;
+        const Log distance = base + slack(i, j, size);
+        if (distance >= std::min(shortest, distance_[j])) return;
+        if (std::exchange(distance_[j], distance) == kNever) reached.push_back(j);
+        from_[j] = i;
+        if (rowOf_[j] >= 0) return queue.emplace(distance, j);
+        shortest = distance;
+        end = j;
+      });
+    };
+    for (scan(root, 0); !queue.empty() && queue.top().first < shortest;) {
+      const auto [distance, j] = queue.top();
+      queue.pop();
+      if (distance == distance_[j]) scan(rowOf_[j], distance);
+    }
+    for (int j : reached) {
+      const Log gain = shortest - std::exchange(distance_[j], kNever);
+      if (end >= 0 && gain > 0) u_[rowOf_[j]] += gain, v_[j] -= gain;
+    }
+    if (end >= 0) u_[root] += shortest;
+    while (end >= 0) end = std::exchange(columnOf_[rowOf_[end] = from_[end]], end);
+  }
+
+  const Storage& a_;
+  std::vector<Log> u_, v_;  // the scales of the rows and of the columns
+  std::vector<int> rowOf_, columnOf_, from_;
+  std::vector<Log> distance_;
+  size_t visits_ = 0;
+};
+
+template <class Storage>
+std::vector<double> symmetricScales(const Storage& a) {
+  std::vector<Log> s = scaleByDiagonal(a), excess(a.rows);
+  for (int i = 0; i < a.rows; ++i) {
+    forRow(a, i, [&](int j, Log size) { excess[i] = std::max(excess[i], size + s[i] + s[j]); });
+  }
+  // The diagonal settles it for every definite matrix, and for most others.
+  if (std::ranges::max(excess) > 2 * kOctave) {
+    for (int i = 0; i < a.rows; ++i) s[i] -= excess[i] / 2;
+    s = Matching<Storage>(a, s).solve();
+  }
+  std::vector<double> scales;
+  for (Log exact : s) {
+    if (std::abs(exact) >= kWidestExponent * kOctave) return ruiz(a, unitScales(a.rows)).rows;
+    scales.push_back(powerOfTwo(exact));
+  }
+  return scales;
+}
+
+template <class Storage>
+Scales scaleInPlace(Storage& a, Symmetry symmetry) {
+  Scales scales;
+  if (symmetry == Symmetry::kNone) {
+    scales = generalScales(a);
+  } else {
+    scales.rows = scales.columns = symmetricScales(a);
+  }
+  auto* next = a.entries().data();
+  a.forEach([&](int i, int j, auto value) { *next++ = value * (scales.rows[i] * scales.columns[j]); });
+  return scales;
+}
+
+}  // namespace
+
+template <class T>
+Scales equilibrate(Csr<T>& a, Symmetry symmetry) {
+  return scaleInPlace(a, symmetry);
+}
+
+template <class T>
+Scales equilibrate(OwnedMatrix<T>& a, Symmetry symmetry) {
+  return scaleInPlace(a, symmetry);
+}
+
+template Scales equilibrate(Csr<double>&, Symmetry);
+template Scales equilibrate(Csr<Complex>&, Symmetry);
+template Scales equilibrate(OwnedMatrix<double>&, Symmetry);
+template Scales equilibrate(OwnedMatrix<Complex>&, Symmetry);
+
+}  // namespace eigenpack::factor
