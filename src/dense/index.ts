@@ -5,6 +5,7 @@ import { eigTask, eigvalsTask } from './eig.js';
 import { eighTask, eighTridiagonalTask } from './eigh.js';
 import { hessenbergTask } from './hessenberg.js';
 import { ordqzTask, ordschurTask, qzTask, schurTask } from './schur.js';
+import { singularValuesTask } from './svd.js';
 
 export type { CondeigOptions, CondeigResult } from './condeig.js';
 export type { Balance, EigOptions, EigResult, EigvalsOptions } from './eig.js';
@@ -13,6 +14,7 @@ export type { HessenbergOptions, HessenbergResult } from './hessenberg.js';
 export { type QrIterationsOptions, type QrStep, qrIterations } from './qr/iterations.js';
 export type { QzResult, SchurOptions, SchurResult } from './schur.js';
 export type { Select } from './select.js';
+export type { SvdOptions, SvdResult } from './svd.js';
 
 /**
  * All eigenvalues and eigenvectors of a square matrix, A x = λ x, or of a pencil, A x = λ B x.
@@ -52,6 +54,14 @@ export const eigh = blocking(eighTask);
  * eighTridiagonal([2, 2, 2], [-1, -1], { interval: [0, 1] }).values; // Float64Array [2 − √2]
  */
 export const eighTridiagonal = blocking(eighTridiagonalTask);
+
+/**
+ * The singular value decomposition A = U diag(values) Vᴴ of a matrix of any shape, with descending values.
+ *
+ * @example
+ * const { values, U, V } = svd([[3, 0], [4, 5]]); // values: √45, √5
+ */
+export const svd = blocking(singularValuesTask);
 
 /**
  * The Hessenberg form A = Q H Qᴴ, or with `B` the Hessenberg-triangular form A = Q H Zᴴ, B = Q T Zᴴ.

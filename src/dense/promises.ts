@@ -7,6 +7,7 @@ import { eighTask, eighTridiagonalTask } from './eigh.js';
 import { hessenbergTask } from './hessenberg.js';
 import { type QrIterationsOptions, type QrStep, qrIterations as steps } from './qr/iterations.js';
 import { ordqzTask, ordschurTask, qzTask, schurTask } from './schur.js';
+import { singularValuesTask } from './svd.js';
 
 export type * from './index.js';
 
@@ -21,6 +22,9 @@ export const eigh = promised(eighTask);
 
 /** Eigenvalues and eigenvectors of a real symmetric tridiagonal matrix. */
 export const eighTridiagonal = promised(eighTridiagonalTask);
+
+/** The singular value decomposition A = U diag(values) Vᴴ. */
+export const svd = promised(singularValuesTask);
 
 /** The Hessenberg form of a matrix, or the Hessenberg-triangular form of a pencil. */
 export const hessenberg = promised(hessenbergTask);
