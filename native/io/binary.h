@@ -1,4 +1,4 @@
-// Arrays of machine numbers, as NumPy stores them.
+// Arrays of machine numbers, as NumPy, MATLAB and PETSc store them.
 #pragma once
 
 #include "io/text.h"

@@ -8,7 +8,7 @@
 namespace eigenpack::io {
 namespace {
 
-const char* readField(Cursor field, const CardFormat& format, double& x) {
+const char* readField(Cursor field, const CardField& format, double& x) {
   Spelling spelling{.fortran = true, .scale = -format.scale};
   if (!readReal(field, spelling, x)) return field.done() ? "empty" : "number";
   // Fortran would put a point before the last `decimals` digits, and a C program would not.
@@ -16,18 +16,20 @@ const char* readField(Cursor field, const CardFormat& format, double& x) {
 }
 
 // Some writers, SciPy among them, do not keep to the widths that they state, but do keep their numbers apart.
-bool readSeparated(Cursor line, const CardFormat& format, std::span<double> out) {
-  for (double& x : out) {
+bool readSeparated(Cursor line, std::span<const CardField> fields, std::span<double> out) {
+  for (size_t item = 0; item < out.size(); ++item) {
     line.skipBlanks();
-    if (readField(line.takeWord(), format, x)) return false;
+    if (readField(line.takeWord(), fields[item], out[item])) return false;
   }
   line.skipBlanks();
   return line.done();
 }
 
-std::optional<Fault> readColumns(Cursor line, const CardFormat& format, std::span<double> out) {
+std::optional<Fault> readColumns(Cursor line, std::span<const CardField> fields, std::span<double> out) {
   std::string packed;
   for (size_t item = 0; item < out.size(); ++item) {
+    const CardField& format = fields[item];
+    line.at += std::min<size_t>(format.skip, line.rest().size());
     const Cursor field = line.until(line.at + std::min<size_t>(format.width, line.rest().size()));
     line.at = field.end;
     // Old compilers wrote a blank for an exponent's plus sign. Any other inner blank shows that the columns are off.
@@ -47,7 +49,7 @@ std::optional<Fault> readColumns(Cursor line, const CardFormat& format, std::spa
 }  // namespace
 
 Scan scanCards(Bytes text, double start, CardFormat format, std::span<double> out) {
-  require(format.perLine > 0 && format.width > 0, "a format with fields");
+  require(!format.first.empty() && !format.later.empty(), "a format with fields");
   Cursor in(text, start);
   for (size_t p = 0, lines = 0; p < out.size(); in.nextLine()) {
     checkpointAt(++lines);
@@ -56,9 +58,10 @@ Scan scanCards(Bytes text, double start, CardFormat format, std::span<double> ou
     in.skipBlanks();
     if (in.atLineEnd()) continue;
     in.at = line.end;
-    const auto part = out.subspan(p, std::min<size_t>(format.perLine, out.size() - p));
-    if (!readSeparated(line, format, part)) {
-      if (auto fault = readColumns(line, format, part)) return {.fault = fault};
+    const std::vector<CardField>& fields = p == 0 ? format.first : format.later;
+    const auto part = out.subspan(p, std::min(fields.size(), out.size() - p));
+    if (!readSeparated(line, fields, part)) {
+      if (auto fault = readColumns(line, fields, part)) return {.fault = fault};
     }
     p += part.size();
   }

@@ -7,14 +7,61 @@
 namespace eigenpack::io {
 namespace {
 
+bool isAnyOf(char c, std::string_view set) { return set.find(c) != std::string_view::npos; }
+
+// Takes the text up to the next blank or any of the delimiters.
+std::string_view takeToken(Cursor& in) {
+  const char* start = in.at;
+  while (!in.atLineEnd() && !isAnyOf(*in.at, " \t,;|")) ++in.at;
+  return {start, static_cast<size_t>(in.at - start)};
+}
+
+bool isHashes(std::string_view text) { return text.size() >= 2 && text.find_first_not_of('#') == text.npos; }
+
+// Whether a line begins with a spreadsheet's error in any language, such as #¡DIV/0! or #NV, or with the #### of a
+// narrow column, and goes on as a row of numbers does.
+bool beginsWithError(Cursor in) {
+  const std::string_view first = takeToken(in);
+  if (first.size() < 2) return false;
+  const bool named = (first[1] >= 'A' && first[1] <= 'Z') || static_cast<uint8_t>(first[1]) >= 0x80;
+  const bool marked = named && (first.find_first_of("/!?") != first.npos || first == "#NV");
+  const bool delimited = isAnyOf(in.peek(), "\t,;|");
+  int numbers = 0, errors = 0;
+  while (!in.atLineEnd()) {
+    ++in.at;
+    const std::string_view token = takeToken(in);
+    Spelling spelling{.decimal = 0};
+    const Cursor text = in.from(token.data()).until(in.at);
+    if (Complex z; readScalar(text, spelling, z) != Form::kNone) {
+      numbers = 1;
+    } else if (token.starts_with('#')) {
+      errors = 1;
+    } else if (!token.empty() && !delimited) {
+      return false;
+    }
+  }
+  if (isHashes(first)) return numbers + errors > 0 && (delimited || first.size() > 2);
+  const bool lowerCase = std::any_of(first.begin(), first.end(), [](char c) { return c >= 'a' && c <= 'z'; });
+  return !lowerCase && (delimited ? named && (numbers > 0 || marked) : marked);
+}
+
 // A spreadsheet's #N/A, #DIV/0! or #VALUE! is a cell, and to take it for a comment would lose a row.
 bool isComment(Cursor in) {
   if (in.take('%') || in.take("//")) return true;
-  if (!in.take('#')) return false;
+  if (in.peek() != '#' || beginsWithError(in)) return false;
+  in.take('#');
   if (in.peek() == ',' || in.peek() == ';') return false;  // the heading of a column of row numbers
   const char* start = in.at;
   while (in.peek() >= 'A' && in.peek() <= 'Z') ++in.at;
-  return in.at == start || std::string_view("/!?,;\t").find(in.peek()) == std::string_view::npos;
+  return in.at == start || !isAnyOf(in.peek(), "/!?,;\t");
+}
+
+// Whether a line is what a table of one column has for a value that is missing or does not fit.
+bool isLostValue(Cursor in) {
+  if (in.peek() != '"' && in.peek() != '#') return false;
+  const std::string_view token = takeToken(in);
+  in.skipBlanks();
+  return in.atLineEnd() && (token == "\"\"" || (isHashes(token) && token.size() > 2));
 }
 
 // Moves past a parenthesis such as (1.5, -2), whose delimiters do not count.
@@ -41,6 +88,7 @@ bool CellReader::nextRow() {
     checkpointAt(++steps_);
     Cursor ahead = in_;
     ahead.skipBlanks();
+    if (oneColumn_ && isLostValue(ahead)) return inRow_ = true;
     if (isComment(ahead)) continue;
     while (ahead.take(delimiter_) || ahead.take("\"\"") || ahead.takeBlank()) continue;
     if (!ahead.atLineEnd()) return inRow_ = true;

@@ -12,8 +12,9 @@ struct Cell {
 
 class CellReader {
  public:
-  // A space as the delimiter stands for any run of blanks.
-  CellReader(Cursor in, char delimiter) : in_(in), delimiter_(delimiter) {}
+  // A space as the delimiter stands for any run of blanks. With `oneColumn`, a line of "" or #### is a row.
+  CellReader(Cursor in, char delimiter, bool oneColumn = false)
+      : in_(in), delimiter_(delimiter), oneColumn_(oneColumn) {}
 
   // Moves past comments and rows of empty cells to the next row. The one before must have been read to its end.
   bool nextRow();
@@ -33,6 +34,7 @@ class CellReader {
 
   Cursor in_;
   char delimiter_;
+  bool oneColumn_;
   bool inRow_ = false;
   size_t steps_ = 0;
 };

@@ -114,13 +114,53 @@ bool takeUnit(Cursor& in) {
   return true;
 }
 
+// 2019/20 and 03/2024 are dates.
+bool isPeriod(std::string_view above, std::string_view below) {
+  const auto isYear = [](std::string_view text) {
+    return text.size() == 4 && (text.starts_with("19") || text.starts_with("20"));
+  };
+  return (above.size() > 1 && above[0] == '0') || (isYear(above) && (below.size() == 2 || isYear(below))) ||
+         (isYear(below) && above.size() <= 2 && below != "2000" && below != "2048");
+}
+
+// Takes the /4 of 3/4, or the //4 of Julia, and divides `x` by it. `start` is where the numerator began.
+void takeDivisor(Cursor& in, Cursor start, double& x) {
+  if (in.peek() != '/') return;
+  takeSign(start);
+  Cursor ahead = in.from(in.at + 1);
+  ahead.take('/');
+  Cursor digits = ahead.until(std::find_if_not(ahead.at, ahead.end, isDigit));
+  const std::string_view above = start.until(in.at).rest();
+  if (digits.peek() == '0' || !std::all_of(above.begin(), above.end(), isDigit) || isPeriod(above, digits.rest()))
+    return;
+  Spelling plain;
+  double divisor;
+  if (!takeReal(digits, plain, divisor)) return;
+  x /= divisor;
+  in.at = digits.at;
+}
+
+bool takeRational(Cursor& in, Spelling& spelling, double& x) {
+  const Cursor start = in;
+  if (!takeReal(in, spelling, x)) return false;
+  takeDivisor(in, start, x);
+  return true;
+}
+
+// Takes the imaginary unit, and the divisor that may follow it as in 3i/4.
+bool takeUnitOf(Cursor& in, double& im) {
+  if (!takeUnit(in)) return false;
+  takeDivisor(in, in, im);
+  return true;
+}
+
 // Takes what follows a real part: a sign, a number that may be left out, and the imaginary unit.
 bool takeImaginaryPart(Cursor& in, Spelling& spelling, double& im) {
   const int sign = takeSign(in);
   in.skipBlanks();
-  if (!takeReal(in, spelling, im)) im = 1;
+  if (!takeRational(in, spelling, im)) im = 1;
   if (sign < 0) im = -im;
-  return sign != 0 && takeUnit(in);
+  return sign != 0 && takeUnitOf(in, im);
 }
 
 // Takes the (1.5,-2) of Fortran, C++ and Octave, from after its opening parenthesis.
@@ -166,9 +206,13 @@ Form readScalar(Cursor text, Spelling& spelling, Complex& z) {
   const bool enclosed = text.take('(');
   if (enclosed && takePair(text, z)) return text.done() ? Form::kComplex : Form::kNone;
   double first, second = 0;
-  if (!takeReal(text, spelling, first)) return Form::kNone;
+  const bool hasDigits = takeRational(text, spelling, first);
+  if (!hasDigits) first = takeSign(text) < 0 ? -1 : 1;
+  if (!hasDigits && (enclosed || text.peek() == '*')) return Form::kNone;
+  const bool imaginary = !text.done() && takeUnitOf(text, first);
+  if (!hasDigits && !imaginary) return Form::kNone;
   Form form = Form::kReal;
-  if (!text.done() && takeUnit(text)) {
+  if (imaginary) {
     form = Form::kImaginary;
     std::swap(first, second);
   } else if (!text.done() || enclosed) {  // Accountants write (5) for -5, so it is not taken for 5.

@@ -25,7 +25,7 @@ inline bool readReal(Cursor text, Spelling& spelling, double& x) { return takeRe
 
 enum class Form { kNone, kReal, kImaginary, kComplex };
 
-// Reads the whole of `text` as 1.5, 2i, 1.5-2i, 1.5 - 2im, (1.5-2j) or (1.5,-2).
+// Reads the whole of `text` as 1.5, 3/4, 2i, -i, 1.5-2i, 1.5 - 2im, (1.5-2j) or (1.5,-2).
 Form readScalar(Cursor text, Spelling& spelling, Complex& z);
 
 // Takes a plus or any kind of minus, and returns 1, -1, or 0 for neither.

@@ -10,6 +10,9 @@ namespace eigenpack::io {
 // What a row holds. A cell is empty, a number, a word (which could be a name) or junk (such as NA or 1.2.3).
 struct RowSummary {
   double start = 0;
+  // A letter for each cell: (i)nteger in plain digits, (z) whole number with a decimal mark, (s)igned imaginary number,
+  // other (n)umber, (w)ord or date, (u) word that may be meant as a number, such as 5kg, (?) junk, or a space if empty.
+  std::string kinds{};
   int cells = 0;
   int indent = 0;  // the empty cells that it begins with
   int lead = 0;    // the empty cells and words that it begins with
@@ -24,6 +27,7 @@ struct RowSummary {
 
   void fields(auto visit) {
     visit("start", start);
+    visit("kinds", kinds);
     visit("cells", cells);
     visit("indent", indent);
     visit("lead", lead);
@@ -38,14 +42,17 @@ struct RowSummary {
   }
 };
 
+constexpr int kLabel = -1;  // a number, or a word such as Total, is a fault here
+constexpr int kIgnored = -2;
+
 struct TableLayout {
   double start;
   char delimiter;
   bool delimiterGiven;  // if not, cells that another delimiter would explain are faults
   char decimal;         // 0 to go by the first number that has a decimal mark
   int labels;           // the cells of each row that come before its numbers
-  bool labelsGiven;     // if not, a number or a word such as Total among them is a fault
-  int cols;
+  // For each cell of a row: its column of the matrix, or kLabel, or kIgnored.
+  std::vector<int> places;
 
   void fields(auto visit) {
     visit("start", start);
@@ -53,8 +60,7 @@ struct TableLayout {
     visit("delimiterGiven", delimiterGiven);
     visit("decimal", decimal);
     visit("labels", labels);
-    visit("labelsGiven", labelsGiven);
-    visit("cols", cols);
+    visit("places", places);
   }
 };
 
@@ -78,6 +84,9 @@ struct TableScan {
 
 // Summarises the first rows, taking their labels for empty cells.
 std::vector<RowSummary> sampleRows(Bytes text, TableLayout layout);
+
+// The cells of the row at the layout's start, each cut to the length of a name.
+std::vector<std::string> readHeadings(Bytes text, TableLayout layout);
 
 // The rows that a table has, or more if a quoted cell has line ends in it. No cell is read.
 double countRows(Bytes text, TableLayout layout);

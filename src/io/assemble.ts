@@ -6,6 +6,7 @@ import { SparseMatrix } from '../matrix/sparse.js';
 import { typedKernel } from '../runtime/kernel.js';
 import { ensureBytes, ensureInt32 } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
+import { BIG_ENDIAN, decode } from './binary.js';
 
 const unpack = typedKernel<[packed: Float64Array, Symmetry, Matrix]>('matrix.unpackTriangle');
 
@@ -26,6 +27,17 @@ export function ensureDenseFits(name: string, { rows, cols, dtype }: Omit<Shape,
 
 export function* assembleSparse(name: string, shape: Shape, triplets: Triplets): Task<SparseMatrix> {
   return SparseMatrix.wrap(yield* compressTask(name, shape, triplets));
+}
+
+/** The matrix whose entries `data` lists row by row. */
+export function* fromRows(
+  name: string,
+  { rows, cols, dtype }: Omit<Shape, 'symmetry'>,
+  data: Float64Array,
+): Task<Matrix> {
+  const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  const doubles = { kind: 'f', size: 8, bigEndian: BIG_ENDIAN };
+  return new Matrix({ rows, cols, dtype, data: yield* decode(name, bytes, doubles, widthOf(dtype), cols || 1) });
 }
 
 /** `stored` is the whole matrix by columns or, where there is a symmetry, its lower triangle. */

@@ -1,4 +1,4 @@
-// Gzip and zip's deflate, with the expansion held to `maxBytes`.
+// Gzip and deflate, with the expansion held to `maxBytes`.
 import { constants as limits } from 'node:buffer';
 import type * as Zlib from 'node:zlib';
 import { maxBytes } from '../runtime/config.js';
@@ -17,7 +17,7 @@ function zlib(): typeof Zlib {
 }
 
 function run(
-  method: 'gunzip' | 'inflateRaw' | 'deflateRaw',
+  method: 'gunzip' | 'inflate' | 'inflateRaw' | 'deflateRaw',
   input: Uint8Array,
   options: Zlib.ZlibOptions,
 ): Task<Buffer> {
@@ -31,10 +31,10 @@ function run(
 }
 
 /**
- * Expands compressed bytes. `stated` is the size that the file gives for them. A zip member is held to it; a gzip file
- * is not, since it states only the size of its last member, modulo 4 GiB.
+ * Expands compressed bytes. `stated` is the size that the file gives for them. They are held to it, except in a gzip
+ * file, since it states only the size of its last member, modulo 4 GiB.
  */
-export function* expand(source: Source, method: 'gunzip' | 'inflateRaw', stated: number): Task<Source> {
+export function* expand(source: Source, method: 'gunzip' | 'inflate' | 'inflateRaw', stated: number): Task<Source> {
   const { name, bytes } = source;
   const expected = stated <= BEST_RATIO * bytes.length ? stated : 0;
   ensureBytes(expected, `${name}, when expanded,`);
@@ -53,6 +53,16 @@ export function* expand(source: Source, method: 'gunzip' | 'inflateRaw', stated:
   }
 }
 
+/** The start of what a zlib stream expands to: enough for a header, even after the longest table of codes. */
+export function* inflateStart(source: Source): Task<Buffer> {
+  try {
+    const start = yield* run('inflate', source.bytes.subarray(0, 1024), { finishFlush: zlib().constants.Z_SYNC_FLUSH });
+    return Buffer.from(start.subarray(0, 1024));
+  } catch (cause) {
+    throw source.error(`the compressed data is damaged (${(cause as Error).message})`, cause);
+  }
+}
+
 /** The contents of a gzip file, and any other file as it is. */
 export function* gunzipped(source: Source): Task<Source> {
   const { bytes } = source;
@@ -60,10 +70,14 @@ export function* gunzipped(source: Source): Task<Source> {
   return yield* expand(source, 'gunzip', bytes.length < 4 ? 0 : bytes.readUInt32LE(bytes.length - 4));
 }
 
+export function checksum(bytes: Uint8Array, before: number): number {
+  return zlib().crc32(bytes, before);
+}
+
 export function* crc32(bytes: Uint8Array, before = 0): Task<number> {
   let sum = before;
   for (let start = 0; start < bytes.length; start += STEP) {
-    sum = zlib().crc32(bytes.subarray(start, start + STEP), sum);
+    sum = checksum(bytes.subarray(start, start + STEP), sum);
     yield* pause();
   }
   return sum;

@@ -9,16 +9,9 @@ import { kernel } from '../runtime/kernel.js';
 import { allocate } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 import { assembleSparse, ensureSparseFits } from './assemble.js';
+import { type Format, parseFormats } from './fortran-format.js';
 import { type Listed, readIndices, readPointers } from './indices.js';
 import type { Scan, Source } from './source.js';
-
-/** See native/io/cards.h. */
-interface Format {
-  perLine: number;
-  width: number;
-  decimals: number;
-  scale: number;
-}
 
 interface Header {
   shape: Shape;
@@ -78,30 +71,18 @@ function* readHeader(source: Source): Task<Header> {
   const formatsAt = yield* source.skipBlanks(type.next);
   const { text, next } = source.line(formatsAt);
   const needed = field === 'P' ? 2 : 3;
-  const written = text.replaceAll(' ', '').match(/\((?:[^()]|\([^()]*\))*\)/g) ?? [];
-  const formats = written.slice(0, needed).flatMap(parseFormat);
+  const formats = parseFormats(text).slice(0, needed);
   if (formats.length < needed) {
     const expected = `${needed} Fortran formats such as (16I5) or (1P,4E20.12)`;
-    throw yield* source.errorAt(formatsAt, `the header must give ${expected}; found ${describe(written.join(' '))}`);
+    throw yield* source.errorAt(
+      formatsAt,
+      `the header must give ${expected}; found ${describe(text.trim().replace(/ +/g, ' '))}`,
+    );
   }
   // A fifth line describes the right-hand sides, which follow the matrix and are not read.
   const hasRightHandSides = Number(counts.text.trim().split(/\s+/)[4]) > 0;
   const end = hasRightHandSides ? source.line(yield* source.skipBlanks(next)).next : next;
   return { shape: { rows, cols, dtype: field === 'C' ? 'complex128' : 'float64', symmetry }, count, formats, end };
-}
-
-function parseFormat(text: string): Format[] {
-  const match =
-    /^\((?:([+-]?\d{1,2})P,?)?(\d{0,4})\(?(?:(\d)P,?)?(I|ES?|[DFG])(\d{1,4})(?:\.(\d{1,3})(?:E\d)?)?\)+$/i.exec(text);
-  if (!match) return [];
-  const [, scale, repeat, innerScale, letter, width, decimals = 0] = match;
-  const format = {
-    perLine: Number(repeat || 1),
-    width: Number(width),
-    decimals: /i/i.test(letter) ? 0 : Number(decimals),
-    scale: Number(scale ?? innerScale ?? 0),
-  };
-  return format.perLine > 0 && format.width > 0 ? [format] : [];
 }
 
 function* readSection(
@@ -120,13 +101,14 @@ function* readSection(
       number: `${found}, in ${name}, is not a number`,
       empty: `the line is incomplete: it has only ${fault.column} of ${name}`,
       long: `${found} is more than the format of ${name} and the declared sizes allow`,
-      point: `${found} has no decimal point, so Fortran would divide it by 1e${format.decimals}. Write it with one`,
+      point: `${found} has no decimal point, so Fortran would divide it by 1e${format.later[0].decimals}. Write it with one`,
       few: `the file ends within ${name}, of which it declares ${count}`,
     };
     throw yield* source.errorAt(fault.start, problems[fault.kind]);
   }
   function* error(problem: string, position = 0): Task<Error> {
-    const before = data.subarray(0, position - (position % format.perLine));
+    const [first, later] = [format.first.length, format.later.length];
+    const before = data.subarray(0, position < first ? 0 : position - ((position - first) % later));
     const line = yield* scanCards(source.bytes, start, format, before);
     return yield* source.errorAt(yield* source.skipBlanks(line.end), problem);
   }

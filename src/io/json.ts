@@ -41,7 +41,7 @@ interface Fields {
   end: number;
 }
 
-/** A bracket before a word opens a title, such as [Stiffness]. */
+/** A bracket before a word opens a title, such as [Stiffness]. Literals in brackets may pass too. */
 export function isJson(head: string): boolean {
   return /^(\{|\[\s*([^A-Za-z\s]|NaN|Inf|null|true|false|$))/.test(head);
 }

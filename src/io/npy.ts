@@ -2,11 +2,11 @@
 import { Matrix } from '../matrix/dense.js';
 import { type DType, widthOf } from '../matrix/scalar.js';
 import { describe } from '../runtime/errors.js';
-import { kernel } from '../runtime/kernel.js';
-import { allocate } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 import { ensureDenseFits } from './assemble.js';
+import { decode } from './binary.js';
 import type { Source } from './source.js';
+import { arrayVariable, unfit, type Variable } from './variables.js';
 
 export const NPY_MAGIC = '\x93NUMPY';
 
@@ -16,17 +16,6 @@ export interface NpyHeader {
   shape: number[];
   body: Buffer;
 }
-
-/** See native/io/binary.h. */
-interface Layout {
-  kind: string;
-  size: number;
-  width: number;
-  bigEndian: boolean;
-  rowLength: number;
-}
-
-const decode = kernel<[Uint8Array, Layout, out: Float64Array]>('io.decodeBinary');
 
 export function readNpyHeader(source: Source): NpyHeader {
   const { bytes } = source;
@@ -66,18 +55,21 @@ export function* readNpyValues(
   if (count * itemSize !== body.length) {
     throw source.error(`the shape (${shape.join(', ')}) needs ${count * itemSize} bytes of data; found ${body.length}`);
   }
-  const data = allocate(Float64Array, count * width, source.name);
   const kind = letter === 'c' ? 'f' : letter === 'b' ? 'u' : letter;
-  yield* decode(body, { kind, size: itemSize / width, width, bigEndian: match[1] === '>', rowLength }, data);
-  return { dtype, data };
+  const type = { kind, size: itemSize / width, bigEndian: match[1] === '>' };
+  return { dtype, data: yield* decode(source.name, body, type, width, rowLength) };
 }
 
 /** A one-dimensional array becomes a column. */
-export function* parseNpy(source: Source): Task<Matrix> {
+export function listNpy(source: Source): Variable[] {
   const header = readNpyHeader(source);
   const { shape, descr, fortranOrder } = header;
-  if (shape.length > 2) throw source.error(`the array has ${shape.length} dimensions, and a matrix has 2`);
+  if (/^.[SU]/.test(descr)) return [{ ...unfit(source, '', 'holds text, and not numbers'), minor: true }];
   const [rows = 1, cols = 1] = shape;
-  ensureDenseFits(source.name, { rows, cols, dtype: descr.includes('c') ? 'complex128' : 'float64' });
-  return new Matrix({ rows, cols, ...(yield* readNpyValues(source, header, fortranOrder ? 1 : cols || 1)) });
+  return [
+    arrayVariable(source, '', shape, function* () {
+      ensureDenseFits(source.name, { rows, cols, dtype: descr.includes('c') ? 'complex128' : 'float64' });
+      return new Matrix({ rows, cols, ...(yield* readNpyValues(source, header, fortranOrder ? 1 : cols || 1)) });
+    }),
+  ];
 }

@@ -1,17 +1,16 @@
-// Reads the archives of scipy.sparse.save_npz, and those of numpy.savez that hold one array.
+// Reads the archives of scipy.sparse.save_npz.
 
 import type { Shape, Triplets } from '../matrix/compress.js';
-import type { Matrix } from '../matrix/dense.js';
 import { type DType, widthOf } from '../matrix/scalar.js';
 import type { SparseMatrix } from '../matrix/sparse.js';
 import { describe } from '../runtime/errors.js';
-import { allocate, ensureBytes } from '../runtime/memory.js';
+import { allocate } from '../runtime/memory.js';
 import { pause, type Task } from '../runtime/task.js';
 import { assembleSparse, ensureSparseFits } from './assemble.js';
 import { ensureLength, type Listed, readIndices, readPointers } from './indices.js';
-import { parseNpy, readNpyHeader, readNpyValues } from './npy.js';
+import { readNpyHeader, readNpyValues } from './npy.js';
 import type { Source } from './source.js';
-import { listZip } from './zip.js';
+import type { Member } from './zip.js';
 
 interface Stored extends Listed {
   dtype: DType;
@@ -22,32 +21,27 @@ interface Stored extends Listed {
 type Load = (name: string) => Task<Stored>;
 type Layout = (load: Load, shape: Shape, data: Stored) => Task<Triplets>;
 
-export function* parseNpz(source: Source): Task<Matrix | SparseMatrix> {
-  const members = listZip(source).filter(({ name }) => name.endsWith('.npy'));
-  const find = (name: string) => members.find((member) => member.name === `${name}.npy`);
-  const marker = find('format');
-  if (!marker) {
-    if (members.length === 1) return yield* parseNpy(yield* members[0].open());
-    if (members.length === 0) throw source.error('the zip archive holds no NumPy array. Save a spreadsheet as CSV');
-    const names = describe(members.map(({ name }) => name).join(', '));
-    throw source.error(`the archive must hold one array or one SciPy sparse matrix; found ${names}`);
+/** The arrays of a sparse matrix without its format, as recipes for numpy.savez have them, are not taken for one. */
+export function isSparseNpz(members: Member[]): boolean {
+  return ['format.npy', 'shape.npy'].every((name) => members.some((member) => member.name === name));
+}
+
+export function* parseSparseNpz(source: Source, members: Member[]): Task<SparseMatrix> {
+  function open(name: string): Task<Source> {
+    const member = members.find((member) => member.name === `${name}.npy`);
+    if (!member) throw source.error(`the archive has no ${name}.npy`);
+    return member.open();
   }
-  ensureBytes(
-    members.reduce((sum, { size }) => sum + size, 0),
-    `${source.name}, when expanded,`,
-  );
 
   function* load(name: string): Task<Stored> {
-    const member = find(name);
-    if (!member) throw source.error(`the archive has no ${name}.npy`);
-    const array = yield* member.open();
+    const array = yield* open(name);
     const header = readNpyHeader(array);
     const values = yield* readNpyValues(array, header);
     if (name !== 'data' && values.dtype !== 'float64') throw array.error('indices and sizes cannot be complex');
     return { name, ...header, ...values, error: (problem) => source.errorAt(0, problem) };
   }
 
-  const format = readNpyHeader(yield* marker.open())
+  const format = readNpyHeader(yield* open('format'))
     .body.toString('latin1', 0, 64)
     .replaceAll('\0', '');
   if (!Object.hasOwn(LAYOUTS, format)) throw source.error(`the sparse format ${describe(format)} is not known`);

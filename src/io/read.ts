@@ -1,60 +1,83 @@
-// Recognises a file by its content, and hands it to the reader of its format.
+// From a path or some bytes to the matrix that is wanted.
+import { basename } from 'node:path';
 import { isAnyArrayBuffer, isUint8Array } from 'node:util/types';
-import type { Matrix } from '../matrix/dense.js';
-import type { SparseMatrix } from '../matrix/sparse.js';
+import { columnsOf } from '../matrix/columns.js';
+import { Matrix } from '../matrix/dense.js';
+import { SparseMatrix } from '../matrix/sparse.js';
 import { typeError } from '../runtime/errors.js';
-import { type CommonOptions, commonOptions, integer, oneOf, readOptions } from '../runtime/options.js';
+import {
+  boolean,
+  type Check,
+  type CommonOptions,
+  commonOptions,
+  integer,
+  oneOf,
+  readOptions,
+  text,
+} from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
+import { ensureDenseFits } from './assemble.js';
 import { allocateBytes, readBytes } from './bytes.js';
-import { gunzipped } from './compression.js';
-import { asUtf8 } from './encoding.js';
-import { isHarwellBoeing, parseHarwellBoeing } from './harwell-boeing.js';
-import { isJson, parseJson } from './json.js';
-import { isMatrixMarket, parseMatrixMarket } from './matrix-market.js';
-import { NPY_MAGIC, parseNpy } from './npy.js';
-import { parseNpz } from './npz.js';
+import { columnsCheck, findColumns } from './columns.js';
+import { type ContentOptions, contentsOf, READ_FORMATS } from './contents.js';
 import { readPath } from './path.js';
 import { Source } from './source.js';
-import { parseTable } from './table.js';
-import { DELIMITERS, type TableOptions } from './table-layout.js';
-
-export const READ_FORMATS = ['matrix-market', 'harwell-boeing', 'npy', 'npz', 'json', 'csv', 'tsv', 'text'] as const;
+import { DELIMITERS } from './table-layout.js';
+import { mirrored } from './triplets.js';
+import { Budget, choose, type Stored, type Variable } from './variables.js';
 
 /** The options of {@link readMatrix} and {@link parseMatrix}. */
-export interface ReadOptions extends CommonOptions, TableOptions {
-  /** Default: recognised by the content. `'tsv'` implies tabs; `'csv'` and `'text'` take any delimiter. */
-  format?: (typeof READ_FORMATS)[number];
-}
+export interface ReadOptions extends CommonOptions, ContentOptions {}
 
-const schema = {
+const commonSchema = {
   ...commonOptions,
   format: oneOf(...READ_FORMATS),
   delimiter: oneOf(...DELIMITERS),
   decimal: oneOf('.', ','),
   skipRows: integer(0),
   skipColumns: integer(0),
+  columns: columnsCheck,
+  base: integer(0, 1) as Check<0 | 1>,
+  symmetric: boolean,
 };
+const schema = { ...commonSchema, variable: text };
 
-/** Files that are not read, by their first bytes, and what to do about each. */
-const FOREIGN: Array<[RegExp, string]> = [
-  [/^MATLAB \d|^\x89HDF/, 'this is a MATLAB or HDF5 file. Export the matrix as CSV or Matrix Market'],
-  [/^BZh\d|^\xfd7zXZ|^\(\xb5\/\xfd/, 'this is compressed with bzip2, xz or zstd, and only gzip is read'],
-  [/^.{257}ustar/s, 'this is a tar archive. Extract the matrix from it'],
-  [/^# type: (sparse|.*diagonal|permutation)/m, "this is one of Octave's packed matrices. Save full(A) instead"],
-];
-
-export function* readMatrixTask(path: string | URL, options?: ReadOptions): Task<Matrix | SparseMatrix> {
+export function* readMatrixTask(path: string | URL, options?: ReadOptions): Task<Stored> {
   const given = readOptions('readMatrix', options, schema);
-  const name = readPath(path);
-  return yield* parse(new Source(name, yield* readBytes(name)), given);
+  return yield* parse(yield* open(path), given);
 }
 
-export function* parseMatrixTask(
-  input: string | Uint8Array | ArrayBuffer,
-  options?: ReadOptions,
-): Task<Matrix | SparseMatrix> {
+export function* parseMatrixTask(input: string | Uint8Array | ArrayBuffer, options?: ReadOptions): Task<Stored> {
   const given = readOptions('parseMatrix', options, schema);
   return yield* parse(new Source('The input', captureBytes(input)), given);
+}
+
+export function* readMatricesTask(
+  path: string | URL,
+  options?: Omit<ReadOptions, 'variable'>,
+): Task<Record<string, Stored>> {
+  const given = readOptions('readMatrices', options, commonSchema);
+  const source = yield* open(path);
+  const budget = new Budget(source.name);
+  const variables = yield* contentsOf(source, given, budget);
+  const fit = variables.filter(({ unfit }) => !unfit);
+  if (fit.length === 0) yield* choose(source, variables.slice(0, 1), undefined).load();
+  const matrices = new Map<string, Stored>();
+  for (const variable of fit) {
+    const name = variable.name || basename(source.name).replace(/(?<=.)(\.\w+)(\.gz)?$/, '');
+    if (matrices.has(name)) throw source.error(`the file holds more than one matrix named ${name}`);
+    const matrix = yield* load(source, variable, given);
+    budget.spend(
+      matrix instanceof Matrix ? matrix.data.byteLength : 4 * (matrix.rows + matrix.nnz) + matrix.values.byteLength,
+    );
+    matrices.set(name, matrix);
+  }
+  return Object.fromEntries(matrices);
+}
+
+function* open(path: string | URL): Task<Source> {
+  const name = readPath(path);
+  return new Source(name, yield* readBytes(name));
 }
 
 function captureBytes(input: unknown): Buffer {
@@ -67,33 +90,26 @@ function captureBytes(input: unknown): Buffer {
   return copy;
 }
 
-function* parse(file: Source, options: ReadOptions): Task<Matrix | SparseMatrix> {
-  const { format } = options;
-  const raw = yield* gunzipped(file);
-  if (format ? format === 'npy' : raw.startsWith(NPY_MAGIC)) return yield* parseNpy(raw);
-  if (format ? format === 'npz' : raw.startsWith('PK\x03\x04')) return yield* parseNpz(raw);
-
-  const source = yield* asUtf8(raw);
-  switch (format ?? (yield* recognise(source))) {
-    case 'matrix-market':
-      return yield* parseMatrixMarket(source);
-    case 'harwell-boeing':
-      return yield* parseHarwellBoeing(source);
-    case 'json':
-      return yield* parseJson(source);
-    default:
-      return yield* parseTable(source, format === 'tsv' ? { delimiter: '\t', ...options } : options);
-  }
+function* parse(source: Source, options: ReadOptions): Task<Stored> {
+  const variables = yield* contentsOf(source, options, new Budget(source.name));
+  return yield* load(source, choose(source, variables, options.variable), options);
 }
 
-function* recognise(source: Source): Task<ReadOptions['format']> {
-  const start = yield* source.skipBlanks(0);
-  const head = source.bytes.toString('latin1', start, start + 2048);
-  const foreign = FOREIGN.find(([pattern]) => pattern.test(head));
-  if (foreign) throw source.error(foreign[1]);
-  if (head.includes('\0')) throw source.error('this is binary data in no known format');
-  const comments = source.bytes.subarray(start, yield* source.skipBlanks(start, '%'));
-  if (isMatrixMarket(head) || comments.includes('%MatrixMarket')) return 'matrix-market';
-  if (isHarwellBoeing(head)) return 'harwell-boeing';
-  return isJson(head) ? 'json' : 'text';
+/** Reads a variable, and acts on the options that hold for every format. */
+function* load(source: Source, variable: Variable, { columns, symmetric, base }: ReadOptions): Task<Stored> {
+  let matrix = yield* variable.load();
+  if (columns && !variable.takesColumns) {
+    if (!(matrix instanceof Matrix))
+      throw source.error('the matrix is sparse, and columns chooses among those of a table');
+    matrix = columnsOf(matrix, findColumns(source, columns, matrix.cols));
+  }
+  if (matrix instanceof SparseMatrix) return symmetric ? yield* mirrored(source, matrix) : matrix;
+  if (base !== undefined || (symmetric && matrix.rows !== matrix.cols)) {
+    throw source.error(
+      `this is a dense ${matrix.rows}×${matrix.cols} table. If it lists entries, set format to 'triplets' or 'edges'`,
+    );
+  }
+  if (!symmetric) return matrix;
+  ensureDenseFits(source.name, matrix);
+  return (yield* mirrored(source, SparseMatrix.from(matrix))).toDense();
 }

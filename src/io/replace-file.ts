@@ -1,7 +1,7 @@
 // Writes a file whole or not at all: beside its place, and then renamed into it.
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { either, type Task } from '../runtime/task.js';
+import { either, pause, type Task } from '../runtime/task.js';
 import { writeGzip } from './compression.js';
 import { OpenFile } from './open-file.js';
 
@@ -9,7 +9,7 @@ import { OpenFile } from './open-file.js';
 export function* replaceFile(path: string, parts: Iterable<Uint8Array>): Task<void> {
   function* fill(file: OpenFile): Task<void> {
     if (/\.gz$/i.test(path)) yield* writeGzip(parts, (bytes) => file.write(bytes));
-    else for (const part of parts) yield* file.write(part);
+    else for (const part of parts) yield* part.length > 0 ? file.write(part) : pause();
   }
 
   const old = yield* statIfPresent(path);

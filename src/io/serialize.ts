@@ -1,9 +1,9 @@
-// The written formats, each as a run of short pieces. Every later release must read what these write.
+// The written formats of text, each as a run of short pieces. Every later release must read what these write.
 import type { Matrix } from '../matrix/dense.js';
-import { type DType, widthOf } from '../matrix/scalar.js';
+import type { DType } from '../matrix/scalar.js';
 import { SparseMatrix } from '../matrix/sparse.js';
-import { STEP } from './bytes.js';
-import { NPY_MAGIC } from './npy.js';
+import { range } from '../runtime/lists.js';
+import { isYear } from './table-layout.js';
 
 /** The characters that are gathered for one write: a few milliseconds of formatting. */
 const PART = 2 ** 16;
@@ -44,11 +44,18 @@ export function* matrixMarketText(matrix: Matrix | SparseMatrix): Iterable<strin
 
 /** Complex entries end in j, which NumPy and MATLAB both read. */
 export function* tableText({ rows, cols, dtype, data }: Matrix, delimiter: string): Iterable<string> {
+  // A first row of 0, 1, 2, … or of years would pass for the numbers of the columns, and one of 3, 3, 5 for sizes.
+  const top = (j: number): number => data[j * rows];
+  const rising = cols > 1 && range(cols).every((j) => top(j) === top(0) + j) && (top(0) === 0 || isYear(top(0)));
+  const counts =
+    dtype === 'float64' &&
+    Number.isInteger(top(0)) &&
+    Math.abs(top(0)) < 1e21 &&
+    (rising || (cols === 3 && top(2) === rows - 1));
   for (let i = 0; i < rows; i++) {
     for (let j = 0; j < cols; j++) {
       const cell = cellText(data, dtype, i + j * rows);
-      // A first row of 0, 1, 2, … above a square would pass for the numbers of the columns.
-      const decimal = i === 0 && j === 0 && cell === '0' && rows === cols + 1 ? '.0' : '';
+      const decimal = i === 0 && j === 0 && counts ? '.0' : '';
       yield cell + decimal + (j + 1 < cols ? delimiter : '\n');
     }
   }
@@ -78,15 +85,4 @@ export function* jsonText(matrix: Matrix | SparseMatrix): Iterable<string> {
     yield ']';
   }
   yield '}\n';
-}
-
-/** Version 1.0, by columns, in this machine's byte order. */
-export function* npyBytes({ rows, cols, dtype, data }: Matrix): Iterable<Uint8Array> {
-  const order = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? '<' : '>';
-  const descr = `${order}${dtype === 'float64' ? 'f' : 'c'}${8 * widthOf(dtype)}`;
-  const dictionary = `{'descr': '${descr}', 'fortran_order': True, 'shape': (${rows}, ${cols}), }`;
-  const header = `${dictionary.padEnd(117)}\n`; // The data must start on a multiple of 64 bytes.
-  yield Buffer.from(`${NPY_MAGIC}\x01\0${String.fromCharCode(header.length)}\0${header}`, 'latin1');
-  const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  for (let start = 0; start < bytes.length; start += STEP) yield bytes.subarray(start, start + STEP);
 }

@@ -1,6 +1,7 @@
 // The bytes being read, and errors that point into them.
 import { codedError, describe } from '../runtime/errors.js';
 import { kernel } from '../runtime/kernel.js';
+import { ensureBytes } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 
 /** What a native scanner could not read: the bytes from `start` to `end`, which are item `column` of their line. */
@@ -24,6 +25,11 @@ const skipBlanks = kernel<[text: Uint8Array, start: number, comment: string], nu
 /** No header line is longer than this, and so no more of a line is ever made a string. */
 const LONGEST_LINE = 4096;
 
+/** A format is recognised by this many bytes. */
+const HEAD = 2048;
+/** Text that is taken apart as a string may be this long, and then takes up to this many times its size. */
+const [LONGEST_STRING, STRING_OVERHEAD] = [2 ** 26, 24];
+
 export class Source {
   /** `name` starts each message: a path, or "The input". */
   constructor(
@@ -37,6 +43,24 @@ export class Source {
 
   charAt(offset: number): string {
     return this.bytes.toString('latin1', offset, offset + 1);
+  }
+
+  /** The text from `start` on, as far as is needed to recognise it, a character a byte. */
+  head(start: number): string {
+    return this.bytes.toString('latin1', start, start + HEAD);
+  }
+
+  /** The whole text, a character a byte, for the formats that large matrices are not kept in. */
+  shortText(): string {
+    if (this.bytes.length > LONGEST_STRING) {
+      const advice = 'Save the matrix as CSV, .npy, .mat or Matrix Market.';
+      throw codedError(
+        'ERR_TOO_LARGE',
+        `${this.name} is over the ${LONGEST_STRING} bytes that are read in its format. ${advice}`,
+      );
+    }
+    ensureBytes(STRING_OVERHEAD * this.bytes.length, `Reading ${this.name}`);
+    return this.bytes.toString('latin1');
   }
 
   /** The 1-based line that holds an offset. */

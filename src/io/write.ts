@@ -7,16 +7,19 @@ import type { MatrixLike } from '../matrix/matrix-like.js';
 import { SparseMatrix } from '../matrix/sparse.js';
 import { copyValues } from '../matrix/values.js';
 import { rangeError, shapeError } from '../runtime/errors.js';
-import { type CommonOptions, commonOptions, oneOf, readOptions } from '../runtime/options.js';
+import { type Check, type CommonOptions, commonOptions, oneOf, readOptions, text } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
 import { readPath } from './path.js';
 import { replaceFile } from './replace-file.js';
-import { jsonText, matrixMarketText, npyBytes, tableText, toBytes } from './serialize.js';
+import { jsonText, matrixMarketText, tableText, toBytes } from './serialize.js';
+import { matBytes, npyBytes, npzBytes } from './serialize-binary.js';
 
 const EXTENSIONS = {
   '.mtx': 'matrix-market',
   '.mm': 'matrix-market',
   '.npy': 'npy',
+  '.npz': 'npz',
+  '.mat': 'mat',
   '.json': 'json',
   '.csv': 'csv',
   '.tsv': 'tsv',
@@ -29,9 +32,16 @@ type Format = (typeof EXTENSIONS)[keyof typeof EXTENSIONS];
 export interface WriteOptions extends CommonOptions {
   /** Default: by the path's extension. */
   format?: Format;
+  /** The matrix's name in a .mat file, or in the .npz file of a dense one. Default: `'A'`. */
+  variable?: string;
 }
 
-const schema = { ...commonOptions, format: oneOf(...new Set(Object.values(EXTENSIONS))) };
+const variableName: Check<string> = (value, name) => {
+  if (/^[A-Za-z]\w{0,62}$/.test(text(value, name))) return value as string;
+  throw rangeError(name, 'a letter and then up to 62 letters, digits or underscores', value);
+};
+
+const schema = { ...commonOptions, variable: variableName, format: oneOf(...new Set(Object.values(EXTENSIONS))) };
 
 export function* writeMatrixTask(
   path: string | URL,
@@ -40,7 +50,10 @@ export function* writeMatrixTask(
 ): Task<void> {
   const given = readOptions('writeMatrix', options, schema);
   const name = readPath(path);
-  yield* replaceFile(name, serialize(matrix, given.format ?? formatOf(name, 'path (without the format option)')));
+  yield* replaceFile(
+    name,
+    serialize(matrix, given.format ?? formatOf(name, 'path (without the format option)'), given.variable),
+  );
 }
 
 /** The format that a path's extension stands for. Messages call the path `name`. */
@@ -51,7 +64,9 @@ export function formatOf(path: string, name: string): Format {
 }
 
 /** Copies the input at once, and formats it as the parts are asked for. */
-function serialize(input: unknown, format: Format): Iterable<Uint8Array> {
+function serialize(input: unknown, format: Format, variable = 'A'): Iterable<Uint8Array> {
+  if (format === 'mat') return matBytes(copyAsStored(input), variable);
+  if (format === 'npz') return npzBytes(copyAsStored(input), variable);
   if (format === 'matrix-market') return toBytes(matrixMarketText(copyAsStored(input)));
   if (format === 'json') return toBytes(jsonText(copyAsStored(input)));
   const matrix = copyColumn(input) ?? copyToDense(input, 'matrix');

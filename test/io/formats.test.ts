@@ -90,7 +90,7 @@ describe('JSON', () => {
     ['[[1,2],\n[3]]', 2, /row 2 does not have the 2 entries/],
     ['[[1,2],\n[3,null]]', 2, /"null"/],
     ['[[1,2],\n[3,4]', 2, /end of the file/],
-    ['[[1 2]]', 1, /comma/],
+    ['[["1" 2]]', 1, /comma/],
     ['[[[1]]]', 1, /must be a number/],
     ['[{"re":1}]', 1, /must be a number/],
     ['[1]\n[2]', 2, /more text/],
@@ -119,7 +119,7 @@ describe('.npy', () => {
 describe('other content', () => {
   it.each([
     ['MATLAB 5.0 MAT-file', /MATLAB/],
-    ['# name: A\n# type: sparse matrix\n1 1 5', /Octave/],
+    ['Octave-1-L\0', /Octave/],
     [Uint8Array.of(1, 0, 0, 0, 0, 9), /binary/],
     [gzipSync(market).subarray(0, 40), /damaged/],
     ['PK\x03\x04', /damaged/],
@@ -127,7 +127,7 @@ describe('other content', () => {
 
   it('is held to the format that is given', () => {
     expectRefusal('1,2', 1, /banner/, { format: 'matrix-market' });
-    expect(() => parseMatrix('1', { format: 'xlsx' })).toThrow(/format must be one of/);
+    expect(() => parseMatrix('1', { format: 'ods' })).toThrow(/format must be one of/);
     expect(() => parseMatrix([[1]])).toThrow(/input must be a string/);
   });
 });

@@ -58,7 +58,7 @@ describe.skipIf(!hasScipy)('with SciPy', () => {
     expect(readMatrix(path('single.npy')).toArray()).toEqual([[z(1.5, -2)]]);
   });
 
-  it('refuses an archive of two arrays', () => expectRefusal(readFileSync(path('two.npz')), 1, /A\.npy, B\.npy/));
+  it('refuses an archive of two arrays', () => expectRefusal(readFileSync(path('two.npz')), 1, /A, B/));
 
   it('notices a change to any byte of an archive that matters', () => {
     const bytes = readFileSync(path('real-csc.npz'));

@@ -47,6 +47,20 @@ describe('a table as people save it', () => {
     ['big-endian UTF-16 with no mark', Buffer.from('1.5,-2\n300,4.25', 'utf16le').swap16()],
     ['labels in a two-byte code page', Buffer.from('\xb0\xa1,1.5,-2\n\x94\xde,300,4.25', 'latin1')],
     ['a row of units', 'name,a,b\n,m,kg/m3\nx,1.5,-2\ny,300,4.25'],
+    ['labels last', '1.5,-2,group 1\n300,4.25,group 2'],
+    ['labels between', 'a,s,b\n1.5,x,-2\n300,,4.25'],
+    ['labels on both sides', 'p,1.5,-2,x\nq,300,4.25,y'],
+    ['row numbers and labels', ',a,b,s\n0,1.5,-2,x\n1,300,4.25,y'],
+    ['dates as labels', 'day,a,b\n2024-01-30,1.5,-2\n2024-01-31 12:00:00,300,4.25'],
+    ['seasons as headings', 'team,2019/20,2020/21\nx,1.5,-2\ny,300,4.25'],
+    ['i and j as names', 'i,j\n1.5,-2\n300,4.25'],
+    ['i and j as labels', 'i,1.5,-2\nj,300,4.25'],
+    ['a filtered index, from pandas', ',0,1\n7,1.5,-2\n4,300,4.25'],
+    ['a printed frame', '       0     1\n0    1.5 -2.00\n1  300.0  4.25'],
+    ['a printed frame, filtered', '       a     b\n7    1.5 -2.00\n4  300.0  4.25'],
+    ['fractions', '3/2 -4/2\n300 17//4'],
+    ['banners and notes', '######\n## 2024 run\n#N 2\n######\n1.5 -2\n#### second ####\n300 4.25'],
+    ['a size in brackets as its title', 'size = [2 2] in all\n1.5 -2\n300 4.25'],
     ['a legacy code page', Buffer.from('größe,élan\n1.5,-2\n300,4.25', 'latin1')],
   ])('with %s', (_, text) => expect(rowsOf(text)).toEqual(A));
 
@@ -79,6 +93,26 @@ describe('a table as people save it', () => {
   });
 });
 
+it.each([
+  '0 1 2\n3 4 5',
+  '0,1\n0.5,0.5',
+  '2 2 2\n1 1 5\n2 2 7',
+  '0,1,2\n3,4,5\n6,7,8\n9,10,11\n12,13,14',
+  '0\n0.5\n1.0',
+])('the plain table %j keeps its first row', (text) =>
+  expect(rowsOf(text)).toEqual(text.split('\n').map((line) => line.split(/[ ,]/).map(Number))),
+);
+
+it('columns are chosen by heading or by position', () => {
+  const text = 'id,a,note,b\n1,1.5,NA,-2\n2,300,7,4.25';
+  expect(rowsOf(text, { columns: ['a', 'b'] })).toEqual(A);
+  expect(rowsOf(text, { columns: [3, 'a'] })).toEqual(A.map((row) => row.toReversed()));
+  expect(rowsOf(`Title\n${text}`, { skipRows: 2, columns: ['a', 'b'] })).toEqual(A);
+  expect(rowsOf('[[1.5, 0, -2], [300, 0, 4.25]]', { columns: [0, 2] })).toEqual(A);
+  expectRefusal(text, 1, /no column named "c". The headings are id, a, note, b/, { columns: ['c'] });
+  expectRefusal(text, 1, /from 0 to 3/, { columns: [4] });
+});
+
 describe('a table that cannot be read for certain', () => {
   it.each([
     ['1,2\n3,\n', 2, /column 2: the cell is empty/],
@@ -98,7 +132,6 @@ describe('a table that cannot be read for certain', () => {
     ['€1,2\n€3,4', 1, /not a number/],
     ['1,2\n(3),4', 2, /not a number/],
     ['1,2\n3,4\nTotal', 3, /"Total" is not a number/],
-    ['1.0e+03 *\n\n1 2 3\n4 5 6', 1, /not a number/],
     ['1.5;2,5', 1, /"2,5" is not a number.*decimal/],
     ['1 000\n2 000', 1, /two entries, or one/],
     ['1 234,5\t2 345\n3 456\t4 567', 1, /two entries, or one/],
@@ -108,7 +141,28 @@ describe('a table that cannot be read for certain', () => {
     ['1,2;\n3,4;', 1, /ambiguous/],
     ['', 1, /no data/],
     ['a,1,2\nb,3,4\nTotal,4,6', 3, /summary/],
-    ['a,1,2,x\nb,3,4,y', 1, /column 4: "x" is not a number/],
+    ['1,2,x\n3,4,5\n6,7,y', 1, /column 3: "x" is not a number/],
+    ['1,5kg\n2,6kg', 1, /"5kg" is not a number/],
+    ['2.5 *\n1 2\n3 4', 1, /scale factor/],
+    ['1 2 ... 9\n3 4 ... 8', 1, /shortened/],
+    ['x\n1.0\n""\n2.0', 3, /empty/],
+    ['x\n""\n1.0\n2.0', 2, /empty/],
+    ['1\n#####\n2', 2, /narrow column/],
+    ['#####\n1\n2', 1, /did not fit/],
+    ['Err:502\n1\n2', 1, /spreadsheet/],
+    ...['#DIV/0!', '#¡DIV/0!', '#¿NOMBRE?', '#NV', '#ЗНАЧ!', '#Н/Д', '#值!', '####'].flatMap((error) =>
+      [',', ';', '\t', ' '].map((gap) => [`1 2\n${error} 4\n5 6`.replaceAll(' ', gap), 2, /spreadsheet/]),
+    ),
+    ['% comment\n2 2 2\n1 1 5\n2 2 7', 2, /banner/],
+    ['3 3 4\n1 1 5\n2 2 7\n3 1 1\n3 3 2', 1, /banner/],
+    [',,a\nx,1,0.5\nx,2,1.5', 2, /skipColumns to 2/],
+    [',index,a\n0,7,0.5\n1,9,1.5', 2, /skipColumns to 2/],
+    ['V1 V2 V3\n1 5 6 7\n2 8 9 4', 2, /numbers of the rows/],
+    ['2 2\n1\n2\n3\n4', 2, /banner/],
+    ['2019,2020,2021\n0.5,1.5,2.5', 1, /numbers of the columns/],
+    ['0,1,2\n1.0,2.0,3.0\n4.0,5.0,6.5', 1, /numbers of the columns/],
+    ['x,customer_id,y\n0.5,1007,1\n1.5,1002,3', 2, /"customer_id".*columns/],
+    [',2,3\n2,5,6\n3,8,9', 1, /empty/],
     ['just words', 1, /no numbers/],
   ])('%j is refused', (text, line, cause) => expectRefusal(text, line, cause));
 
@@ -119,6 +173,8 @@ describe('a table that cannot be read for certain', () => {
     ['1,05\n2,5', 1, /more digits/, { delimiter: ',' }, [[1, 5], [2, 5]], { decimal: ',' }, [[1.05], [2.5]]],
     ['1 +2i', 1, /imaginary part/, { delimiter: ' ' }, [[z(1, 0), z(0, 2)]], { delimiter: ',' }, [[z(1, 2)]]],
     ['0,1\n5,6\n7,8', 1, /skipRows/, { skipRows: 1 }, [[5, 6], [7, 8]], { skipRows: 0 }, [[0, 1], [5, 6], [7, 8]]],
+    ['0,1\n0.5,1.5\n2.5,3.5\n4.5,5.5', 1, /skipRows/, { skipRows: 1 }, [[0.5, 1.5], [2.5, 3.5], [4.5, 5.5]], { skipRows: 0 }, [[0, 1], [0.5, 1.5], [2.5, 3.5], [4.5, 5.5]]],
+    ['id,a\n17,5\n4,7', 2, /skipColumns/, { skipColumns: 1 }, [[5], [7]], { skipColumns: 0 }, [[17, 5], [4, 7]]],
     ['id,a,b\n1,5,6\n2,7,8', 2, /skipColumns/, { skipColumns: 1 }, [[5, 6], [7, 8]], { skipColumns: 0 }, [[1, 5, 6], [2, 7, 8]]],
   ])('%j names the option that settles it', (text, line, cause, one, first, other, second) => {
     expectRefusal(text, line, cause);
