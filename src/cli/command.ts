@@ -19,7 +19,14 @@ export interface Result {
   valueErrors?: Float64Array;
   singular?: boolean;
   selected?: number;
-  stats?: { method: string; restarts: number; applications: number; factorizations: number };
+  stats?: {
+    method: string;
+    restarts: number;
+    applications: number;
+    factorizations: number;
+    evidence?: string;
+    recoveries?: string[];
+  };
 }
 
 /** What help says of a command, and what its arguments are checked against. */
@@ -30,6 +37,8 @@ export interface Usage {
   flags: FlagName[];
   /** Lines of help that differ from the flag's usual one. */
   help?: Partial<Record<FlagName, string>>;
+  /** Defaults that differ from the flag's usual one. */
+  defaults?: Partial<Record<FlagName, string>>;
   /** The matrices of its result, of which `--vectors` writes the first. */
   matrices?: string[];
   examples: string[];

@@ -8,7 +8,7 @@ import * as polynomial from '../roots/promises.js';
 import { usageError } from './arguments.js';
 import type { Solver } from './command.js';
 import { type Given, pick } from './flags.js';
-import { formResiduals, pairResiduals } from './residuals.js';
+import { formResiduals, pairResiduals, tripletResiduals } from './residuals.js';
 
 const needsVectors = ({ noResiduals, vectors, save }: Given): boolean => !noResiduals || Boolean(vectors ?? save);
 
@@ -44,6 +44,22 @@ export const eigh: Solver = {
   },
 };
 
+export const svd: Solver = {
+  summary: 'all singular values of a matrix of any shape',
+  operands: '[A]',
+  mostOperands: 1,
+  flags: ['full', 'noResiduals'],
+  help: { noResiduals: 'skip the residuals, and the vectors that they need' },
+  matrices: ['U', 'V'],
+  examples: ['svd data.csv --columns height,weight,age --save V=axes.csv'],
+  async solve({ operands, given, inputs, signal }) {
+    const A = await inputs.matrix(operands[0]);
+    const result = await dense.svd(A, { vectors: needsVectors(given), full: given.full, signal });
+    if (given.noResiduals || !result.U || !result.V) return result;
+    return { ...result, residuals: await tripletResiduals(A, result.values, result.U, result.V) };
+  },
+};
+
 export const schur: Solver = {
   summary: 'the Schur form A = Z T Zᴴ',
   operands: '[A]',
@@ -64,6 +80,7 @@ export const qz: Solver = {
   mostOperands: 2,
   flags: ['B', 'output', 'select'],
   help: { B: 'B, in place of the second operand' },
+  defaults: { B: '' },
   matrices: ['Z', 'Q', 'S', 'T'],
   examples: ['qz A.mtx B.mtx --select iuc --vectors Z.mtx'],
   async solve({ operands, given, inputs, signal }) {

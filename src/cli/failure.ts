@@ -4,14 +4,14 @@ import { FLAGS, spell } from './flags.js';
 
 /** Where the library's messages name an option. */
 const MENTION =
-  /configure\(\{ (\w+) \}\)|^(\w+)(?= must)|(?<= )(skipRows|skipColumns|maxRestarts|ncv|tol|sigma)(?![\w/]|\.\w)|(?<=\b(?:[Ss]et|or|and) )(decimal|delimiter)\b(?! comma)/g;
+  /configure\(\{ (\w+) \}\)|^(\w+)(?= must)|(?<= )(skipRows|skipColumns|maxRestarts|ncv|tol|sigma)(?![\w/]|\.\w)|(?<=\b(?:[Ss]et|or|and) )(decimal|delimiter)\b(?! comma)|(?<=\b[Ss]et |\bwith |skipColumns or )(columns|format|symmetric|variable)\b/g;
 
 export function failureLine(error: unknown): string {
   const { message = String(error), errno, path } = error as NodeJS.ErrnoException;
   const system = errno === undefined ? undefined : getSystemErrorMap().get(errno)?.[1];
   const text = system
     ? `${path ?? 'The output'}: ${system}`
-    : message.replace(MENTION, (mention, ...groups: unknown[]) => {
+    : message.replace(/\bformat(?: to|:) '(\w+)'/g, '--format $1').replace(MENTION, (mention, ...groups: unknown[]) => {
         const name = String(groups.find((group) => group !== undefined));
         return Object.hasOwn(FLAGS, name) && name !== 'B' ? spell(name) : mention;
       });

@@ -1,5 +1,5 @@
 // Every flag: what it takes, how that is read, and its line of help. A flag is its option's name in kebab case.
-import { READ_FORMATS } from '../io/read.js';
+import { READ_FORMATS } from '../io/contents.js';
 import { formatOf } from '../io/write.js';
 import { rangeError } from '../runtime/errors.js';
 import { integer, oneOf } from '../runtime/options.js';
@@ -52,8 +52,15 @@ function readBasis(text: string, name: string): unknown {
   return match ? { [match[1]]: readList(match[2], name) } : text;
 }
 
+function readColumns(text: string): Array<string | number> {
+  return text.split(',').map((part) => (/^\d{1,9}$/.test(part) ? Number(part) : part));
+}
+
 export const FLAGS = {
   B: valued('FILE', asIs, 'solve A x = λ B x'),
+  E: valued('FILE', asIs, 'the matrix of x′(t)'),
+  tau: valued('T,T,…', (text, name) => text.split(',').map((part) => readReal(part, name)), 'the delays of A1, A2, …'),
+  full: toggle('make U and V square'),
   k: valued('N', whole(1), 'how many values'),
   which: valued('CODE', (text) => text.toUpperCase(), 'LM, SM (magnitude), LR, SR (real part), LI, SI'),
   sigma: valued('Z', readNumber, 'find the values nearest Z, such as -2 or 0.4+0.6i'),
@@ -79,14 +86,18 @@ export const FLAGS = {
 
   json: toggle('print JSON'),
   csv: toggle('print CSV'),
-  digits: valued('N', whole(1, 17), 'significant digits in the table (12)'),
-  vectors: valued('FILE', matrixPath, 'write the vectors, as .mtx, .npy, .csv, .tsv, .txt or .json'),
+  digits: valued('N', whole(1, 17), 'significant digits in the table'),
+  vectors: valued('FILE', matrixPath, 'write the vectors, as .mtx, .mat, .npy, .npz, .csv, .tsv, .txt or .json'),
   save: valued('NAME=FILE', readSave, 'write a matrix of the result'),
   plot: valued('FILE.svg', svgPath, 'draw the values'),
   plotConvergence: valued('FILE.svg', svgPath, 'draw the residual estimates at each restart'),
   title: valued('TEXT', asIs, 'the title of the plots'),
 
-  format: valued('NAME', oneOf(...READ_FORMATS), 'the format of the input, if not by its content'),
+  format: valued('NAME', oneOf(...READ_FORMATS), `the input's format: ${READ_FORMATS.join(', ')}`),
+  variable: valued('NAME', asIs, 'which matrix of a file, as in model.mat:K'),
+  base: valued('N', whole(0, 1), 'in triplets or edges: the first index, 0 or 1'),
+  symmetric: toggle('mirror the one triangle that is stored'),
+  columns: valued('A,B,…', readColumns, 'in a table: only these, by heading or position from 0'),
   delimiter: valued('CHAR', readDelimiter, "in a table: ',', ';', '|', tab or space"),
   decimal: valued('CHAR', asIs, "in a table: '.' or ','"),
   skipRows: valued('N', whole(0), 'in a table: the lines before the numbers'),
@@ -100,7 +111,48 @@ export type FlagName = keyof typeof FLAGS;
 /** The flags that were given. */
 export type Given = { [Name in FlagName]?: ReturnType<(typeof FLAGS)[Name]['read']> };
 
-export const READING_FLAGS = ['format', 'delimiter', 'decimal', 'skipRows', 'skipColumns'] as const;
+/** What help gives as a flag's default. */
+export const DEFAULTS: Partial<Record<FlagName, string>> = {
+  B: 'the identity',
+  E: 'the identity',
+  k: '6',
+  which: 'LM',
+  mode: 'normal',
+  index: 'all',
+  interval: 'all',
+  balance: 'both',
+  output: 'as the input',
+  basis: 'monomial',
+  method: 'auto',
+  tol: 'machine precision',
+  ncv: 'chosen from k',
+  keep: '60% of the basis',
+  maxRestarts: 'chosen from the size',
+  v0: 'random',
+  seed: '0',
+  digits: '12, or as many as fit 80 columns',
+  format: 'by the content',
+  base: '0 if an index is 0, else 1',
+  columns: 'those with numbers',
+  delimiter: 'detected',
+  decimal: 'detected',
+  skipRows: 'detected',
+  skipColumns: 'detected',
+  threads: 'all cores',
+  maxBytes: 'half the memory',
+};
+
+export const READING_FLAGS = [
+  'format',
+  'variable',
+  'base',
+  'symmetric',
+  'columns',
+  'delimiter',
+  'decimal',
+  'skipRows',
+  'skipColumns',
+] as const;
 
 /** `-k` for k, and `--max-restarts` for maxRestarts. */
 export function spell(name: string): string {

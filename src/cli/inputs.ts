@@ -2,32 +2,36 @@
 import { existsSync } from 'node:fs';
 import type { ReadOptions } from '../io/index.js';
 import { parseMatrix, readMatrix } from '../io/promises.js';
+import type { Stored } from '../io/variables.js';
 import { ComplexVector } from '../matrix/complex-vector.js';
 import { Matrix } from '../matrix/dense.js';
-import type { SparseMatrix } from '../matrix/sparse.js';
 import type { VectorLike } from '../matrix/values.js';
 import { shapeError } from '../runtime/errors.js';
 import { ensureBytes } from '../runtime/memory.js';
 import { usageError } from './arguments.js';
 import { readList, readNumber, tryNumber } from './numbers.js';
-
-export type Stored = Matrix | SparseMatrix;
+import { splitOperand } from './operands.js';
 
 export class Inputs {
   private stdinUsed = false;
 
-  constructor(private readonly options: ReadOptions) {}
+  constructor(readonly options: ReadOptions) {}
 
   get beingTyped(): boolean {
     return this.stdinUsed && process.stdin.isTTY && !process.stdin.readableEnded;
   }
 
   /** `-` is standard input, and so is a missing operand unless that would wait on a terminal. */
-  async matrix(path: string | undefined): Promise<Stored> {
-    if (path === undefined && process.stdin.isTTY)
+  async matrix(operand: string | undefined): Promise<Stored> {
+    if (operand === undefined && process.stdin.isTTY)
       throw usageError('Name a file, or pipe one in. See eigenpack --help');
-    if (path === undefined || path === '-') return this.fromStdin();
-    return readMatrix(path, this.options).catch((error) => {
+    const { path, variable = this.options.variable } = splitOperand(operand ?? '-');
+    const options = { ...this.options, variable };
+    return (path === '-' ? this.fromStdin(options) : readMatrix(path, options)).catch((error) => {
+      error.message = error.message.replace(
+        /(several matrices: ([^,]*),.*\. )Set variable to one of them$/s,
+        (_: string, start: string, first: string) => `${start}Name one, as in ${path}:${first}`,
+      );
       // Node leaves the path out of the error for reading a folder.
       throw error.syscall ? Object.assign(error, { path }) : error;
     });
@@ -56,7 +60,7 @@ export class Inputs {
       : this.vector(first, name);
   }
 
-  private async fromStdin(): Promise<Stored> {
+  private async fromStdin(options: ReadOptions): Promise<Stored> {
     if (this.stdinUsed) throw usageError('Standard input can hold only one of the matrices');
     this.stdinUsed = true;
     const parts: Buffer[] = [];
@@ -66,6 +70,6 @@ export class Inputs {
       ensureBytes(2 * length, 'Reading standard input');
       parts.push(part);
     }
-    return parseMatrix(Buffer.concat(parts), this.options);
+    return parseMatrix(Buffer.concat(parts), options);
   }
 }

@@ -1,11 +1,11 @@
 // Backward errors for the dense solvers, which do not report their own. Norms of matrices are 1-norms.
 import { multiplyTask } from '../dense/algebra.js';
+import type { Stored } from '../io/variables.js';
 import { abs, isFiniteComplex, ONE, real, scale, ZERO } from '../matrix/complex.js';
 import { Matrix } from '../matrix/dense.js';
 import { entriesOf } from '../matrix/entries.js';
 import type { Complex } from '../matrix/scalar.js';
 import { promised } from '../runtime/runners.js';
-import type { Stored } from './inputs.js';
 
 const product = promised((A: Stored, X: Matrix) => multiplyTask(A instanceof Matrix ? A : A.toDense(), X));
 
@@ -48,6 +48,12 @@ export async function pairResiduals(
     const length = gap(ONE, X, ZERO, X, j, 1);
     return gap(real(beta), AX, alpha, BX, j, (beta * normA + abs(alpha) * normB) * length);
   });
+}
+
+/** ‖Av − σu‖ / ‖A‖₂ for each singular triplet. */
+export async function tripletResiduals(A: Stored, values: Float64Array, U: Matrix, V: Matrix): Promise<Float64Array> {
+  const AV = await product(A, V);
+  return values.map((sigma, j) => gap(ONE, AV, real(sigma), U, j, values[0]));
 }
 
 /** ‖(AZ − QT)ⱼ‖ / ‖A‖ for each column of a Schur form. */

@@ -3,21 +3,37 @@ import type { ReadOptions } from '../io/index.js';
 import type { ConvergenceRecord } from '../plot/index.js';
 import { buildInfo } from '../runtime/build-info.js';
 import { configure } from '../runtime/config.js';
-import { nearest } from '../runtime/options.js';
 import { readArguments, usageError } from './arguments.js';
 import type { Context, Result, Solver, Usage } from './command.js';
-import { cond, eig, eigh, qz, roots, schur } from './dense-commands.js';
+import { convert, runConvert } from './convert.js';
+import { cond, eig, eigh, qz, roots, schur, svd } from './dense-commands.js';
 import { type FlagName, pick, READING_FLAGS } from './flags.js';
 import { commandHelp, overview } from './help.js';
 import { info, infoText } from './info.js';
 import { Inputs } from './inputs.js';
 import type { Interruption } from './interruption.js';
-import { eigs, eigsh, polyeig } from './iterative-commands.js';
+import { delay, eigs, eigsh, polyeig, svds } from './iterative-commands.js';
 import { checkOutputs, writeConvergence, writeResult } from './outputs.js';
 import { ProgressLine } from './progress.js';
 import { report } from './report.js';
+import { tooManyOperands, unknownCommand } from './suggest.js';
 
-const COMMANDS: Record<string, Solver | Usage> = { eig, eigh, eigs, eigsh, schur, qz, cond, polyeig, roots, info };
+const COMMANDS: Record<string, Solver | Usage> = {
+  eig,
+  eigh,
+  eigs,
+  eigsh,
+  svd,
+  svds,
+  schur,
+  qz,
+  cond,
+  polyeig,
+  delay,
+  roots,
+  info,
+  convert,
+};
 
 function flagsOf(command: Solver | Usage): FlagName[] {
   const files: FlagName[] = command.matrices ? ['vectors', 'save'] : [];
@@ -32,21 +48,17 @@ export async function run([name, ...words]: string[], interruption: Interruption
   if (name === '--version') return print(`${buildInfo().version}\n`);
   if (name === 'help' && words.length > 0) return run([words[0], '--help'], interruption);
   if (name === 'help' || isHelp(name)) return print(overview(COMMANDS));
-  if (!Object.hasOwn(COMMANDS, name)) {
-    throw usageError(
-      `There is no command ${name}. Did you mean ${nearest(name, Object.keys(COMMANDS))}? See eigenpack --help`,
-    );
-  }
+  if (!Object.hasOwn(COMMANDS, name))
+    throw await unknownCommand(name, words, Object.keys(COMMANDS), interruption.signal);
   const command = COMMANDS[name];
   if (words.some(isHelp)) return print(commandHelp(name, command, flagsOf(command)));
 
   const { operands, given } = readArguments(name, words, flagsOf(command));
-  if (operands.length > command.mostOperands) {
-    throw usageError(`${operands[command.mostOperands]} is one operand too many for ${name} ${command.operands}`);
-  }
+  if (operands.length > command.mostOperands) throw tooManyOperands(name, command, operands, words);
   configure(pick(given, ['threads', 'maxBytes']));
   const { signal } = interruption;
   const inputs = new Inputs({ ...pick<ReadOptions>(given, READING_FLAGS), signal });
+  if (command === convert) return runConvert(operands, inputs, interruption);
   if (!('solve' in command)) return print(await infoText(operands[0], inputs, given.json));
   checkOutputs(command, operands, given);
   await solve(name, command, { operands, given, inputs, signal }, interruption);

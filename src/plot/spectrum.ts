@@ -1,11 +1,14 @@
 // Eigenvalues in the complex plane.
+import { isFloat64Array } from 'node:util/types';
 import { isFiniteComplex } from '../matrix/complex.js';
 import { formatScalar } from '../matrix/display.js';
 import { type Complex, finiteComplex, scalarAt } from '../matrix/scalar.js';
 import { copyValues, type VectorLike } from '../matrix/values.js';
-import { anything, readOptions } from '../runtime/options.js';
+import { rangeError } from '../runtime/errors.js';
+import { anything, oneOf, readOptions } from '../runtime/options.js';
 import { type Region, readRegion } from '../spectrum/region.js';
 import { type Axis, extentOf, linearAxis, powerOfTen } from './axis.js';
+import { FEW, valuesByIndex } from './by-index.js';
 import { Figure, type Key, type PlotOptions, plotSchema } from './figure.js';
 import { readMagnitudes } from './magnitudes.js';
 import { BLUE, element, GREEN, ORANGE, pixels, through } from './svg.js';
@@ -18,13 +21,22 @@ export interface SpectrumOptions extends PlotOptions {
   region?: Region;
   /** The radius of a disk about each value, such as `errorBounds` of `roots` or `valueErrors` of `condeig`. */
   errorBounds?: ArrayLike<number>;
+  /**
+   * `'index'` draws real values against their index. It is the default for a `Float64Array`, as `eigh` and `svd` give,
+   * unless another option needs the `'plane'`.
+   */
+  view?: 'plane' | 'index';
 }
 
-const schema = { ...plotSchema, sigma: finiteComplex, region: readRegion, errorBounds: anything };
+const schema = {
+  ...plotSchema,
+  sigma: finiteComplex,
+  region: readRegion,
+  errorBounds: anything,
+  view: oneOf('plane', 'index'),
+};
 
 const EDGE_POINTS = 720;
-/** Up to this many values, each has a tooltip and a larger dot. */
-const FEW = 300;
 
 const DOT = { fill: BLUE };
 const REGION = { fill: GREEN, 'fill-opacity': '0.07', stroke: GREEN, 'stroke-dasharray': '5 3' };
@@ -40,20 +52,32 @@ interface Point extends Complex {
 }
 
 /**
- * Draws values in the complex plane, as a self-contained SVG. Those that are not finite are counted in the legend.
+ * Draws values in the complex plane, or real ones against their index, as a self-contained SVG. Those that are not
+ * finite are counted in the legend.
  *
  * @example
  * const { values, errorBounds } = roots([1, -4, 6, -4, 1]);
  * writeFileSync('roots.svg', spectrumSvg(values, { errorBounds, title: '(z − 1)⁴' }));
  */
 export function spectrumSvg(values: VectorLike, options?: SpectrumOptions): string {
-  const { sigma, region, errorBounds, ...rest } = readOptions('spectrumSvg', options, schema);
+  const { sigma, region, errorBounds, view, ...rest } = readOptions('spectrumSvg', options, schema);
   const { data, dtype, length } = copyValues(values, 'values');
   const bounds = errorBounds === undefined ? undefined : readMagnitudes(errorBounds, 'errorBounds', length);
-  const points = Array.from({ length }, (_, p): Point => {
+  const all = Array.from({ length }, (_, p): Point => {
     const value = scalarAt(data, dtype, p);
     return { ...(typeof value === 'number' ? { re: value, im: 0 } : value), bound: bounds?.[p] ?? 0 };
-  }).filter(isFiniteComplex);
+  });
+  const points = all.filter(isFiniteComplex);
+  const allReal = !region && !bounds && !sigma?.im && points.every(({ im }) => im === 0);
+  if (view === 'index' && !allReal)
+    throw rangeError('view', "'plane' for complex values, a region or error bounds", view);
+  if (view ? view === 'index' : allReal && isFloat64Array(values)) {
+    return valuesByIndex(
+      all.map((z) => (isFiniteComplex(z) ? z.re : Number.NaN)),
+      sigma?.re,
+      rest,
+    );
+  }
   const edge = region ? Array.from({ length: EDGE_POINTS }, (_, p) => region.edge(p / EDGE_POINTS)) : [];
 
   const figure = new Figure('Eigenvalues in the complex plane', rest);

@@ -99,9 +99,45 @@ describe('commands', () => {
     expect((await run('info --threads 1')).stdout).toMatch(/^threads +1$/m);
   });
 
+  it('svd and svds find singular values', async () => {
+    const { values, residuals } = await json('svd --save V=V.mat', '3 0\n4 5\n0 0');
+    expectSpectrum(values, [Math.sqrt(45), Math.sqrt(5)], close);
+    expect(Math.max(...residuals)).toBeLessThan(1e-14);
+    expect(readMatrix(path('V.mat'), { variable: 'V' }).get(0, 0)).toBeCloseTo(Math.SQRT1_2, 12);
+    expectSpectrum((await json('svds L.mtx -k 2 --save U=U.npy')).values, [mode(N), mode(N - 1)], close);
+    expect(readMatrix(path('U.npy')).cols).toBe(2);
+  });
+
+  it('delay finds the roots of x′(t) = x(t − 1)', async () => {
+    writeFileSync(path('system.m'), 'A0 = [0];\nA1 = [1];');
+    expectSpectrum((await json('delay system.m:A0 system.m:A1 --tau 1 -k 1')).values, [0.5671432904097838], close);
+    expect((await run('eig system.m')).stderr).toMatch(/A0, A1\. Name one, as in system\.m:A0/);
+    expect((await json('info system.m')).map(({ name }) => name)).toEqual(['A0', 'A1']);
+  });
+
+  it('convert changes the format', async () => {
+    await run('convert - K.mat:K --format triplets --symmetric', '1 1 2\n1 2 -1');
+    expect([...readMatrix(path('K.mat'), { variable: 'K' }).toDense().data]).toEqual([2, -1, -1, 0]);
+    expect((await run('convert K.mat:K K.mat')).stderr).toMatch(/overwritten/);
+  });
+
+  it('a real spectrum is drawn against its index, under a table that gives the evidence', async () => {
+    expect((await run('eigs L.mtx -k 2 --plot real.svg')).stdout).toMatch(/^evidence: \w+ \(/m);
+    expect(readFileSync(path('real.svg'), 'utf8')).toContain('>index<');
+  });
+
+  it.each([['cond', '-1.234567e-7 1e-9 0\n-3e-9 -1e-7 0\n0 0 123456.789'], ['--help'], ['eigsh -h'], ['delay -h']])(
+    '%s fits 80 columns',
+    async (line, input) => {
+      const lengths = (await run(line, input)).stdout.split('\n').map(({ length }) => length);
+      expect(lengths.length).toBeGreaterThan(3);
+      expect(Math.max(...lengths)).toBeLessThanOrEqual(80);
+    },
+  );
+
   it('help has examples', async () => {
     expect((await run('--help')).stdout).toMatch(/polyeig[\s\S]*Examples:/);
-    expect((await run('eigs -h')).stdout).toMatch(/--max-restarts N[\s\S]*eigenpack eigs A\.mtx/);
+    expect((await run('eigs -h')).stdout).toMatch(/default: 6[\s\S]*--max-restarts N[\s\S]*eigenpack eigs A\.mtx/);
   });
 
   it('a singular pencil draws a warning', async () => {
@@ -133,7 +169,10 @@ describe('a failure is one line and an exit code', () => {
     ['eigs L.mtx --sigma 1,5', 2, /--sigma must be a number/],
     ['eigs L.mtx --sigma --json', 2, /--sigma needs a value/],
     ['eigs L.mtx -k 999', 2, /-k must be an integer from 1 to 200/],
-    ['eig A.csv B.txt', 2, /too many/],
+    ['eig A.csv B.txt', 2, /too many.*Try: eigenpack eig A.csv -B B.txt$/m],
+    ['L.mtx I.json', 2, /Try: eigenpack eigh L.mtx -B I.json$/m],
+    ['delay A.csv B.txt', 2, /--tau/],
+    ['eig', 1, /Set --format triplets/, '(1,1) 5\n(2,2) 7'],
     ['eig A.csv --vectors ./A.csv', 2, /would be overwritten/],
     ['eig A.csv --vectors none/X.csv', 1, /none: no such file/],
     ['eig absent\x1b.csv', 1, /absent \.csv: no such file/],

@@ -59,6 +59,16 @@ describe('spectrumSvg', () => {
     fc.assert(property, { seed: 3, numRuns: 500 });
   });
 
+  it('draws a real spectrum against its index', () => {
+    const svg = spectrumSvg(Float64Array.of(1, 2, 4));
+    expect(texts(svg)).toEqual(expect.arrayContaining(['index', 'value']));
+    const [a, b, c] = dots(svg);
+    expect(+c.cx).toBeCloseTo(across(svg, '2'), 0);
+    expect((c.cy - b.cy) / (b.cy - a.cy)).toBeCloseTo(2, 2);
+    expect(texts(spectrumSvg(Float64Array.of(1), { view: 'plane' }))).toContain('Re λ');
+    expect(() => spectrumSvg([{ re: 0, im: 1 }], { view: 'index' })).toThrow(/view/);
+  });
+
   it('stays small for many values', () => {
     expect(spectrumSvg(new Float64Array(50_000).map((_, i) => Math.sin(i))).length).toBeLessThan(40_000);
   });
