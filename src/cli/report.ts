@@ -84,7 +84,7 @@ export function wrap(words: string[], width: number): string[] {
 
 function valueColumns(values: Result['values']): Column[] {
   if (!(values instanceof ComplexVector)) return [['value', [...values]]];
-  return (['re', 'im'] as const).map((part) => [part, values.toArray().map((value) => value[part])]);
+  return (['re', 'im'] as const).map((part) => [part, [...values[part]]]);
 }
 
 function lines(columns: string[][], gap: string): string {

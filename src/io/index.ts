@@ -2,7 +2,7 @@ import { blocking } from '../runtime/runners.js';
 import { parseMatrixTask, readMatricesTask, readMatrixTask } from './read.js';
 import { writeMatrixTask } from './write.js';
 
-export type { ReadOptions } from './read.js';
+export type { FileMatrix, ReadOptions } from './read.js';
 export type { WriteOptions } from './write.js';
 
 /**

@@ -33,7 +33,7 @@ export function isLiteral(head: string, tail: string): boolean {
   if (!opening || /^\[(,\d+\]|\d+,?\] +[^\s%#])/.test(head.slice(start))) return false;
   const [line] = head.slice(start + opening[0].length).split(/[\r\n]/);
   const closed = line.split(/[[{]/).length <= line.split(/[\]}]/).length;
-  return !closed || /[\]})][;'.\s]*([%#].*\s*)*$/.test(tail.slice(-200).replace(/[%#]+/g, '%').replace(/%.*/g, ''));
+  return !closed || /[\]})][;'.\s]*$/.test(tail.replace(/[%#].*/g, ''));
 }
 
 export function* listLiterals(source: Source): Task<Variable[]> {

@@ -38,9 +38,7 @@ export function* matrixOfCells(source: Source, rows: Cell[][], scale = 0): Task<
   const dots = cells.find(({ text }) => ELLIPSIS.test(decoded(text)));
   if (dots) throw yield* source.errorAt(dots.at, SHORTENED);
   // An underscore is no number, and keeps a cell from passing for none or for two.
-  const lines = cells.map(({ text }) =>
-    (text.length > 1000 ? '' : respell(decoded(text))).replace(/[^!-~−–]|^$/g, '_'),
-  );
+  const lines = cells.map(({ text }) => (text.length > 200 ? '' : respell(decoded(text))).replace(/[^!-~−–]|^$/g, '_'));
   const { fault, count, dtype, data } = yield* readWords(source.name, Buffer.from(lines.join('\n')), 0, scale);
   if (fault) throw yield* source.errorAt(cells[count].at, `${describe(decoded(cells[count].text))} is not a number`);
   const cols = rows[0]?.length ?? 0;

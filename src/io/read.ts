@@ -29,6 +29,10 @@ import { Budget, choose, type Stored, type Variable } from './variables.js';
 /** The options of {@link readMatrix} and {@link parseMatrix}. */
 export interface ReadOptions extends CommonOptions, ContentOptions {}
 
+/** What a file gives. A check of `dtype` narrows it to real or complex, and `instanceof` to dense or sparse. */
+export type FileMatrix =
+  Matrix<'float64'> | Matrix<'complex128'> | SparseMatrix<'float64'> | SparseMatrix<'complex128'>;
+
 const commonSchema = {
   ...commonOptions,
   format: oneOf(...READ_FORMATS),
@@ -42,12 +46,12 @@ const commonSchema = {
 };
 const schema = { ...commonSchema, variable: text };
 
-export function* readMatrixTask(path: string | URL, options?: ReadOptions): Task<Stored> {
+export function* readMatrixTask(path: string | URL, options?: ReadOptions): Task<FileMatrix> {
   const given = readOptions('readMatrix', options, schema);
   return yield* parse(yield* open(path), given);
 }
 
-export function* parseMatrixTask(input: string | Uint8Array | ArrayBuffer, options?: ReadOptions): Task<Stored> {
+export function* parseMatrixTask(input: string | Uint8Array | ArrayBuffer, options?: ReadOptions): Task<FileMatrix> {
   const given = readOptions('parseMatrix', options, schema);
   return yield* parse(new Source('The input', captureBytes(input)), given);
 }
@@ -55,14 +59,14 @@ export function* parseMatrixTask(input: string | Uint8Array | ArrayBuffer, optio
 export function* readMatricesTask(
   path: string | URL,
   options?: Omit<ReadOptions, 'variable'>,
-): Task<Record<string, Stored>> {
+): Task<Record<string, FileMatrix>> {
   const given = readOptions('readMatrices', options, commonSchema);
   const source = yield* open(path);
   const budget = new Budget(source.name);
   const variables = yield* contentsOf(source, given, budget);
   const fit = variables.filter(({ unfit }) => !unfit);
   if (fit.length === 0) yield* choose(source, variables.slice(0, 1), undefined).load();
-  const matrices = new Map<string, Stored>();
+  const matrices = new Map<string, FileMatrix>();
   for (const variable of fit) {
     const name = variable.name || basename(source.name).replace(/(?<=.)(\.\w+)(\.gz)?$/, '');
     if (matrices.has(name)) throw source.error(`the file holds more than one matrix named ${name}`);
@@ -70,7 +74,7 @@ export function* readMatricesTask(
     budget.spend(
       matrix instanceof Matrix ? matrix.data.byteLength : 4 * (matrix.rows + matrix.nnz) + matrix.values.byteLength,
     );
-    matrices.set(name, matrix);
+    matrices.set(name, matrix as FileMatrix);
   }
   return Object.fromEntries(matrices);
 }
@@ -90,9 +94,9 @@ function captureBytes(input: unknown): Buffer {
   return copy;
 }
 
-function* parse(source: Source, options: ReadOptions): Task<Stored> {
+function* parse(source: Source, options: ReadOptions): Task<FileMatrix> {
   const variables = yield* contentsOf(source, options, new Budget(source.name));
-  return yield* load(source, choose(source, variables, options.variable), options);
+  return (yield* load(source, choose(source, variables, options.variable), options)) as FileMatrix;
 }
 
 /** Reads a variable, and acts on the options that hold for every format. */

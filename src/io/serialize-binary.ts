@@ -1,5 +1,4 @@
 // The written binary formats, in this machine's byte order. Every later release must read what these write.
-import { transposeSparse } from '../matrix/arithmetic.js';
 import type { Matrix } from '../matrix/dense.js';
 import { type DType, widthOf } from '../matrix/scalar.js';
 import { SparseMatrix } from '../matrix/sparse.js';
@@ -91,7 +90,7 @@ export function matBytes(matrix: Stored, name: string): Parts {
   };
   const width = widthOf(matrix.dtype);
   // MATLAB compresses columns, which are the rows of the transpose.
-  const byColumns = matrix instanceof SparseMatrix ? transposeSparse(matrix, false) : undefined;
+  const byColumns = matrix instanceof SparseMatrix ? matrix.transpose() : undefined;
   const values = byColumns ? byColumns.values : (matrix as Matrix).data;
   const part = (offset: number): Float64Array =>
     width === 1 ? values : allocate(Float64Array, values.length / 2, 'matrix').map((_, p) => values[2 * p + offset]);

@@ -4,8 +4,10 @@ import { ComplexVector } from '../matrix/complex-vector.js';
 import { copyToDense, Matrix } from '../matrix/dense.js';
 import { entriesOf } from '../matrix/entries.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
+import { revived } from '../matrix/revive.js';
+import { type Complex, isComplex } from '../matrix/scalar.js';
 import { SparseMatrix } from '../matrix/sparse.js';
-import { copyValues } from '../matrix/values.js';
+import { copyValues, revivedList } from '../matrix/values.js';
 import { rangeError, shapeError } from '../runtime/errors.js';
 import { type Check, type CommonOptions, commonOptions, oneOf, readOptions, text } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
@@ -45,7 +47,7 @@ const schema = { ...commonOptions, variable: variableName, format: oneOf(...new 
 
 export function* writeMatrixTask(
   path: string | URL,
-  matrix: MatrixLike | ComplexVector | Float64Array,
+  matrix: MatrixLike | ComplexVector | Float64Array | ReadonlyArray<number | Complex>,
   options?: WriteOptions,
 ): Task<void> {
   const given = readOptions('writeMatrix', options, schema);
@@ -64,7 +66,8 @@ export function formatOf(path: string, name: string): Format {
 }
 
 /** Copies the input at once, and formats it as the parts are asked for. */
-function serialize(input: unknown, format: Format, variable = 'A'): Iterable<Uint8Array> {
+function serialize(given: unknown, format: Format, variable = 'A'): Iterable<Uint8Array> {
+  const input = revivedList(revived(given));
   if (format === 'mat') return matBytes(copyAsStored(input), variable);
   if (format === 'npz') return npzBytes(copyAsStored(input), variable);
   if (format === 'matrix-market') return toBytes(matrixMarketText(copyAsStored(input)));
@@ -78,7 +81,8 @@ function serialize(input: unknown, format: Format, variable = 'A'): Iterable<Uin
 }
 
 function copyColumn(input: unknown): Matrix | undefined {
-  if (!(input instanceof ComplexVector || isFloat64Array(input))) return undefined;
+  const flat = Array.isArray(input) && (typeof input[0] === 'number' || isComplex(input[0]));
+  if (!(input instanceof ComplexVector || isFloat64Array(input) || flat)) return undefined;
   const { length, dtype, data } = copyValues(input, 'matrix');
   return new Matrix({ rows: length, cols: 1, dtype, data });
 }

@@ -8,9 +8,10 @@ import { type Csr, compressTriplets } from './compress.js';
 import { type Column, copyToDense, Matrix } from './dense.js';
 import { entriesOf } from './entries.js';
 import type { DTypeOf, MatrixLike } from './matrix-like.js';
+import { revived } from './revive.js';
 import { type Complex, commonDType, type DType, finiteComplex, isComplex, widthOf } from './scalar.js';
 import { SparseMatrix } from './sparse.js';
-import { copyValues, isList, type VectorLike } from './values.js';
+import { copyValues, isList, revivedList, type VectorLike } from './values.js';
 
 type Stored = Matrix | SparseMatrix;
 
@@ -115,7 +116,8 @@ function addingTo({ rows, dtype, data }: Matrix): Put {
   };
 }
 
-export function sum(A: Stored, other: unknown): Stored {
+export function sum(A: Stored, given: unknown): Stored {
+  const other = revived(given);
   const [first, second] = [entriesOf(A, 'matrix'), entriesOf(other, 'other')];
   if (shapeOf(first) !== shapeOf(second)) throw shapeError('other', shapeOf(first), shapeOf(second));
   const dtype = commonDType(first.dtype, second.dtype);
@@ -137,7 +139,8 @@ function isVector(value: unknown): value is VectorLike {
   );
 }
 
-export function product(A: Stored, other: unknown): Stored | Float64Array | ComplexVector {
+export function product(A: Stored, given: unknown): Stored | Float64Array | ComplexVector {
+  const other = revivedList(revived(given));
   if (isVector(other)) {
     const { length, dtype, data } = copyValues(other, 'other');
     if (length !== A.cols) throw shapeError('other', `of length ${A.cols}`, `length ${length}`);

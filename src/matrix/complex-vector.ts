@@ -2,7 +2,7 @@ import { isFloat64Array } from 'node:util/types';
 import { shapeError, typeError } from '../runtime/errors.js';
 import { jsonNumber } from '../runtime/json.js';
 import { allocate, ensureAttached } from '../runtime/memory.js';
-import { integer } from '../runtime/options.js';
+import { callback, integer } from '../runtime/options.js';
 import { formatMatrix, inspect } from './display.js';
 import { type Complex, isComplex, scalarAt } from './scalar.js';
 import { revivedList } from './values.js';
@@ -47,6 +47,21 @@ export class ComplexVector implements Iterable<Complex> {
 
   get(i: number): Complex {
     return scalarAt(this.data, 'complex128', integer(0, this.length - 1)(i, 'i'));
+  }
+
+  /** A copy of the real parts. */
+  get re(): Float64Array {
+    return new Float64Array(this.length).map((_, i) => this.data[2 * i]);
+  }
+
+  /** A copy of the imaginary parts. */
+  get im(): Float64Array {
+    return new Float64Array(this.length).map((_, i) => this.data[2 * i + 1]);
+  }
+
+  /** An array of what `f` returns for each value. */
+  map<T>(f: (value: Complex, index: number) => T): T[] {
+    return Array.from(this, callback<typeof f>()(f, 'f'));
   }
 
   toArray(): Complex[] {

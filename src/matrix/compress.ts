@@ -18,8 +18,8 @@ export interface Csr<D extends DType = DType> {
   values: Float64Array;
 }
 
-/** Copies a list of integers from 0 to `max`. */
-export function copyIndices(list: unknown, name: string, max: number, count?: number): Int32Array {
+/** Copies a list of integers that run from 0 to `max` once `base` is taken off. */
+export function copyIndices(list: unknown, name: string, max: number, count?: number, base = 0): Int32Array {
   const input = revivedList(list);
   if (!isList(input)) throw typeError(name, 'an array of integers', input);
   if (count !== undefined && input.length !== count)
@@ -30,10 +30,10 @@ export function copyIndices(list: unknown, name: string, max: number, count?: nu
     const given = input[p];
     const index = typeof given === 'bigint' ? Number(given) : given;
     if (typeof index !== 'number') throw typeError(`${name}[${p}]`, 'an integer', given);
-    if (!(index >= 0 && index <= max && Number.isInteger(index))) {
-      throw rangeError(`${name}[${p}]`, `an integer from 0 to ${max}`, given);
+    if (!(index >= base && index <= max + base && Number.isInteger(index))) {
+      throw rangeError(`${name}[${p}]`, `an integer from ${base} to ${max + base}`, given);
     }
-    copy[p] = index;
+    copy[p] = index - base;
   }
   return copy;
 }

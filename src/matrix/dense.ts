@@ -1,12 +1,23 @@
 import { jsonNumbers } from '../runtime/json.js';
 import { allocate, ensureBytes } from '../runtime/memory.js';
 import { anything, integer, readOptions } from '../runtime/options.js';
+import {
+  applyDense,
+  type DenseWith,
+  diagonalOf,
+  type Product,
+  product,
+  type Scaled,
+  scaled,
+  sum,
+  transposeDense,
+} from './arithmetic.js';
 import { ComplexVector } from './complex-vector.js';
 import { formatMatrix, inspect } from './display.js';
 import { type Entries, ensureIntact, entriesOf } from './entries.js';
 import { type DTypeOf, entries, type MatrixLike } from './matrix-like.js';
 import { revived } from './revive.js';
-import { commonDType, type DType, dtypeCheck, type Scalar, scalarAt, widthOf } from './scalar.js';
+import { type Complex, commonDType, type DType, dtypeCheck, type Scalar, scalarAt, widthOf } from './scalar.js';
 import { adoptValues, type VectorLike } from './values.js';
 
 /** A column of a matrix of the given dtype. */
@@ -50,6 +61,45 @@ export class Matrix<D extends DType = DType> {
     ensureIntact(this.data, length * this.cols, 'data');
     const data = this.data.slice(start, start + length);
     return (this.dtype === 'complex128' ? new ComplexVector(data) : data) as Column<D>;
+  }
+
+  transpose(): Matrix<D> {
+    return transposeDense(this, false) as Matrix<D>;
+  }
+
+  /** The conjugate transpose. */
+  adjoint(): Matrix<D> {
+    return transposeDense(this, true) as Matrix<D>;
+  }
+
+  /** A copy of the main diagonal. */
+  diagonal(): Column<D> {
+    return diagonalOf(this) as Column<D>;
+  }
+
+  /** A new matrix, `factor` times this one. */
+  scale<Factor extends number | Complex>(factor: Factor): Matrix<Scaled<D, Factor>> {
+    return scaled(this, factor) as Matrix<Scaled<D, Factor>>;
+  }
+
+  /** The sum with any matrix-like of the same shape. */
+  add<Other extends MatrixLike>(other: Other): DenseWith<D, Other> {
+    return sum(this, other) as DenseWith<D, Other>;
+  }
+
+  /** The matrix product with a matrix-like, or with a vector, which gives a vector. */
+  multiply<Other extends MatrixLike | VectorLike>(other: Other): Product<D, Other, DenseWith<D, Other>> {
+    return product(this, other) as Product<D, Other, DenseWith<D, Other>>;
+  }
+
+  /** Writes A·x into `y`. Both are interleaved for a complex matrix; a real one takes real or interleaved vectors. */
+  apply(x: Float64Array, y: Float64Array): void {
+    applyDense(this, x, y);
+  }
+
+  /** A copy, so that what `readMatrix` gives need not be told apart. */
+  toDense(): Matrix<D> {
+    return copyToDense(this, 'matrix') as Matrix<D>;
   }
 
   /** The rows, as arrays. */

@@ -160,8 +160,12 @@ export function ensureIntact(array: ArrayLike<number>, length: number, name: str
 
 /** Returns the order of a square matrix, which must be `n` where that is given. */
 export function ensureSquare({ rows, cols }: { rows: number; cols: number }, name: string, n?: number): number {
-  if (rows !== cols || rows !== (n ?? rows))
-    throw shapeError(name, n === undefined ? 'square' : `${n}×${n}`, `${rows}×${cols}`);
-  noteOrder(rows);
+  if (rows !== cols || rows !== (n ?? rows)) {
+    const format = rows <= cols ? undefined : { 2: 'edges', 3: 'triplets' }[cols];
+    const lines = cols === 2 ? "a graph's edges" : 'i, j, value';
+    const advice = format ? `. If its rows are ${lines}, read the file with format: '${format}'` : '';
+    const other = cols === 3 && format ? ", or for a weighted graph with format: 'edges'" : '';
+    throw shapeError(name, n === undefined ? 'square' : `${n}×${n}`, `${rows}×${cols}${advice}${other}`);
+  }
   return rows;
 }

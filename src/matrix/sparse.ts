@@ -1,14 +1,26 @@
-import { isFloat64Array } from 'node:util/types';
 import { rangeError, shapeError, typeError } from '../runtime/errors.js';
 import { jsonNumbers } from '../runtime/json.js';
-import { anything, INT32_MAX, integer, readOptions } from '../runtime/options.js';
+import { anything, boolean, INT32_MAX, integer, readOptions } from '../runtime/options.js';
+import { runBlocking } from '../runtime/runners.js';
+import {
+  diagonalOf,
+  type Product,
+  product,
+  type Scaled,
+  type SparseWith,
+  scaled,
+  sum,
+  transposeSparse,
+  widthOfApply,
+} from './arithmetic.js';
 import { type Csr, compressEntries, compressTriplets, copyIndices, expandPointers } from './compress.js';
 import { multiplyComplex, multiplyReal } from './csr-product.js';
-import { copyToDense, type Matrix } from './dense.js';
+import { type Column, copyToDense, type Matrix } from './dense.js';
 import { diagonalEntries } from './diagonals.js';
 import { formatMatrix, inspect } from './display.js';
 import { type Entries, ensureIntact, entriesOf } from './entries.js';
 import { type DTypeOf, entries, type MatrixLike } from './matrix-like.js';
+import { mirrorTask } from './mirror.js';
 import { type Complex, type DType, dtypeCheck, type Scalar, scalarAt, widthOf } from './scalar.js';
 import { copyValues, type VectorLike } from './values.js';
 
@@ -29,7 +41,7 @@ type Implied<V> = [V] extends [number | ArrayLike<number>] ? 'float64' : 'comple
 
 const size = integer(0, INT32_MAX - 1);
 const shared = { rows: anything, cols: anything, values: anything, dtype: dtypeCheck };
-const tripletSchema = { ...shared, i: anything, j: anything };
+const tripletSchema = { ...shared, i: anything, j: anything, base: integer(0, 1), symmetric: boolean };
 const compressedSchema = { ...shared, indptr: anything, indices: anything, nnz: anything };
 
 /** Proves to the constructor that its arrays come from this module. */
@@ -71,17 +83,34 @@ export class SparseMatrix<D extends DType = DType> {
     return new SparseMatrix(trusted, csr as Csr<D>);
   }
 
-  /** Entry (i[p], j[p]) is `values[p]`. Indices are 0-based, and duplicates are summed. */
+  /**
+   * Entry (i[p], j[p]) is `values[p]`, and duplicates are summed. Indices count from `base`, which is 0 by default.
+   * Without `rows` or `cols`, the matrix ends at the largest index. `symmetric` mirrors the entries of one triangle.
+   */
   static fromTriplets<V extends VectorLike, D extends DType = Implied<V>>(
-    init: SparseInit<D, V> & { i: Indices; j: Indices },
+    init: Omit<SparseInit<D, V>, 'rows' | 'cols'> & {
+      rows?: number;
+      cols?: number;
+      i: Indices;
+      j: Indices;
+      base?: 0 | 1;
+      symmetric?: boolean;
+    },
   ): SparseMatrix<D> {
-    const given = readOptions('SparseMatrix.fromTriplets', init, tripletSchema);
-    const [rows, cols] = [size(given.rows, 'rows'), size(given.cols, 'cols')];
-    const i = copyIndices(given.i, 'i', rows - 1);
-    const j = copyIndices(given.j, 'j', cols - 1, i.length);
-    return SparseMatrix.wrap(
-      compressTriplets(rows, cols, i, j, copyValues(given.values, 'values', given.dtype, i.length)),
+    const { base = 0, symmetric, ...given } = readOptions('SparseMatrix.fromTriplets', init, tripletSchema);
+    const [givenRows, givenCols] = (['rows', 'cols'] as const).map((name) =>
+      given[name] === undefined ? undefined : size(given[name], name),
     );
+    const stated = symmetric ? [givenRows ?? givenCols, givenCols ?? givenRows] : [givenRows, givenCols];
+    const i = copyIndices(given.i, 'i', (stated[0] ?? INT32_MAX - 1) - 1, undefined, base);
+    const j = copyIndices(given.j, 'j', (stated[1] ?? INT32_MAX - 1) - 1, i.length, base);
+    const reach = (indices: Int32Array): number => indices.reduce((most, index) => Math.max(most, index + 1), 0);
+    const [rows, cols] = [i, j].map(
+      (indices, axis) => stated[axis] ?? (symmetric ? Math.max(reach(i), reach(j)) : reach(indices)),
+    );
+    if (symmetric && rows !== cols) throw shapeError('A symmetric matrix', 'square', `${rows}×${cols}`);
+    const csr = compressTriplets(rows, cols, i, j, copyValues(given.values, 'values', given.dtype, i.length));
+    return SparseMatrix.wrap(symmetric ? runBlocking(mirrorTask('The matrix', csr, base)) : csr);
   }
 
   /** From compressed rows, as in SciPy's `csr_matrix`. A row may be unsorted, and its duplicates are summed. */
@@ -125,16 +154,45 @@ export class SparseMatrix<D extends DType = DType> {
 
   /** Writes A·x into `y`. Both are interleaved for a complex matrix; a real one takes real or interleaved vectors. */
   apply(x: Float64Array, y: Float64Array): void {
-    const { rows, cols, dtype } = this;
-    if (!isFloat64Array(x)) throw typeError('x', 'a Float64Array', x);
-    if (!isFloat64Array(y)) throw typeError('y', 'a Float64Array', y);
-    const width = dtype === 'complex128' || (y.length === 2 * rows && x.length === 2 * cols) ? 2 : 1;
-    if (x.length !== width * cols) throw shapeError('x', `of length ${width * cols}`, `length ${x.length}`);
-    if (y.length !== width * rows) throw shapeError('y', `of length ${width * rows}`, `length ${y.length}`);
-    ensureIntact(this.values, this.nnz * widthOf(dtype), 'values');
+    const width = widthOfApply(this, x, y);
+    ensureIntact(this.values, this.nnz * widthOf(this.dtype), 'values');
     const overlap =
       x.buffer === y.buffer && x.byteOffset < y.byteOffset + y.byteLength && y.byteOffset < x.byteOffset + x.byteLength;
     (width === 1 ? multiplyReal : multiplyComplex)(this, overlap ? Float64Array.from(x) : x, y);
+  }
+
+  transpose(): SparseMatrix<D> {
+    return transposeSparse(this, false) as SparseMatrix<D>;
+  }
+
+  /** The conjugate transpose. */
+  adjoint(): SparseMatrix<D> {
+    return transposeSparse(this, true) as SparseMatrix<D>;
+  }
+
+  /** A copy of the main diagonal. */
+  diagonal(): Column<D> {
+    return diagonalOf(this) as Column<D>;
+  }
+
+  /** A new matrix, `factor` times this one. */
+  scale<Factor extends number | Complex>(factor: Factor): SparseMatrix<Scaled<D, Factor>> {
+    return scaled(this, factor) as SparseMatrix<Scaled<D, Factor>>;
+  }
+
+  /** The sum with any matrix-like of the same shape. It is sparse if `other` is a SparseMatrix. */
+  add<Other extends MatrixLike>(other: Other): SparseWith<D, Other> {
+    return sum(this, other) as SparseWith<D, Other>;
+  }
+
+  /** The matrix product with a matrix-like, or with a vector, which gives a vector. Two sparse give a sparse. */
+  multiply<Other extends MatrixLike | VectorLike>(other: Other): Product<D, Other, SparseWith<D, Other>> {
+    return product(this, other) as Product<D, Other, SparseWith<D, Other>>;
+  }
+
+  /** The rows, as arrays, with their zeros. */
+  toArray(): Scalar<D>[][] {
+    return this.toDense().toArray();
   }
 
   toDense(): Matrix<D> {

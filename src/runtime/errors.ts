@@ -20,6 +20,10 @@ const kinds = {
 /** The `code` of an error that eigenpack throws. */
 export type ErrorCode = keyof typeof kinds;
 
+/** What had converged when an iteration gave up. src/common.ts gives it its fields, whose types are of later layers. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is merged with another declaration
+export interface PartialResult {}
+
 /** What an error may carry besides its code and message. */
 export interface ErrorDetails {
   /** What had converged, in the shape of the solver's result. */
@@ -42,7 +46,7 @@ export interface ErrorDetails {
 export class EigenpackError extends Error {
   readonly code: ErrorCode;
   /** With `ERR_NO_CONVERGENCE`: what had converged, in the shape of the solver's result. */
-  declare readonly partial?: unknown;
+  declare readonly partial?: PartialResult;
   /** With `ERR_PARSE`: the 1-based line. */
   declare readonly line?: number;
 

@@ -1,6 +1,5 @@
 import { Matrix, SparseMatrix, svd } from 'eigenpack';
 import { describe, expect, it } from 'vitest';
-import { product, transposeDense } from '../../src/matrix/arithmetic.js';
 import { randomMatrix } from '../support/random.js';
 import { failure, runners } from '../support/runners.js';
 
@@ -32,11 +31,11 @@ describe.each(runners)('%s', (_, api) => {
     for (const full of [false, true]) {
       const { values, U, V } = await api.svd(A, { full });
       expect([U.cols, V.cols]).toEqual(full ? [rows, cols] : [values.length, values.length]);
-      const whole = product(product(U, diagonal(U.cols, V.cols, dtype, values)), transposeDense(V, true));
+      const whole = U.multiply(diagonal(U.cols, V.cols, dtype, values)).multiply(V.adjoint());
       expect(distance(whole, A)).toBeLessThan(1e-13);
       for (const Q of [U, V]) {
         const identity = diagonal(Q.cols, Q.cols, dtype, Array(Q.cols).fill(1));
-        expect(distance(product(transposeDense(Q, true), Q), identity)).toBeLessThan(1e-13);
+        expect(distance(Q.adjoint().multiply(Q), identity)).toBeLessThan(1e-13);
       }
     }
   });

@@ -1,5 +1,16 @@
 // Type-checked against the tarball, as an ES module and as CommonJS.
-import { type Complex, type ComplexVector, eig, eigh, eigs, Matrix, SparseMatrix } from 'eigenpack';
+import {
+  type Complex,
+  type ComplexVector,
+  EigenpackError,
+  eig,
+  eigh,
+  eigs,
+  Matrix,
+  readMatrix,
+  SparseMatrix,
+  svd,
+} from 'eigenpack';
 import { Arpack } from 'eigenpack/arpack';
 import { dsyev } from 'eigenpack/lapack';
 import { dgesv } from 'eigenpack/lapacke';
@@ -29,3 +40,15 @@ export const layers = [dgesv, Arpack, nag.f12an];
 eig(real, { vector: true });
 // @ts-expect-error: dsyev works in double precision.
 dsyev('N', 'U', 2, new Float32Array(4), 2, new Float64Array(2), new Float64Array(8), 8);
+
+export function fromFile(path: string): number[][] {
+  const stored = readMatrix(path);
+  const either: unknown[][] = stored.transpose().multiply(stored).add(stored).scale(2).toArray();
+  if (stored.dtype === 'complex128') return stored.toArray().map((row) => row.map(({ re }) => re + either.length));
+  const product: Float64Array = stored.multiply(stored.diagonal());
+  return svd(stored).V.scale(product[0]).toArray();
+}
+
+export function convergedOf(error: unknown): number {
+  return error instanceof EigenpackError ? (error.partial?.values.length ?? 0) : 0;
+}
