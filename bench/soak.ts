@@ -1,17 +1,23 @@
-// npm run soak: 100,000 mixed calls, with failures and aborts among them. Memory, descriptors and threads must stay flat.
+// npm run soak [-- CALLS]: mixed calls, with failures and aborts among them. Memory, descriptors and threads must stay
+// flat. A longer run spreads the same 100,000 calls of the full mix among brief ones.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { subscribe } from 'node:diagnostics_channel';
+import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
+import { Worker } from 'node:worker_threads';
 import * as blocking from 'eigenpack';
 import { Arpack } from 'eigenpack/arpack';
 import { dsyev } from 'eigenpack/lapack';
 import * as promised from 'eigenpack/promises';
 
-const CALLS = 100_000;
+const FULL_CALLS = 100_000;
+const CALLS = Number(process.argv[2] ?? FULL_CALLS);
 const STAGES = 10;
 const LANES = 4;
-/** Over the last four fifths of the run, so a leak of 200 bytes a call is caught. */
+/** Over the last four fifths of the run, so a leak of 200 bytes a call is caught in 100,000 calls. */
 const ALLOWED_GROWTH = 16e6;
 
-const { SparseMatrix } = blocking;
+const { Matrix, SparseMatrix } = blocking;
 const n = 250;
 const A = SparseMatrix.diagonals(n, { [-1]: 1e-3, 0: Array.from({ length: n }, (_, i) => 1 / (i + 1) ** 2), 1: 1e-3 });
 const small = [
@@ -25,14 +31,46 @@ const operator = (apply: (x: Float64Array, y: Float64Array) => unknown): blockin
   apply,
 });
 
+const dense = (order: number): blocking.Matrix =>
+  new Matrix({ rows: order, cols: order, data: new Float64Array(order * order).map((_, p) => Math.sin(p * p)) });
+const [middling, large] = [dense(91), dense(600)];
+const [cloned, parsed] = [structuredClone(Matrix.from(small)), JSON.parse(JSON.stringify(SparseMatrix.from(small)))];
+const request = new AsyncLocalStorage<{ index: number }>();
+
+function abortedAtOnce(start: (signal: AbortSignal) => Promise<unknown>): Promise<unknown> {
+  const controller = new AbortController();
+  const pending = start(controller.signal);
+  controller.abort();
+  return pending;
+}
+
 function fail(): never {
   throw new Error('a failing operator');
 }
 
 type Api = typeof blocking | typeof promised;
 
-/** Each entry is a call and the code that it must fail with, if any. */
-const work: Array<[call: (api: Api) => unknown, code?: string]> = [
+/** A call and the code that it must fail with, if any. */
+type Case = [call: (api: Api) => unknown, code?: string];
+
+const brief: Case[] = [
+  [(api) => api.eigvals(small)],
+  [(api) => api.eigvals(cloned)],
+  [(api) => api.roots([1, 2, 3])],
+  [(api) => api.eig(small)],
+  [() => dsyev('N', 'U', 1, Float64Array.of(2), 1, new Float64Array(1), new Float64Array(8), 8)],
+];
+
+const full: Case[] = [
+  [(api) => api.eig(parsed)],
+  [(api) => api.eigh(Matrix.from(middling), { transfer: true }), 'ERR_NOT_HERMITIAN'],
+  [() => abortedAtOnce((signal) => promised.eigs(Matrix.from(middling), { transfer: true, signal })), 'ABORT_ERR'],
+  [
+    (api) => {
+      const own = request.getStore();
+      return api.schur(small, { select: () => request.getStore() === own || fail() });
+    },
+  ],
   [(api) => api.eig(small, { B: small, left: true })],
   [(api) => api.schur(small, { select: 'rhp' })],
   [
@@ -79,26 +117,51 @@ const work: Array<[call: (api: Api) => unknown, code?: string]> = [
     },
     'ABORT_ERR',
   ],
-  [
-    () => {
-      const controller = new AbortController();
-      const pending = promised.eigs(A, { sigma: 0.5, signal: controller.signal });
-      controller.abort();
-      return pending;
-    },
-    'ABORT_ERR',
-  ],
+  [() => abortedAtOnce((signal) => promised.eigs(A, { sigma: 0.5, signal })), 'ABORT_ERR'],
 ];
 
 async function perform(index: number): Promise<void> {
-  const [call, expected] = work[index % work.length];
+  const spacing = Math.ceil(CALLS / FULL_CALLS);
+  const [cases, turn] = index % spacing === 0 ? [full, index / spacing] : [brief, index];
+  const [call, expected] = cases[turn % cases.length];
   let code: unknown;
   try {
-    await call(index % 2 ? promised : blocking);
+    await request.run({ index }, call, Math.floor(turn / cases.length) % 2 ? promised : blocking);
   } catch (error) {
     code = (error as NodeJS.ErrnoException).code ?? error;
   }
   if (code !== expected) throw new Error(`${call} ended with ${code}, not ${expected}`);
+}
+
+/** Fills the pool and the memory with large solves, passes them with small ones, and ends them and a worker midway. */
+async function overload(): Promise<void> {
+  const defaults = blocking.configure();
+  const source = `const { eig } = require(${JSON.stringify(require.resolve('eigenpack'))});
+    const { parentPort, workerData } = require('node:worker_threads');
+    parentPort.postMessage(0);
+    for (;;) eig(workerData);`;
+  const worker = new Worker(source, { eval: true, workerData: large, execArgv: [] });
+  await once(worker, 'message');
+  await worker.terminate();
+
+  const controller = new AbortController();
+  const { signal } = controller;
+  const codes = (count: number): Array<Promise<unknown>> =>
+    Array.from({ length: count }, () =>
+      promised.eig(large, { signal }).then(
+        () => 'ABORT_ERR',
+        ({ code }) => code,
+      ),
+    );
+  const running = codes(defaults.threads);
+  await Promise.all([middling, middling, small].map((A) => promised.eigvals(A)));
+  blocking.configure({ maxTotalBytes: (defaults.threads + 1) * 10 * large.data.byteLength });
+  const waiting = codes(12 * (defaults.threads + 1));
+  controller.abort();
+  const outcomes = new Set(await Promise.all([...running, ...waiting]));
+  blocking.configure(defaults);
+  if (outcomes.size !== 2 || !outcomes.has('ERR_QUEUE_FULL'))
+    throw new Error(`An overload ended with ${[...outcomes]}`);
 }
 
 interface Usage {
@@ -117,15 +180,18 @@ async function measure(calls: number): Promise<Usage> {
 
 async function main(): Promise<void> {
   const history: Usage[] = [];
-  let next = 0;
+  let [next, published] = [0, 0];
+  subscribe('eigenpack:solve', () => published++);
   for (let stage = 1; stage <= STAGES; stage++) {
     const lane = async (): Promise<void> => {
       while (next < (stage * CALLS) / STAGES) await perform(next++);
     };
+    await overload();
     await Promise.all(Array.from({ length: LANES }, lane));
     history.push(await measure(next));
+    console.log(JSON.stringify(history.at(-1)));
   }
-  console.table(history);
+  console.log(`${published} solves were published.`);
   const [warm, last] = [history[1], history[STAGES - 1]];
   const flat =
     last.rss - warm.rss < ALLOWED_GROWTH && last.descriptors <= warm.descriptors && last.threads <= warm.threads;

@@ -1,20 +1,23 @@
 // What a server cares about: the event loop, throughput and start-up.
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
-import { eig, Matrix } from 'eigenpack/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
+import { configure, eig, eigh, eigs, Matrix, type MatrixLike, SparseMatrix } from 'eigenpack/promises';
 import { type Benchmark, compare, formatSeconds, median, type Row, type Side } from '../harness.js';
 
 const matrix = (n: number): Matrix =>
-  new Matrix({ rows: n, cols: n, data: Float64Array.from({ length: n * n }, (_, p) => Math.sin(p * p)) });
+  new Matrix({ rows: n, cols: n, data: new Float64Array(n * n).map((_, p) => Math.sin((p * p) % 1e6)) });
 
-function limitRow(work: string, seconds: number, limit: number): Row {
+function limitRow(work: string, seconds: number, limit: number, format = formatSeconds): Row {
   return {
     work,
     peer: '',
-    ours: formatSeconds(seconds),
+    ours: format(seconds),
     theirs: '',
     ratio: '',
-    target: `< ${formatSeconds(limit)}`,
+    target: `< ${format(limit)}`,
     met: seconds < limit,
   };
 }
@@ -54,6 +57,105 @@ function throughput(): Promise<Row> {
   });
 }
 
+async function secondsOf(work: () => unknown): Promise<number> {
+  const start = performance.now();
+  await work();
+  return (performance.now() - start) / 1000;
+}
+
+/** Runs `measure` while some solves are in flight, and then aborts them. */
+async function during<T>(start: (signal: AbortSignal) => Promise<unknown>[], measure: () => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const solves = Promise.allSettled(start(controller.signal));
+  const outcome = await measure();
+  controller.abort();
+  await solves;
+  return outcome;
+}
+
+async function fairness(): Promise<Row> {
+  const [large, small] = [matrix(1200), matrix(2)];
+  const times = await during(
+    (signal) => Array.from({ length: 4 * configure().threads }, () => eig(large, { signal })),
+    async () => {
+      const all: number[] = [];
+      while (all.length < 500) all.push(await sleep(2).then(() => secondsOf(() => eig(small))));
+      return all.sort((a, b) => a - b);
+    },
+  );
+  return limitRow('`eig` of n = 2, 99th percentile, every thread on n = 1200', times[494], 0.01);
+}
+
+async function aborts(): Promise<Row[]> {
+  const { threads } = configure();
+  const [A, next] = [matrix(2000), matrix(730)];
+  const [freed, ended]: number[][] = [[], []];
+  configure({ threads: 1 });
+  for (const delay of [100, 700, 2000]) {
+    await during(
+      (signal) => [eig(A, { signal })],
+      () => sleep(delay),
+    );
+    // It is too large for an express thread, and is refused as soon as it runs.
+    freed.push(await secondsOf(() => eigh(next).catch(() => {})));
+  }
+  configure({ threads });
+  for (const entry of ['eigenpack', 'eigenpack/promises']) {
+    const source = `require(${JSON.stringify(require.resolve(entry))}).eig(require('node:worker_threads').workerData)`;
+    const worker = new Worker(source, { eval: true, workerData: A, execArgv: [] });
+    await once(worker, 'online').then(() => sleep(700));
+    ended.push(await secondsOf(() => worker.terminate()));
+  }
+  return [
+    limitRow('an aborted `eig` of n = 2000 frees its thread, worst of 3', Math.max(...freed), 0.2),
+    limitRow('ending a worker in the middle of it, blocking or promised', Math.max(...ended), 0.2),
+  ];
+}
+
+async function submitting(): Promise<Row[]> {
+  const dense = matrix(3000);
+  const sparse = SparseMatrix.diagonals(1e6, Object.fromEntries(Array.from({ length: 10 }, (_, k) => [k - 5, k + 1])));
+  const rows: Row[] = [];
+  type Solve = (A: MatrixLike, options: { transfer: boolean; signal: AbortSignal }) => Promise<unknown>;
+  const cases: Array<[work: string, A: MatrixLike, solve: Solve, limit: number]> = [
+    ['a dense matrix of n = 3000', dense, eig, 0.04],
+    ['10 million nonzeros', sparse, eigs, 0.08],
+  ];
+  for (const [work, A, solve, limit] of cases) {
+    for (const transfer of [false, true]) {
+      const times: number[] = [];
+      while (times.length < 3) {
+        const [own, controller] = [transfer ? structuredClone(A) : A, new AbortController()];
+        const start = performance.now();
+        const pending = solve(own, { transfer, signal: controller.signal }).catch(() => {});
+        times.push((performance.now() - start) / 1000);
+        controller.abort();
+        await pending.then(() => sleep(100));
+      }
+      const label = `submitting ${work}${transfer ? ', with `transfer`' : ''}`;
+      rows.push(limitRow(label, median(times), transfer ? 0.01 : limit));
+    }
+  }
+  return rows;
+}
+
+/** The limit does not cover garbage that has yet to be collected, nor the buffers of BLAS. */
+function totalMemory(): Row {
+  const source = `
+    const { configure, eigsh, SparseMatrix } = require('eigenpack/promises');
+    const A = SparseMatrix.diagonals(40000, { 0: Array.from({ length: 40000 }, (_, i) => 1 / (i + 1)) });
+    const solve = () => eigsh(A, { k: 2, ncv: 60 }).then(({ values }) => values[0]);
+    configure({ maxTotalBytes: 150e6 });
+    solve().then(async () => {
+      const before = process.memoryUsage.rss();
+      await Promise.all(Array.from({ length: 40 }, solve));
+      console.log(String(1024 * process.resourceUsage().maxRSS - before));
+    });`;
+  const growth = Number(execFileSync(process.execPath, ['-e', source], { encoding: 'utf8' }));
+  const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
+  return limitRow('peak growth, 40 `eigsh` at once, `maxTotalBytes` of 150 MB', growth, 200e6, megabytes);
+}
+
 function loading(): Row {
   const source = "const start = performance.now(); require('eigenpack').buildInfo(); String(performance.now() - start)";
   const times = Array.from({ length: 15 }, () =>
@@ -64,5 +166,9 @@ function loading(): Row {
 
 export const benchmarks: Benchmark[] = [
   { name: 'server', run: async () => [await loopDelay(), await throughput()] },
+  { name: 'server-fairness', run: async () => [await fairness()] },
+  { name: 'server-abort', run: aborts },
+  { name: 'server-submit', run: submitting },
+  { name: 'server-memory', run: async () => [totalMemory()] },
   { name: 'load', run: async () => [loading()] },
 ];

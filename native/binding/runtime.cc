@@ -2,6 +2,7 @@
 #include <mutex>
 
 #include "binding/kernel.h"
+#include "core/buffer.h"
 #include "core/claim.h"
 #include "core/copy.h"
 #include "core/job.h"
@@ -23,6 +24,8 @@ std::shared_ptr<Claim> newClaim(int depth) { return std::make_shared<Claim>(dept
 // Another handle to the same resource.
 std::shared_ptr<Resource> share(std::shared_ptr<Resource> resource) { return resource; }
 
+void willFill(std::span<double> fresh) { preferHugePages(fresh.data(), fresh.size_bytes()); }
+
 const Kernels kernels{
     kernel<&setDefaultLimits>("runtime.setDefaultLimits"),
     kernel<&threadLimit>("runtime.threadLimit"),
@@ -36,6 +39,7 @@ const Kernels kernels{
     kernel<&Claim::take>("runtime.take"),
     kernel<&Claim::setPaused>("runtime.setPaused"),
     kernel<&share>("runtime.share"),
+    kernel<&willFill>("runtime.willFill"),
     kernel<&copyFinite>("runtime.copyFinite"),
     kernel<&isAllFinite>("runtime.isAllFinite"),
 };

@@ -118,7 +118,7 @@ int Claim::request(double total) {
   const bool idle = all.count[kActive] == 0;
   // Room to work in is better left for input while there is no thread to do the work.
   const auto useful = [&] { return running || after <= all.limit / 2 || pool::hasFreeThread(); };
-  const bool inTurn = first && (plentiful || (fits && (askedBefore || running || idle) && useful()));
+  const bool inTurn = first && (plentiful || (fits && (askedBefore || running) && useful()));
   const bool nothingToWaitFor = first && idle && (nested || all.count[kPaused] == 0);
   const bool stalled = askedBefore && idle && Clock::now() - all.lastActive > kStall;
 

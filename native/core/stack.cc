@@ -1,5 +1,7 @@
 #include "core/stack.h"
 
+#include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <cstdint>
 #include <exception>
@@ -9,6 +11,7 @@
 #include <vector>
 
 #include "core/error.h"
+#include "core/job.h"
 #include "core/thread.h"
 
 namespace eigenpack {
@@ -31,6 +34,7 @@ class Deputy {
 
   void serve() {
     current = this;
+    const StopCondition stop([](void* self) { return static_cast<Deputy*>(self)->cancelled.load(); }, this);
     {
       std::unique_lock lock(mutex_);
       changed_.wait(lock, [this] { return turn_ == kDeputy; });
@@ -39,6 +43,7 @@ class Deputy {
   }
 
   static inline thread_local Deputy* current = nullptr;
+  std::atomic<bool> cancelled{false};  // the caller's job is
 
  private:
   void answer(Side self) {
@@ -54,7 +59,9 @@ class Deputy {
     std::unique_lock lock(mutex_);
     turn_ = self == kCaller ? kDeputy : kCaller;
     changed_.notify_one();
-    changed_.wait(lock, [&] { return turn_ == self; });
+    const auto isBack = [&] { return turn_ == self; };
+    if (self == kDeputy) return changed_.wait(lock, isBack);
+    while (!changed_.wait_for(lock, std::chrono::milliseconds(20), isBack)) cancelled = isCancelled();
   }
 
   std::mutex mutex_;
@@ -103,6 +110,7 @@ bool detail::hasStack(size_t bytes) {
 
 void detail::runOnDeputy(const Work& work) {
   const std::unique_ptr<Deputy, decltype(&giveBack)> deputy(borrow(), giveBack);
+  deputy->cancelled = false;
   deputy->ask(Deputy::kCaller, work);
 }
 

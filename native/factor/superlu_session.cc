@@ -24,6 +24,7 @@ int afterPivot(int info) {
 }  // namespace
 
 SuperLuSession::~SuperLuSession() {
+  if (session == this) session = nullptr;  // A BLAS call has thrown.
   for (const auto& [block, bytes] : blocks_) std::free(block);
 }
 

@@ -1,7 +1,5 @@
 #include "lapack/interruption.h"
 
-#include <utility>
-
 #include "core/job.h"
 #include "core/scalar.h"
 #include "lapack/overrides.h"
@@ -12,21 +10,13 @@ namespace {
 // The work between checkpoints, and what a scalar routine counts for: its caller goes on to sweep a row or a column.
 constexpr double kInterval = 1e6, kSweep = 1e4;
 
-thread_local struct {
-  bool allowed = false;
-  double work = 0;
-} state;
+thread_local double unchecked = 0;
 
 }  // namespace
 
-Interruptible::Interruptible() : outer_(std::exchange(state.allowed, true)) {}
-
-Interruptible::~Interruptible() { state.allowed = outer_; }
-
 void interruptionPoint(double work) {
-  auto& own = state;
-  if (!own.allowed || (own.work += work) < kInterval) return;
-  own.work = 0;
+  if ((unchecked += work) < kInterval) return;
+  unchecked = 0;
   checkpoint();
 }
 

@@ -8,6 +8,7 @@
 
 #include "core/scalar.h"
 #include "core/team.h"
+#include "lapack/interruption.h"
 #include "lapack/overrides.h"
 #include "vectors/tiles.h"
 
@@ -89,6 +90,7 @@ void gemm(const char* opA, const char* opB, const int* m, const int* n, const in
 template <class T>
 void gemv(const char* op, const int* m, const int* n, const T* alpha, const T* a, const int* lda, const T* x,
           const int* incx, const T* beta, T* y, const int* incy) {
+  interruptionPoint(1.0 * *m * *n);
   if (*incy != 1) return libraryGemv(op, m, n, alpha, a, lda, x, incx, beta, y, incy);
   if (is(op, 'N')) {
     inBlocks<T>(*m, *n, kVectorGrain, [&](ptrdiff_t i, int rows) {

@@ -5,11 +5,9 @@
 // takes them as cores come free. That never waits for an idle thread, and gives the same bits under any load.
 #pragma once
 
-#include "lapack/interruption.h"
-
 namespace eigenpack::lapack {
 
-// Inside this scope, the calling thread's large BLAS calls are shared with the team, and an abort ends them.
+// Inside this scope, the calling thread's large BLAS calls are shared with the team.
 class SplitBlas {
  public:
   SplitBlas();
@@ -18,7 +16,6 @@ class SplitBlas {
   SplitBlas& operator=(const SplitBlas&) = delete;
 
  private:
-  Interruptible interruptible_;
   bool outer_;
 };
 

@@ -13,6 +13,7 @@ import { handedOver } from './transfer.js';
 import { copyValues, type Values } from './values.js';
 
 const copyFinite = kernel<[from: Float64Array, to: Float64Array], boolean>('runtime.copyFinite');
+const willFill = kernel<[fresh: Float64Array]>('runtime.willFill');
 const isAllFinite = kernel<[values: Float64Array], boolean>('runtime.isAllFinite');
 
 /** From this many numbers on, native code is worth the cost of calling it. */
@@ -36,7 +37,10 @@ export function holdDense({ rows, cols }: Entries, name: string, dtype: DType): 
 export function copyHeld(input: unknown, source: Entries, name: string, dtype: DType): Matrix {
   const matrix = zerosFor(source, name, dtype);
   const alike = input instanceof Matrix && input.dtype === dtype;
-  if (alike && matrix.data.length >= NATIVE_LENGTH && copyFinite.now(input.data, matrix.data)) return matrix;
+  if (matrix.data.length >= NATIVE_LENGTH) {
+    if (alike && copyFinite.now(input.data, matrix.data)) return matrix;
+    willFill.now(matrix.data);
+  }
   fillDense(matrix, input, source);
   ensureFiniteEntries(matrix, name);
   return matrix;

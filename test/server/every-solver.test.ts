@@ -30,6 +30,21 @@ describe.each(calls)('%s', (_, name, make) => {
     expect(inspect(result)).not.toMatch(/\[Object\]|undefined/);
   });
 
+  test('takes its input after structuredClone or JSON', () => {
+    const isOwn = (value) =>
+      [blocking.Matrix, blocking.SparseMatrix, blocking.BandMatrix].some((own) => value instanceof own);
+    const through = (pass, value) => {
+      if (isOwn(value)) return pass(value);
+      if (Array.isArray(value)) return value.map((item) => through(pass, item));
+      if (value?.constructor !== Object) return value;
+      return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, through(pass, field)]));
+    };
+    const expected = JSON.stringify(blocking[name](...make()));
+    for (const pass of [structuredClone, (value) => JSON.parse(JSON.stringify(value))]) {
+      expect(JSON.stringify(blocking[name](...through(pass, make())))).toBe(expected);
+    }
+  });
+
   test('captures its input when called', async () => {
     const expected = blocking[name](...make());
     const args = make();

@@ -71,7 +71,9 @@ test('terminating workers in mid-solve is clean', async () => {
 
 test('child processes can be spawned while BLAS threads are at work', async () => {
   const source = `
-    const timer = setInterval(() => require('node:child_process').spawnSync('true'), 5);
+    // Each fork slows the solve, whose pages it must copy again, so there is a limit.
+    let left = 30;
+    const timer = setInterval(() => left-- > 0 && require('node:child_process').spawnSync('true'), 5);
     api.eig(dense(600)).then(({ values }) => { clearInterval(timer); console.log(String(values.length)); });
   `;
   expect(await outcome(source)).toEqual(clean('600\n'));

@@ -1,0 +1,61 @@
+// These go by the order in which calls end. The times are in the benchmark.
+import { BandMatrix, configure, eig, eigh, eighTridiagonal, eigs, qz, SparseMatrix } from 'eigenpack/promises';
+import { afterEach, beforeEach, expect, test } from 'vitest';
+import { randomMatrix } from '../support/random.js';
+import { failure } from '../support/runners.js';
+
+const random = (n, dtype = 'float64') => randomMatrix(n, n, dtype, n);
+const sleep = (ms) => new Promise((resume) => setTimeout(resume, ms));
+const defaults = configure();
+beforeEach(() => configure({ threads: 1 }));
+afterEach(() => configure(defaults));
+
+test('a small call passes larger ones, running or queued', async () => {
+  const [controller, log] = [new AbortController(), []];
+  const { signal } = controller;
+  const start = (A) => eig(A, { signal }).then(() => log.push(A.rows));
+  const [large, middling] = [random(1500), random(200)];
+  const held = [large, large].map((A) => failure(() => start(A)));
+  await Promise.all([middling, middling, middling, random(2)].map(start));
+  await eigs(SparseMatrix.diagonals(100, { 0: Array.from({ length: 100 }, (_, i) => i * i) }), { k: 1 });
+  controller.abort();
+  await Promise.all(held);
+  expect(log.indexOf(2)).toBeLessThan(2);
+  expect(log).not.toContain(1500);
+});
+
+test('a large call is not starved by a stream of small ones', async () => {
+  let finished = false;
+  const stream = async (A) => {
+    while (!finished) await eig(A);
+  };
+  const streams = [2, 2, 2, 60, 60, 60].map((n) => stream(random(n)));
+  const { values } = await eig(random(300));
+  finished = true;
+  await Promise.all(streams);
+  expect(values.length).toBe(300);
+});
+
+const ramp = Float64Array.from({ length: 200_000 }, (_, i) => Math.sin(i * i));
+const band = () => BandMatrix.from(SparseMatrix.diagonals(40_000, { [-9]: 1, [-1]: 1, 0: 2, 1: 1, 9: 1 }));
+
+// Each would take a minute or so, and each spends it in a different part of LAPACK.
+test.each([
+  ['a reduction', (options) => eig(random(2500, 'complex128'), options)],
+  ['the QZ algorithm', (options) => qz(random(1000, 'complex128'), random(1000, 'complex128'), options)],
+  [
+    'the tridiagonal QR algorithm',
+    (options) => eighTridiagonal(ramp, ramp.subarray(1), { vectors: false, ...options }),
+  ],
+  ['a band reduction', (options) => eigh(band(), { vectors: false, ...options })],
+])('an abort in %s frees the thread', async (_, solve) => {
+  const [controller, next] = [new AbortController(), random(730)];
+  const aborted = failure(() => solve({ signal: controller.signal }));
+  await sleep(200);
+  controller.abort();
+  expect((await aborted).name).toBe('AbortError');
+  // A call of the same class has no express thread, and this one fails as soon as it runs.
+  const before = process.cpuUsage();
+  expect((await failure(() => eigh(next))).code).toBe('ERR_NOT_HERMITIAN');
+  expect(process.cpuUsage(before).user / 1e6).toBeLessThan(5);
+});
