@@ -9,7 +9,7 @@ import { configure, eigvals } from 'eigenpack/promises';
 const MAX_BODY = 4_000_000;
 const TIMEOUT_MS = Number(process.env.TIMEOUT_MS ?? 5000);
 
-configure({ maxBytes: 200_000_000, maxQueue: 32 });
+configure({ maxBytes: 200_000_000, maxTotalBytes: 1_000_000_000, maxQueue: 32 });
 
 /** @type {Record<string, number>} */
 const statuses = {

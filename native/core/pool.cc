@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <condition_variable>
 #include <cstdint>
 #include <deque>
@@ -11,6 +12,7 @@
 #include <optional>
 
 #include "core/error.h"
+#include "core/heap.h"
 #include "core/job.h"
 #include "core/thread.h"
 
@@ -20,6 +22,11 @@ namespace {
 // The bounds of the small classes: a dense problem of order 45 takes about a millisecond, and one of 250 some tens.
 constexpr std::array<size_t, 2> kClassBytes{128 << 10, 4 << 20};
 constexpr int kExpress = kClassBytes.size(), kClasses = kExpress + 1;
+
+// Once no large job has run for this long, the memory that they left with malloc goes back to the system.
+constexpr std::chrono::seconds kLull{1};
+
+using Clock = std::chrono::steady_clock;
 
 struct Entry {
   const void* key;
@@ -41,6 +48,7 @@ struct Pool {
   uint64_t arrivals = 0;
   int threads = 0;
   int busy = 0;
+  std::optional<Clock::time_point> trimAt;
 
   int ordinaryFrom(int sizeClass) const { return std::accumulate(ordinary.begin() + sizeClass, ordinary.end(), 0); }
 
@@ -72,13 +80,27 @@ bool staff(Pool& pool) {
   return true;
 }
 
+void rest(Pool& pool, std::unique_lock<std::mutex>& lock) {
+  if (!pool.trimAt || pool.ordinary[kExpress] > 0) return pool.wake.wait(lock);
+  if (const auto due = *pool.trimAt; Clock::now() < due) {
+    pool.wake.wait_until(lock, due);
+    return;
+  }
+  pool.trimAt.reset();
+  ++pool.busy;
+  lock.unlock();
+  trimHeap();
+  lock.lock();
+  --pool.busy;
+}
+
 void serve() {
   Pool& pool = instance();
   std::unique_lock lock(pool.mutex);
   while (pool.threads <= threadLimit() + kExpress) {
     const auto choice = pool.choose();
     if (!choice) {
-      pool.wake.wait(lock);
+      rest(pool, lock);
       continue;
     }
     auto& queue = pool.queues[choice->sizeClass];
@@ -92,6 +114,7 @@ void serve() {
     work();
     lock.lock();
     --running, --pool.busy;
+    if (choice->sizeClass == kExpress) pool.trimAt = Clock::now() + kLull;
   }
   // The limit was lowered. Pass on the wake-up that this thread may have used.
   --pool.threads;
