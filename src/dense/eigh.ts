@@ -3,6 +3,7 @@ import { captureValues, ensureFinite } from '../matrix/capture.js';
 import { Matrix } from '../matrix/dense.js';
 import { ensureSquare } from '../matrix/entries.js';
 import type { CommonDType, MatrixLike } from '../matrix/matrix-like.js';
+import { revived } from '../matrix/revive.js';
 import { commonDType, type DType, widthOf } from '../matrix/scalar.js';
 import { typedKernel } from '../runtime/kernel.js';
 import { allocate, ensureBytes } from '../runtime/memory.js';
@@ -54,8 +55,9 @@ export function eighTask<Input extends MatrixLike, const Options extends EighOpt
   A: Input,
   options?: Options & EighOptions,
 ): Task<EighResult<CommonDType<Input, SecondMatrix<Options>>, Options>>;
-export function eighTask(A: MatrixLike, options?: EighOptions): Task<HermitianEigensystem> {
-  const { B, ...settings } = readOptions('eigh', options, eighSchema);
+export function eighTask(givenA: MatrixLike, options?: EighOptions): Task<HermitianEigensystem> {
+  const { B: givenB, ...settings } = readOptions('eigh', options, eighSchema);
+  const [A, B] = [revived(givenA), revived(givenB)];
   if (!(isNarrow(A) && (B === undefined || isNarrow(B)))) return denseEigh('eigh', A, B, settings);
   if (B) ensureSquare(B, 'B', A.n);
   const dtype = commonDType(A.dtype, B?.dtype);

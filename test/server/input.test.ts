@@ -30,6 +30,13 @@ describe.each([
     ]);
   });
 
+  test('a band is still solved as a band', () => {
+    const band = BandMatrix.from(SparseMatrix.diagonals(2000, { [-1]: -1, 0: 2, 1: -1 }));
+    blocking.configure({ maxBytes: 2e6 });
+    const [lowest] = blocking.eigh(pass(band), { index: [0, 0] }).values;
+    expect(lowest).toBeCloseTo(2 - 2 * Math.cos(Math.PI / 2001), 14);
+  });
+
   test('values are accepted as lists', () => {
     const { values } = blocking.eig(randomMatrix(4, 4, 'float64', 1));
     expect(ComplexVector.from(pass(values))).toEqual(values);
