@@ -41,7 +41,7 @@ describe.each([
     const { values } = blocking.eig(randomMatrix(4, 4, 'float64', 1));
     expect(ComplexVector.from(pass(values))).toEqual(values);
     expect(blocking.roots(pass(values))).toEqual(blocking.roots(values));
-    expect(blocking.plotSpectrum(pass(values))).toEqual(blocking.plotSpectrum(values));
+    expect(blocking.spectrumSvg(pass(values))).toEqual(blocking.spectrumSvg(values));
     expect(SparseMatrix.diagonals(4, { 0: pass(values) })).toEqual(SparseMatrix.diagonals(4, { 0: values }));
   });
 });
