@@ -7,6 +7,7 @@ const entries = ['index', 'promises', 'lapack/index', 'lapack/lapacke', 'arpack/
 await build({
   input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
   platform: 'node',
+  external: ['sax'],
   transform: { target: 'node20' },
   // src/runtime/addon.ts counts on being two folders below the package.
   output: { dir: 'dist', format: 'cjs', strict: true, chunkFileNames: 'chunks/[name].js', cleanDir: true },

@@ -3,7 +3,7 @@ import { Matrix } from '../matrix/dense.js';
 import { EigenpackError } from '../runtime/errors.js';
 import type { Task } from '../runtime/task.js';
 import { gunzipped } from './compression.js';
-import { asUtf8 } from './encoding.js';
+import { asUtf8, unfenced } from './encoding.js';
 import { isHarwellBoeing, parseHarwellBoeing } from './harwell-boeing.js';
 import { isJson, parseJson } from './json.js';
 import { isLiteral, listLiterals } from './literal.js';
@@ -104,7 +104,7 @@ export function* contentsOf(file: Source, options: ContentOptions, budget: Budge
     );
   }
   const binary = yield* listBinary(source, isList(format) ? undefined : format, budget);
-  if (!binary) return yield* listText(yield* asUtf8(source), options, budget);
+  if (!binary) return yield* listText(unfenced(yield* asUtf8(source)), options, budget);
   return asLists(source, binary, options);
 }
 

@@ -22,6 +22,16 @@ export function* asUtf8(source: Source): Task<Source> {
   return new Source(name, yield* joinBytes(parts, name));
 }
 
+/** The text inside a Markdown code fence, with its lines numbered as before. Other text is returned as it is. */
+export function unfenced(source: Source): Source {
+  const { name, bytes } = source;
+  const opening = /^(```[\w+-]*)[ \t]*[\r\n]/.exec(source.head(0))?.[1];
+  const tailStart = Math.max(opening?.length ?? 0, bytes.length - 64);
+  const closing = opening ? source.head(tailStart).search(/```\s*$/) : -1;
+  if (!opening || closing < 0) return source;
+  return new Source(name, bytes.subarray(opening.length, tailStart + closing));
+}
+
 /** Without a byte-order mark, UTF-16 shows itself by the zero that is half of most characters. */
 function byteOrder(source: Source): 'little' | 'big' | undefined {
   if (source.startsWith('\xff\xfe')) return 'little';

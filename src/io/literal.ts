@@ -6,9 +6,9 @@ import { type Cell, decoded, matrixOfCells } from './pasted.js';
 import type { Source } from './source.js';
 import type { Variable } from './variables.js';
 
-/** What may come before the bracket: a name, and a function such as np.array or a type such as Float64. */
+/** What may come before the bracket: a prompt, a name, and a function such as np.array or a type such as Float64. */
 const OPENING =
-  /(?:([A-Za-z_][\w.]*) *= *|Out\[\d+\][:=]\s*)?(?:((?:\w+\.)?(?:[aA]rray|asarray|[mM]atrix|tensor))\(\s*|(?:Complex)?(?:F|Float|Int)\d\d)?(?=[[{])/y;
+  /(?:(?:julia)?>{1,3} )?(?:([A-Za-z_][\w.]*) *= *|Out\[\d+\][:=]\s*)?(?:((?:\w+\.)?(?:[aA]rray|asarray|[mM]atrix|tensor))\(\s*|(?:Complex)?(?:F|Float|Int)\d\d)?(?=[[{])/y;
 const COMMENTS = /(?:\s|[%#].*)*/y;
 /** NumPy wraps what it prints at this column. */
 const NUMPY_LINE = 75;

@@ -96,7 +96,20 @@ function frameOf(source: Source, root: unknown, { columns: wanted }: TableOption
     const problem = `${describe(byIndex.names[0])} could name a row or a column`;
     if (!wanted) throw source.error(`${problem}. Set columns to the names of the columns, or save with orient='split'`);
   }
-  return { names: keys, rows: byIndex.names.length, cell: (i, j) => byIndex.cell(j, i) };
+  // Positions that a program has sorted as text, or has shuffled on both axes, still say where each entry belongs.
+  const shuffled = [byIndex.names, keys].every((labels) => positionsOf(labels)?.some((place, p) => place !== p));
+  const [down, across] = [byIndex.names, keys].map((labels) => {
+    const sorted = labels.every((label, p) => p === 0 || labels[p - 1] < label);
+    return ((shuffled || sorted) && positionsOf(labels)) || [...labels.keys()];
+  });
+  return { names: across.map((j) => keys[j]), rows: down.length, cell: (i, j) => byIndex.cell(across[j], down[i]) };
+}
+
+/** Where each of 0, 1, 2, … is among labels that are just these. */
+function positionsOf(labels: string[]): number[] | undefined {
+  const places = new Map(labels.map((label, p) => [label, p]));
+  const positions = labels.map((_, p) => places.get(String(p)) ?? -1);
+  return positions.includes(-1) ? undefined : positions;
 }
 
 const describeKey = (key: unknown): string => (typeof key === 'string' ? key : describe(key));

@@ -64,7 +64,7 @@ function numbersTheColumns({ layout, cols, body: [top, ...below] }: Table, rows:
   const columns = [...top.kinds].flatMap((kind, j) => (kind === 'i' ? [j] : []));
   const padded = (row: Row): boolean => columns.some((j) => row.kinds[j] === 'z' && floats(j));
   if (layout.delimiter !== ' ' && below.length > 1 && below.some(padded)) return true;
-  return rows !== cols && (sheet || (layout.delimiter !== ' ' && columns.every(floats)));
+  return rows !== cols && rows > 2 && (sheet || (layout.delimiter !== ' ' && columns.every(floats)));
 }
 
 /** Whether a table's first row gives the sizes and the count of the rows below it, as in Matrix Market. */

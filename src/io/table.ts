@@ -67,16 +67,17 @@ function explain(source: Source, fault: Fault<Kind>, { cols, layout, body }: Tab
   const sizes = row === 2 && /^\s*\d+(\s+\d+){1,2}\s*$/.test(top) && fault.kind !== 'number';
   const advice = /^"[-+−]?[\d.,]*\d[.,]\d+(e.?\d+)?"$/i.test(found)
     ? '. If the file has decimal commas or separates thousands, set decimal'
-    : row === 1 && !/^"(N\/?A|null|None|missing)"$/i.test(found)
+    : row === 1 && !/^"(N\/?A|null|None|missing|\P{L}*\p{Nd}\P{L}*)"$/iu.test(found)
       ? '. If this is a heading or a label, set skipRows, skipColumns or columns'
       : '';
+  const corner = '. If this row and this column are labels, set both skipRows and skipColumns';
   const hint = sizes
     ? ". If that gives the sizes, restore the %%MatrixMarket banner, set format to 'triplets', or for whole rows set skipRows"
     : '. If that is a heading, set skipRows, and skipColumns too if the rows are numbered';
   const ragged = `the first row of numbers has ${cols}${row === 2 ? hint : ''}`;
   const problems: Record<Kind, string> = {
     number: `${found} is not a number${advice}`,
-    empty: `the cell is empty. Write 0 for a zero${row === 1 && fault.column === 0 ? advice : ''}`,
+    empty: `the cell is empty. Write 0 for a zero${row === 1 && fault.column === 0 ? corner : ''}`,
     short: `the row ends after ${places.subarray(0, fault.column).filter((place) => place >= 0).length} numbers, and ${ragged}`,
     long: `${found} is one cell too many: ${ragged}`,
     label: `${found} is a number, but the first row has a label or an empty cell here. If these are labels, set ${fault.column < labels ? 'skipColumns' : 'columns'}`,

@@ -99,8 +99,29 @@ export function* parseList(file: Source, format: ListFormat, options: ListOption
       stated.count = sizes[2];
     }
   }
-  const table = yield* parseTable(source, { ...options, skipRows }, 'list');
+  const columns = options.columns ?? (options.skipColumns === undefined ? columnsByHeading(head) : undefined);
+  const table = yield* parseTable(source, { ...options, skipRows, columns }, 'list');
   return yield* listToSparse(source, table, format, options, stated);
+}
+
+/** The usual headings of the row, the column and the value. */
+const HEADINGS = [
+  /^(i|rows?|from(NodeId)?|source|src)$/i,
+  /^(j|col(umn)?s?|to(NodeId)?|target|dst)$/i,
+  /^(v|x|val(ue)?s?|data|w|weights?)$/i,
+];
+
+/** The positions of those three, or of the first two, where a header has just them. */
+function columnsByHeading(head: string): number[] | undefined {
+  const lines = head.split(/[\r\n]+/);
+  const header = lines[lines.findIndex((line) => /^\W*\d/.test(line) && !/^[#%]/.test(line)) - 1] ?? '';
+  const names = header
+    .replace(/^[#%]|"/g, '')
+    .trim()
+    .split(/\s*[\s,;|]\s*/);
+  const positions = HEADINGS.slice(0, names.length).map((heading) => names.findIndex((name) => heading.test(name)));
+  const reordered = positions.some((position, p) => position !== p);
+  return reordered && positions.length === names.length && !positions.includes(-1) ? positions : undefined;
 }
 
 const rewritten = ({ name }: Source, text: string): Source => new Source(name, Buffer.from(text, 'latin1'));

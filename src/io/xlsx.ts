@@ -146,7 +146,7 @@ function dateText(days: number): string {
 
 function* readSheet(sheet: Source, member: Member, { strings, dates, budget }: Workbook): Task<Buffer | undefined> {
   const parts: Buffer[] = [];
-  let [pending, row, column, hasNumbers] = ['', 0, 0, false];
+  let [pending, row, column, widest, hasNumbers] = ['', 0, 0, 1, false];
   let cell: { attributes: Attributes; value?: string; formula?: boolean } = { attributes: {} };
   const add = (text: string): void => {
     budget.spend(2 * text.length);
@@ -170,6 +170,7 @@ function* readSheet(sheet: Source, member: Member, { strings, dates, budget }: W
     if (type === 'n' && dates[Number(style)]) return dateText(Number(value));
     const text = type === 's' ? (strings[Number(value)] ?? '#REF!') : value;
     hasNumbers ||= /^\W?[\d.,]+(e.?\d+)?([-+][\d.,]*(e.?\d+)?)?[ij]?$/i.test(text);
+    if (column === 0 && /^# [^\t\r\n"]*$/.test(text)) return text;
     return (type === 'n' || type === 'b') && /^[-+.\w]+$/.test(text) ? text : quoted(text);
   }
 
@@ -185,6 +186,11 @@ function* readSheet(sheet: Source, member: Member, { strings, dates, budget }: W
     close(tag, text) {
       if (tag === 'v' || tag === 't') cell.value = ((cell.value ?? '') + text).slice(0, LONGEST_TEXT);
       if (tag === 'f') cell.formula = true;
+      if (tag === 'row' && column > 0) {
+        // As in a sheet's CSV, a row has a cell under each heading.
+        widest = Math.max(widest, column);
+        add('\t'.repeat(widest - column));
+      }
       if (tag !== 'c') return;
       const letters = /^[A-Z]{1,3}/.exec(cell.attributes.r ?? '')?.[0];
       const next = letters ? [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0) : column + 1;
