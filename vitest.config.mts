@@ -8,7 +8,8 @@ export default defineConfig({
     alias: [
       { find: /^eigenpack$/, replacement: source('index.ts') },
       { find: /^eigenpack\/promises$/, replacement: source('promises.ts') },
-      { find: /^eigenpack\/lapacke$/, replacement: source('lapack/lapacke.ts') },
+      { find: /^eigenpack\/(lapacke|blas|cblas)$/, replacement: source('lapack/$1.ts') },
+      { find: /^eigenpack\/lapacke\/promises$/, replacement: source('lapack/promises.ts') },
       { find: /^eigenpack\/(lapack|arpack|nag)$/, replacement: source('$1/index.ts') },
     ],
   },

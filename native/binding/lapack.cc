@@ -1,6 +1,11 @@
-// The one kernel behind eigenpack/lapack and eigenpack/lapacke. src/lapack/call.ts declares it.
+// The kernels behind eigenpack/lapack, eigenpack/blas and their C forms. src/lapack/invoke.ts and direct.ts declare
+// them.
+#include <algorithm>
+
 #include "binding/kernel.h"
+#include "core/job.h"
 #include "lapack/call.h"
+#include "lapack/direct.h"
 #include "lapack/library.h"
 
 namespace eigenpack::binding {
@@ -11,10 +16,53 @@ struct Address {
   void* data = nullptr;
 };
 
-// A number, unless the routine refused an argument.
+// Undefined, unless the routine refused an argument.
 struct Outcome {
-  double value;
   lapack::Rejection rejection;
+};
+
+// A SELECT argument. On the spot it calls back. On the pool it cannot, so it gives answers that were prepared for it,
+// and records the questions after their count.
+struct Select {
+  int position, arity, width;
+  bool single;
+  std::optional<Napi::Function> decide;
+  std::optional<std::span<const int>> answers;
+  std::optional<std::span<double>> questions;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("position", position);
+    visit("arity", arity);
+    visit("width", width);
+    visit("single", single);
+    visit("decide", decide);
+    visit("answers", answers);
+    visit("questions", questions);
+  }
+
+  bool operator()(std::span<const double> parts) const {
+    if (decide) {
+      bool chosen = false;
+      onCallingThread([&] {
+        const Napi::HandleScope scope(decide->Env());
+        std::vector<napi_value> numbers;
+        for (const double part : parts) numbers.push_back(Napi::Number::New(decide->Env(), part));
+        chosen = decide->Call(numbers).ToBoolean().Value();
+      });
+      return chosen;
+    }
+    require(answers && questions && questions->size() > answers->size() * parts.size(), "room for each question");
+    const auto asked = static_cast<size_t>(questions->front()++);
+    require(asked < answers->size(), "an answer for each question");
+    std::copy(parts.begin(), parts.end(), questions->begin() + 1 + asked * parts.size());
+    return (*answers)[asked];
+  }
+};
+
+// The memory of direct calls: a plan, and then the block. It crosses as a function that takes the call's arrays.
+struct DirectMemory {
+  std::span<uint8_t> bytes;
 };
 
 }  // namespace
@@ -22,36 +70,15 @@ struct Outcome {
 template <>
 struct Convert<Address> {
   static Address read(Napi::Value value, Pins* pins) {
-    require(!pins, "a job that runs on the spot");
-    Address address;
-    napi_get_typedarray_info(value.Env(), value, nullptr, nullptr, &address.data, nullptr, nullptr);
-    return address;
-  }
-};
-
-template <>
-struct Convert<lapack::Selector> {
-  static lapack::Selector read(Napi::Value value, Pins* pins) {
-    const auto size = [value](const char* name) { return static_cast<size_t>(readInt(readField(value, name))); };
-    const auto function = Convert<Napi::Function>::read(readField(value, "decide"), pins);
-    const auto decide = [function](std::span<const double> parts) {
-      bool chosen = false;
-      onCallingThread([&] {
-        const Napi::HandleScope scope(function.Env());
-        std::vector<napi_value> numbers;
-        for (const double part : parts) numbers.push_back(Napi::Number::New(function.Env(), part));
-        chosen = function.Call(numbers).ToBoolean().Value();
-      });
-      return chosen;
-    };
-    return {size("position"), size("arity"), size("width"), decide};
+    if (value.IsUndefined()) return {};
+    return {readTypedArray(value, value.As<Napi::TypedArray>().TypedArrayType(), pins).data};
   }
 };
 
 template <>
 struct Convert<Outcome> {
-  static Napi::Value write(Napi::Env env, Outcome& outcome) {
-    if (!outcome.rejection.position) return Napi::Number::New(env, outcome.value);
+  static Napi::Value write(Napi::Env env, const Outcome& outcome) {
+    if (!outcome.rejection.position) return env.Undefined();
     Napi::Object rejection = Napi::Object::New(env);
     rejection.Set("routine", outcome.rejection.routine);
     rejection.Set("position", outcome.rejection.position);
@@ -61,26 +88,101 @@ struct Convert<Outcome> {
 
 namespace {
 
-// Argument k is arrays[k] or, where that is undefined, slot k of the frame.
-Outcome call(std::string name, std::span<uint8_t> frame, std::vector<Address> arrays, int letters, bool single,
-             bool returnsReal, bool threaded, std::optional<lapack::Selector> selector) {
-  require(arrays.size() <= lapack::kMaxArguments && frame.size() >= arrays.size() * lapack::kSlotBytes,
-          "a slot for each argument");
-  lapack::FortranCall call{.name = std::move(name),
-                           .count = arrays.size(),
-                           .letters = static_cast<size_t>(letters),
-                           .single = single,
-                           .returnsReal = returnsReal,
-                           .selector = selector ? &*selector : nullptr};
-  for (size_t k = 0; k < arrays.size(); ++k) {
-    call.arguments[k] = arrays[k].data ? arrays[k].data : &frame[k * lapack::kSlotBytes];
+Outcome call(std::span<uint8_t> frame, std::vector<Address> arrays, std::optional<Select> select) {
+  require(arrays.size() <= lapack::kMaxArguments && frame.size() >= sizeof(lapack::Frame), "a slot for each argument");
+  lapack::Addresses addresses{};
+  for (size_t k = 0; k < arrays.size(); ++k) addresses[k] = arrays[k].data;
+  std::optional<lapack::Selector> selector;
+  if (select) {
+    const auto size = [](int value) { return static_cast<size_t>(value); };
+    selector = {size(select->position), size(select->arity), size(select->width), select->single, *select};
   }
-  Outcome outcome;
-  lapack::runRoutine(threaded, [&] { outcome = {lapack::callFortran(std::move(call)), lapack::takeRejection()}; });
-  return outcome;
+  return {
+      lapack::callFortran(*reinterpret_cast<lapack::Frame*>(frame.data()), addresses, selector ? &*selector : nullptr)};
 }
 
-const Kernels kernels{kernel<&call>("lapack.call")};
+// Asks Node-API only for what the plan needs, since each question costs as much as a small product.
+lapack::Given inspect(napi_env env, napi_value value, const lapack::ArrayPlan& plan) {
+  using enum lapack::NumberType;
+  const bool needsBuffer = plan.is(plan.Trusted) || (plan.spare > 0 && !plan.is(plan.Workspace));
+  napi_typedarray_type type;
+  size_t length, offset, total;
+  void* data;
+  napi_value buffer;
+  if (plan.is(plan.Absent) || plan.run == 0 ||
+      napi_get_typedarray_info(env, value, &type, &length, &data, needsBuffer ? &buffer : nullptr, &offset) !=
+          napi_ok) {
+    return {nullptr, 0, Other, 0, false};
+  }
+  const auto numbers = type == napi_float64_array   ? Double
+                       : type == napi_float32_array ? Single
+                       : type == napi_int32_array   ? Integer
+                                                    : Other;
+  const size_t bytes = length * (numbers == Double ? 8 : 4);
+  const bool known = needsBuffer && napi_get_arraybuffer_info(env, buffer, nullptr, &total) == napi_ok;
+  const size_t after = known && total > offset + bytes ? total - offset - bytes : 0;
+  return {static_cast<std::byte*>(data), bytes, numbers, after, !known};
+}
+
+constexpr size_t kPlanBytes = 2048;
+static_assert(sizeof(lapack::Plan) <= kPlanBytes && sizeof(lapack::Frame) == 680 && sizeof(lapack::ArrayPlan) == 48,
+              "the layout that src/lapack/frame.ts writes");
+
+// Returns false if it declines, or else an Outcome. It goes round the kernels' general road, which allocates.
+napi_value enterDirectly(napi_env env, napi_callback_info info) {
+  size_t count = lapack::kMaxArrays;
+  napi_value values[lapack::kMaxArrays];
+  void* data;
+  napi_get_cb_info(env, info, &count, values, nullptr, &data);
+  const auto memory = std::as_writable_bytes(static_cast<DirectMemory*>(data)->bytes);
+  auto& plan = *reinterpret_cast<lapack::Plan*>(memory.data());
+  try {
+    require(count <= lapack::kMaxArrays, "the arrays fit in a plan");
+    lapack::Given given[lapack::kMaxArrays];
+    for (size_t k = 0; k < count; ++k) given[k] = inspect(env, values[k], plan.arrays[k]);
+    const JobScope scope;
+    const auto rejection = lapack::callDirectly(plan, {given, count}, memory.subspan(kPlanBytes));
+    if (!rejection) return Napi::Boolean::New(env, false);
+    return rejection->position ? napi_value{Convert<Outcome>::write(env, {*rejection})} : nullptr;
+  } catch (...) {
+    lapack::takeRejection();
+    napi_throw(env, currentError(env));
+    return nullptr;
+  }
+}
+
+// The caller keeps the memory alive, and to itself, for as long as it uses the function.
+DirectMemory directEntry(std::span<uint8_t> bytes) {
+  require(bytes.size() > kPlanBytes, "room for a plan");
+  return {bytes};
+}
+
+}  // namespace
+
+template <>
+struct Convert<DirectMemory> {
+  static Napi::Value write(Napi::Env env, DirectMemory& memory) {
+    auto owned = std::make_unique<DirectMemory>(memory);
+    const auto forget = [](napi_env, void* data, void*) {
+      std::default_delete<DirectMemory>()(static_cast<DirectMemory*>(data));
+    };
+    napi_value function;
+    if (napi_create_function(env, "direct", NAPI_AUTO_LENGTH, enterDirectly, owned.get(), &function) != napi_ok ||
+        napi_add_finalizer(env, function, owned.get(), forget, nullptr, nullptr) != napi_ok) {
+      throw Napi::Error::New(env);
+    }
+    static_cast<void>(owned.release());
+    return {env, function};
+  }
+};
+
+namespace {
+
+const Kernels kernels{
+    kernel<&lapack::findRoutine>("lapack.find"),
+    kernel<&call>("lapack.call"),
+    kernel<&directEntry>("lapack.directEntry"),
+};
 
 }  // namespace
 }  // namespace eigenpack::binding

@@ -3,27 +3,24 @@
 #include <cstdint>
 #include <exception>
 #include <tuple>
-#include <unordered_map>
 #include <utility>
 
 #include "core/error.h"
-#include "lapack/library.h"
+#include "lapack/routines.h"
 
 namespace eigenpack::lapack {
 namespace {
 
-void* findRoutine(const std::string& name) {
-  thread_local std::unordered_map<std::string, void*> known;
-  void*& routine = known[name];
-  if (!routine) routine = findSymbol((name + "_").c_str());
-  if (!routine) throw Error("ERR_ADDON", "the LAPACK that eigenpack is linked to has no " + name);
-  return routine;
-}
+// A Fortran COMPLEX function's result.
+template <class Real>
+struct Pair {
+  Real re, im;
+};
 
 // Every Fortran argument is one machine word, and in the C calling conventions a callee ignores words beyond its own.
 // So the widest signature serves for all routines.
 template <class Result>
-Result invoke(void* routine, const std::array<void*, kMaxArguments>& words) {
+Result invoke(void (*routine)(), const Addresses& words) {
   return std::apply(
       [routine](auto... word) { return reinterpret_cast<Result (*)(decltype(word)...)>(routine)(word...); }, words);
 }
@@ -31,7 +28,7 @@ Result invoke(void* routine, const std::array<void*, kMaxArguments>& words) {
 // Fortran gives a callback no context, so the call in progress is found through the thread. Calls nest.
 class Selection {
  public:
-  explicit Selection(const FortranCall& call) : call_(call), outer_(std::exchange(current_, this)) {}
+  explicit Selection(const Selector* selector) : selector_(selector), outer_(std::exchange(current_, this)) {}
   ~Selection() { current_ = outer_; }
   Selection(const Selection&) = delete;
   Selection& operator=(const Selection&) = delete;
@@ -51,12 +48,13 @@ class Selection {
     std::array<double, 6> parts;
     size_t count = 0;
     for (const void* scalar : scalars) {
-      for (size_t k = 0; k < call_.selector->width; ++k) {
-        parts[count++] = call_.single ? static_cast<const float*>(scalar)[k] : static_cast<const double*>(scalar)[k];
+      for (size_t k = 0; k < selector_->width; ++k) {
+        parts[count++] =
+            selector_->single ? static_cast<const float*>(scalar)[k] : static_cast<const double*>(scalar)[k];
       }
     }
     try {
-      return call_.selector->decide({parts.data(), count});
+      return selector_->decide({parts.data(), count});
     } catch (...) {
       failure_ = std::current_exception();
       return false;
@@ -64,7 +62,7 @@ class Selection {
   }
 
   static inline thread_local Selection* current_ = nullptr;
-  const FortranCall& call_;
+  const Selector* selector_;
   Selection* outer_;
   std::exception_ptr failure_;
 };
@@ -77,20 +75,52 @@ void* trampolineFor(const Selector& selector) {
   return reinterpret_cast<void*>(&Selection::trampoline<Scalar, Scalar, Scalar>);
 }
 
+void run(Frame& frame, void (*routine)(), const Addresses& words) {
+  const auto keep = [&frame](auto value) { frame.result[0] = value.re, frame.result[1] = value.im; };
+  switch (frame.returns) {
+    case Returns::Nothing:
+      return invoke<void>(routine, words);
+    case Returns::Single:
+      return keep(Pair<float>{invoke<float>(routine, words), 0});
+    case Returns::Double:
+      return keep(Pair<double>{invoke<double>(routine, words), 0});
+    case Returns::Integer:
+      return keep(Pair<int>{invoke<int>(routine, words), 0});
+    case Returns::SingleComplex:
+      return keep(invoke<Pair<float>>(routine, words));
+    case Returns::DoubleComplex:
+      return keep(invoke<Pair<double>>(routine, words));
+  }
+}
+
 }  // namespace
 
-double callFortran(FortranCall call) {
-  void* const routine = findRoutine(call.name);
-  require(call.count <= kMaxArguments && call.letters <= kMaxArguments - call.count, "the arguments fit in a call");
-  for (size_t k = 0; k < call.letters; ++k) call.arguments[call.count + k] = reinterpret_cast<void*>(uintptr_t{1});
-  if (call.returnsReal)
-    return call.single ? invoke<float>(routine, call.arguments) : invoke<double>(routine, call.arguments);
+int findRoutine(std::string name) {
+  const auto all = routines();
+  for (size_t k = 0; k < all.size(); ++k) {
+    if (name == all[k].name) return all[k].address ? static_cast<int>(k) : -1;
+  }
+  throw Error("ERR_ADDON", "the native addon has no routine " + name + "; rebuild it with `npm run build`");
+}
 
-  if (call.selector) call.arguments.at(call.selector->position) = trampolineFor(*call.selector);
-  Selection selection(call);
-  invoke<void>(routine, call.arguments);
-  selection.rethrow();
-  return 0;
+Rejection callFortran(Frame& frame, Addresses& words, const Selector* selector) {
+  const size_t number = frame.routine, count = frame.count, letters = frame.letters;
+  const auto all = routines();
+  require(number < all.size() && all[number].address, "a routine that the library has");
+  require(count <= kMaxArguments && letters <= kMaxArguments - count, "the arguments fit in a call");
+  for (size_t k = 0; k < count; ++k) {
+    if (!words[k]) words[k] = &frame.slots[k];
+  }
+  for (size_t k = 0; k < letters; ++k) words[count + k] = reinterpret_cast<void*>(uintptr_t{1});
+  if (selector) words.at(selector->position) = trampolineFor(*selector);
+  Rejection rejection;
+  runRoutine(frame.threaded, [&] {
+    Selection selection(selector);
+    run(frame, all[number].address, words);
+    rejection = takeRejection();
+    selection.rethrow();
+  });
+  return rejection;
 }
 
 }  // namespace eigenpack::lapack

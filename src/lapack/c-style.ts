@@ -1,74 +1,58 @@
 // Routines with LAPACKE's argument lists: a layout first if there is a matrix, and no workspace.
-import { rangeError, typeError } from '../runtime/errors.js';
 import { INT32_MAX } from '../runtime/options.js';
-import { call, queryLengths } from './call.js';
-import { lazyRoutine, type Routine } from './fortran-style.js';
-import { viewOf } from './operand.js';
-import { readInteger, readScalars } from './scalars.js';
-import type { ArrayParameter, Parameter, Signature } from './signature.js';
+import { cblasStyle } from './cblas-style.js';
+import { isRowMajor } from './layout.js';
+import { blockingRoutine, promisedRoutine, type Routine, type Style } from './routine.js';
+import { readInteger } from './scalars.js';
+import { entries, type Parameter, type Signature, signatureOf } from './signature.js';
 
 export interface CList {
   hasLayout: boolean;
-  /** The Fortran arguments that remain. */
+  /** The Fortran arguments that remain. A workspace among them stands for the array that receives its results. */
   kept: Parameter[];
-  /** The workspace whose results make a last argument, `superb`. */
-  superb?: ArrayParameter;
 }
 
 export function cListOf({ parameters, arrays }: Signature): CList {
   const isWork = (parameter: Parameter): boolean =>
     parameter.kind === 'array' ? parameter.intent === 'work' : parameter.name.endsWith('work');
   return {
-    hasLayout: arrays.some(({ matrix, packed }) => matrix || packed),
-    kept: parameters.filter((parameter) => !isWork(parameter)),
-    superb: arrays.find(({ superb }) => superb),
+    hasLayout: arrays.some(({ matrix, packed, rectangular }) => matrix || packed || rectangular),
+    kept: [...parameters.filter((parameter) => !isWork(parameter)), ...arrays.filter(({ named }) => named)],
   };
 }
 
-export function cRoutine(name: string): Routine {
-  return lazyRoutine(name, (signature) => {
-    const list = cListOf(signature);
-    const names = list.kept.map((parameter) => parameter.name);
-    if (list.hasLayout) names.unshift('layout');
-    if (list.superb) names.push('superb');
-    return { names, run: (args) => run(signature, list, args) };
-  });
-}
+export const cNameOf = (parameter: Parameter): string =>
+  (parameter.kind === 'array' && parameter.named) || parameter.name;
 
-function run(signature: Signature, { hasLayout, kept, superb }: CList, given: unknown[]): number {
-  const convention = { rowMajor: hasLayout && isRowMajor(signature.name, given[0]), workspaces: false };
-  const args = fortranArguments(signature, kept, hasLayout ? given.slice(1) : given);
-  for (const [position, length] of queryLengths(signature, args, convention.rowMajor)) args[position] = length;
-  if (!superb?.superb) return call(signature, args, convention);
+const lapackeStyle: Style = (name, runner) => {
+  if (entries().get(name)?.blas) return cblasStyle(name, runner);
+  const signature = signatureOf(name);
+  const { hasLayout, kept } = cListOf(signature);
+  const skip = Number(hasLayout);
+  const positions = kept.map(({ position }) => position);
+  const byValue = signature.arrays.filter((parameter) => parameter.byValue);
+  // The cosine-sine routines have an argument of their own for row-major storage.
+  const storage = signature.scalars.find((parameter) => parameter.storage);
+  // The lengths of the workspaces are found later, and so have no lower bound to meet.
+  for (const parameter of signature.scalars) if (!kept.includes(parameter)) parameter.from = undefined;
+  const blank: unknown[] = signature.parameters.map(() => 1);
+  const columns = runner(signature, { rowMajor: false, workspaces: false });
+  let rows = storage && columns;
+  return {
+    names: [...(hasLayout ? ['layout'] : []), ...kept.map(cNameOf)],
+    run(given) {
+      const rowMajor = hasLayout && isRowMajor(name, given[0]);
+      const args = blank.slice();
+      for (let k = 0; k < positions.length; k++) args[positions[k]] = given[k + skip];
+      for (const { position, label } of byValue)
+        args[position] = Int32Array.of(readInteger(label, args[position], 0, INT32_MAX));
+      if (!rowMajor) return columns(args);
+      if (storage) args[storage.position] = 'T';
+      rows ??= runner(signature, { rowMajor, workspaces: false });
+      return rows(args);
+    },
+  };
+};
 
-  const { values } = readScalars(signature, args);
-  const [first, last] = superb.superb.map((bound) => bound(values));
-  const type = superb.arrayType;
-  const target = viewOf(`${signature.name}: superb`, given.at(-1), type, Math.max(0, last - first + 1));
-  const results = new type(Math.max(0, last));
-  args[superb.position] = results;
-  const info = call(signature, args, convention);
-  target.set(results.subarray(first - 1));
-  return info;
-}
-
-function isRowMajor(routine: string, layout: unknown): boolean {
-  if (layout === 'row-major') return true;
-  if (layout === 'col-major' || layout === 'column-major') return false;
-  throw (typeof layout === 'string' ? rangeError : typeError)(
-    `${routine}: layout`,
-    "'row-major' or 'col-major'",
-    layout,
-  );
-}
-
-/** The Fortran list, but for its workspaces. */
-function fortranArguments({ parameters, names }: Signature, kept: Parameter[], given: unknown[]): unknown[] {
-  const args: unknown[] = new Array(parameters.length);
-  kept.forEach((parameter, k) => {
-    const byValue = parameter.kind === 'array' && parameter.byValue;
-    args[parameter.position] = byValue ? Int32Array.of(readInteger(parameter.label, given[k], 0, INT32_MAX)) : given[k];
-  });
-  if (names.includes('ldwork')) args[names.indexOf('ldwork')] = args[names.indexOf('n')] || 1;
-  return args;
-}
+export const cRoutine = (name: string): Routine => blockingRoutine(name, lapackeStyle);
+export const promisesRoutine = (name: string): Routine => promisedRoutine(name, lapackeStyle);

@@ -7,8 +7,8 @@ import { placeOf, structures } from './structure.js';
 /** Takes a call's operands in column-major order, and its scalars with their names. */
 export function checkContents(operands: Operand[], values: number[], names: string[]): void {
   for (const operand of operands) {
-    const { intent, type, structure } = operand.parameter;
-    if (intent === 'out' || operand.rows === 0 || operand.cols === 0) continue;
+    const { intent, type, structure, given } = operand.parameter;
+    if (intent === 'out' || given?.(values) === 0 || operand.rows === 0 || operand.cols === 0) continue;
     if (type === 'int') checkRange(operand, values);
     else if (type !== 'bool') checkFinite(operand, values);
     if (structure === undefined) continue;

@@ -10,16 +10,23 @@ export interface Copy {
   user: Operand;
   /** The length of the user's view before the call. It drops to 0 if the buffer is detached or shrunk. */
   length: number;
-  /** For a packed triangle in row-major order: which triangle. */
-  packedRows?: 'upper' | 'lower';
+  change?: Change;
 }
+
+/**
+ * How a copy differs from the user's array, besides its spacing: it is the conjugate; or the user's is a triangle that
+ * is packed row after row; or it is the rectangle of a triangle in rectangular full packed form, with this many rows.
+ */
+export type Change = 'conjugate' | 'upper' | 'lower' | number;
 
 /**
  * OpenBLAS's complex vector kernels load one element past a vector, which is a whole column past the matrix
  * when the vector is one of its rows.
  */
-function overreadOf({ width, ld, parameter }: Operand): number {
-  return width === 1 || parameter.exact ? 0 : parameter.matrix || parameter.step ? ld + 1 : 1;
+function overreadOf({ width, ld, parameter }: Operand, values: number[]): number {
+  if (width === 1 || parameter.exact) return 0;
+  if (parameter.rectangular) return parameter.rectangular(values) + 2;
+  return parameter.matrix || parameter.step ? ld + 1 : 1;
 }
 
 /** Whether the routine could not work on the user's own memory safely, or not in its present order. */
@@ -29,12 +36,12 @@ export function needsCopy(operand: Operand, values: number[]): boolean {
   if (types.isSharedArrayBuffer(data.buffer) || parameter.type === 'bool') return true;
   if (parameter.room?.some((extent, axis) => extent(values) > (axis ? cols : rows))) return true;
   if ((byRows && !parameter.step) || data.length === 0) return true;
-  const overread = overreadOf(operand) * width * data.BYTES_PER_ELEMENT;
+  const overread = overreadOf(operand, values) * width * data.BYTES_PER_ELEMENT;
   return overread > 0 && bytesAfter(data) < overread;
 }
 
 /** Copies outputs too, so that what the routine leaves alone comes back unchanged. */
-export function copyIn(user: Operand, values: number[], scratch: Scratch, packedRows?: Copy['packedRows']): Copy {
+export function copyIn(user: Operand, values: number[], scratch: Scratch, change?: Change): Copy {
   const { parameter, data, width } = user;
   const rows = Math.max(user.rows, parameter.room?.[0](values) ?? 0);
   const cols = Math.max(user.cols, parameter.room?.[1]?.(values) ?? 0);
@@ -43,9 +50,9 @@ export function copyIn(user: Operand, values: number[], scratch: Scratch, packed
   const own = { ...user, ld, byRows };
   const span = byRows ? spanOf(1, rows, ld) : spanOf(rows, cols, Math.max(ld, rows));
   ensureInt32(span, parameter.label);
-  const length = (span + (span > 0 ? overreadOf(own) : 0) + 1) * width;
+  const length = (span + (span > 0 ? overreadOf(own, values) : 0) + 1) * width;
   own.data = scratch.take(parameter.arrayType, length, parameter.label);
-  const copy = { own, user, length: data.length, packedRows };
+  const copy = { own, user, length: data.length, change };
   transfer(copy, true);
   if (parameter.type === 'bool') for (let i = 0; i < user.rows; i++) own.data[i] = own.data[i] ? 1 : 0;
   return copy;
@@ -60,11 +67,16 @@ export function copyOut(copies: Copy[]): void {
   for (const copy of outputs) transfer(copy, false);
 }
 
-function transfer({ own, user, packedRows }: Copy, inward: boolean): void {
+function transfer({ own, user, change }: Copy, inward: boolean): void {
   if (user.data.length === 0) return;
   const [from, to] = inward ? [user, own] : [own, user];
-  if (packedRows) repack(own, user, packedRows, inward);
-  else if (from.byRows || to.byRows) copyElements(from, to);
+  if (change === 'upper' || change === 'lower') repack(own, user, change, inward);
+  else if (typeof change === 'number') {
+    const [rows, cols] = [change, user.rows / change];
+    const ours = { ...own, rows, cols, ld: rows };
+    const theirs = { ...user, rows, cols, ld: cols, byRows: true };
+    copyElements(inward ? theirs : ours, inward ? ours : theirs);
+  } else if (from.byRows || to.byRows) copyElements(from, to, change === 'conjugate' ? -1 : 1);
   else copyColumns(from, to);
 }
 
@@ -79,7 +91,7 @@ function copyColumns(from: Operand, to: Operand): void {
 }
 
 /** Goes by strips of rows, so that both sides stay in the cache. */
-function copyElements(from: Operand, to: Operand): void {
+function copyElements(from: Operand, to: Operand, imaginarySign = 1): void {
   const STRIP = 32;
   const { rows, cols, width } = from;
   const [source, target] = [from.data, to.data];
@@ -91,7 +103,7 @@ function copyElements(from: Operand, to: Operand): void {
         const p = i * fromDown + j * fromAcross;
         const q = i * toDown + j * toAcross;
         target[q] = source[p];
-        if (width === 2) target[q + 1] = source[p + 1];
+        if (width === 2) target[q + 1] = imaginarySign * source[p + 1];
       }
     }
   }

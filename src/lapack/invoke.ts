@@ -1,67 +1,39 @@
 // The step into Fortran, and the errors that can come back from it.
 import { codedError, rangeError } from '../runtime/errors.js';
 import { kernel } from '../runtime/kernel.js';
+import type { Frame, Result } from './frame.js';
 import type { NumberArray } from './operand.js';
 import type { Scalars } from './scalars.js';
-import type { Scratch } from './scratch.js';
-import type { Selection } from './select.js';
+import type { Selector } from './select.js';
 import type { Signature } from './signature.js';
 
 /** An argument that a routine refused, by its 1-based position. */
-interface Rejection {
+export interface Rejection {
   routine: string;
   position: number;
 }
 
-const callFortran = kernel<
-  [
-    name: string,
-    frame: Uint8Array,
-    arrays: NumberArray[],
-    letters: number,
-    single: boolean,
-    returnsReal: boolean,
-    threaded: boolean,
-    selector: Selection | undefined,
-  ],
-  number | Rejection
+/** `arrays` has holes where the scalars go. */
+export const callFortran = kernel<
+  [frame: Uint8Array, arrays: NumberArray[], selector: Selector | undefined],
+  Rejection | undefined
 >('lapack.call');
 
-/** `arrays` has holes where the scalars go. `args` is what the user passed, for messages. */
-export function invoke(
-  signature: Signature,
-  args: unknown[],
-  scalars: Scalars,
-  arrays: NumberArray[],
-  scratch: Scratch,
-  threaded: boolean,
-  selection: Selection | undefined,
-): number {
-  const { name, single, parameters, returns } = signature;
-  const letters = writeScalars(signature, scalars, scratch);
-  arrays.length = parameters.length + Number(returns === 'info');
-  const result = callFortran.now(name, scratch.frame, arrays, letters, single, returns === 'real', threaded, selection);
-  const info = scratch.integer(parameters.length);
-  if (selection?.failure) throw selection.failure;
-  if (typeof result === 'object') throw refusal(signature, args, result, info);
-  if (info < 0) throw refusal(signature, args, { routine: name, position: -info }, info);
-  return returns === 'real' ? result : info;
+export function writeScalars({ scalars, single }: Signature, { values, imaginary }: Scalars, frame: Frame): void {
+  for (const { kind, position, as } of scalars) {
+    if (kind === 'real' || kind === 'complex') frame.setScalar(position, single, values[position], imaginary[position]);
+    else if (kind === 'letter') frame.setLetter(position, values[position]);
+    else frame.setInteger(position, as ? as(values) : values[position]);
+  }
 }
 
-/** Returns the number of characters, each of which has a hidden length. */
-function writeScalars({ scalars, single }: Signature, { values, imaginary }: Scalars, scratch: Scratch): number {
-  let letters = 0;
-  for (const { kind, position } of scalars) {
-    if (kind === 'letter') {
-      scratch.setLetter(position, values[position]);
-      letters++;
-    } else if (kind === 'real' || kind === 'complex') {
-      scratch.setScalar(position, single, values[position], imaginary[position]);
-    } else {
-      scratch.setInteger(position, values[position]);
-    }
+/** The result of a call that has ended, unless the routine refused it. `args` is what the user passed, for messages. */
+export function resultOf(signature: Signature, args: unknown[], frame: Frame, rejection?: Rejection): Result {
+  const info = signature.returns === 'info' ? frame.integer(signature.parameters.length) : 0;
+  if (rejection || info < 0) {
+    throw refusal(signature, args, rejection ?? { routine: signature.name, position: -info }, info);
   }
-  return letters;
+  return frame.result(signature);
 }
 
 function refusal({ name, parameters }: Signature, args: unknown[], rejection: Rejection, info: number): Error {

@@ -48,6 +48,11 @@ export function lengthIfAny(given: unknown, type: ArrayType): number {
   return kindOf.call(given) === type.name ? lengthOf.call(given) : 0;
 }
 
+/** The argument, if it is a Uint8Array with room for a character. */
+export function cellOf(given: unknown): Uint8Array | undefined {
+  return kindOf.call(given) === 'Uint8Array' && lengthOf.call(given) > 0 ? (given as Uint8Array) : undefined;
+}
+
 /** The elements from the first to the last of `count` runs of `run` elements, `ld` apart. */
 export function spanOf(run: number, count: number, ld: number): number {
   return run === 0 || count === 0 ? 0 : (count - 1) * ld + run;
@@ -55,15 +60,15 @@ export function spanOf(run: number, count: number, ld: number): number {
 
 /** Checks an array against the shape that the scalars give it. One with no elements may be null. */
 export function readOperand(parameter: ArrayParameter, given: unknown, values: number[], rowMajor: boolean): Operand {
-  const { label, name, shape, step, position, matrix, width, arrayType } = parameter;
+  const { label, leadingLabel, shape, step, position, matrix, width, arrayType } = parameter;
   const byRows = step !== undefined || (matrix && rowMajor);
   const rows = Math.max(0, shape[0](values));
   const cols = matrix ? Math.max(0, shape[1](values)) : 1;
   const ld = matrix ? values[position + 1] : step ? Math.abs(step(values)) : rows;
   const [run, count] = byRows ? [cols, rows] : [rows, cols];
-  if (matrix && ld < run) throw rangeError(`${label.slice(0, -name.length)}ld${name}`, `at least ${run}`, ld);
+  if (matrix && ld < run) throw rangeError(leadingLabel, `at least ${run}`, ld);
   const span = spanOf(run, count, ld);
-  ensureInt32(parameter.packed ? 2 * span : span, label);
+  ensureInt32(parameter.packed || parameter.rectangular ? 2 * span : span, label);
   const data = span === 0 && given == null ? new arrayType(0) : viewOf(label, given, arrayType, span * width);
   return { parameter, data, width, rows, cols, ld, byRows };
 }
@@ -76,9 +81,10 @@ export function refuseOverlap(operands: Operand[]): void {
       if (buffers[p] !== buffers[q]) continue;
       const [a, b] = [operands[q], operands[p]];
       if (a.parameter.intent === 'in' && b.parameter.intent === 'in') continue;
-      if (overlap(a, b)) {
-        throw codedError('ERR_INVALID_ARGUMENT', `${a.parameter.label} must not overlap ${b.parameter.name}`);
-      }
+      if (b.parameter.alias && a.data.byteOffset === b.data.byteOffset && a.ld === b.ld) continue;
+      if (!overlap(a, b)) continue;
+      const other = b.parameter.label.split(' ')[1];
+      throw codedError('ERR_INVALID_ARGUMENT', `${a.parameter.label} must not overlap ${other}`);
     }
   }
 }
@@ -86,6 +92,7 @@ export function refuseOverlap(operands: Operand[]): void {
 /** Compares run by run, since blocks of one matrix interleave without touching. */
 function overlap(a: Operand, b: Operand): boolean {
   const [first, second] = [bytesOf(a), bytesOf(b)];
+  if (first.end <= second.start || second.end <= first.start) return false;
   while (first.start < first.end && second.start < second.end) {
     if (first.start + first.run <= second.start) first.start += first.step;
     else if (second.start + second.run <= first.start) second.start += second.step;

@@ -52,6 +52,41 @@ function hessenbergNorm(h: Operand, first: number, last: number): number {
   return norm;
 }
 
+/** The first pivot that is not a row number, or that is negative and not followed by its partner; or −1. */
+function badPivot(data: ArrayLike<number>, n: number, isPartner: (first: number, second: number) => boolean): number {
+  for (let i = 0; i < n; i++) {
+    const pivot = data[i];
+    if (!(pivot !== 0 && Math.abs(pivot) <= n)) return i;
+    if (pivot < 0 && (++i === n || !isPartner(pivot, data[i]))) return i - 1;
+  }
+  return -1;
+}
+
+/** The pivots of symmetric factorizations, where a 2×2 block has two negated rows. Bunch and Kaufman's are equal. */
+export const pivotRules: Record<string, (data: ArrayLike<number>, n: number) => number> = {
+  blockPivots: (data, n) => badPivot(data, n, (first, second) => first === second),
+  rookPivots: (data, n) => badPivot(data, n, (_, second) => second < 0 && second >= -n),
+};
+
+function pivots(operand: Operand): void {
+  const { data, rows, parameter } = operand;
+  const bad = pivotRules[parameter.structure as string](data, rows);
+  if (bad >= 0)
+    throw rangeError(placeOf(operand, bad + 1), `a row from 1 to ${rows}, or one of a negated pair`, data[bad]);
+}
+
+/** ?geqr and ?gelq start T with the sizes of their tiles, along the long side and across it. They lay out the rest. */
+function tiles(operand: Operand, { scalar }: Others, along: number, across: number): void {
+  const { data, width, rows } = operand;
+  const [m, n, k] = ['m', 'n', 'k'].map(scalar);
+  if (Math.min(m, n, k) === 0) return;
+  const order = String.fromCharCode(scalar('side')) === 'L' ? m : n;
+  const long = readInteger(placeOf(operand, along), data[(along - 1) * width], 1, order);
+  const short = readInteger(placeOf(operand, across), data[(across - 1) * width], 1, k);
+  const needed = 5 + short * k * (long > k ? Math.ceil((order - k) / (long - k)) : 1);
+  if (rows < needed) throw rangeError(`${operand.parameter.label}size`, `at least ${needed}`, rows);
+}
+
 export const structures: Record<string, Rule> = {
   blocks,
 
@@ -117,14 +152,40 @@ export const structures: Record<string, Rule> = {
     for (let k = 0; k < count; k++) readInteger(placeOf(operand, k + 1), data[k], k === 0 ? 1 : data[k - 1] + 1, rows);
   },
 
-  /** Bunch–Kaufman pivots are row numbers. A 2×2 block has the same one twice, negated. */
-  blockPivots(operand) {
+  blockPivots: pivots,
+  rookPivots: pivots,
+  qrTiles: (operand, others) => tiles(operand, others, 2, 3),
+  lqTiles: (operand, others) => tiles(operand, others, 3, 2),
+
+  /** The band factor of Aasen's two-stage method starts with its number of subdiagonals. */
+  aasenBand(operand, { scalar }) {
+    const n = scalar('n');
+    if (n > 0) readInteger(placeOf(operand, 1), operand.data[0], 1, Math.floor((operand.rows / n - 1) / 3));
+  },
+
+  /** The rows that ?laswp exchanges. */
+  interchanges(operand, { scalar }) {
     const { data, rows } = operand;
-    for (let i = 0; i < rows; i++) {
-      const [place, pivot] = [i + 1, data[i]];
-      if (pivot === 0 || Math.abs(pivot) > rows || (pivot < 0 && (++i === rows || data[i] !== pivot))) {
-        throw rangeError(placeOf(operand, place), `a row from 1 to ${rows}, or one of a negated pair`, pivot);
-      }
+    for (let p = scalar('k1') - 1; p < rows; p += Math.abs(scalar('incx'))) {
+      readInteger(placeOf(operand, p + 1), data[p], 1, scalar('top'));
     }
+  },
+
+  /** Each index comes once, or the search for a cycle's end would not stop. */
+  permutation(operand) {
+    const { data, rows } = operand;
+    const seen = new Uint8Array(rows + 1);
+    for (let i = 0; i < rows; i++) {
+      const place = placeOf(operand, i + 1);
+      if (seen[readInteger(place, data[i], 1, rows)]++)
+        throw rangeError(place, 'an index that is not repeated', data[i]);
+    }
+  },
+
+  /** What ?lacn2 keeps between calls: where to resume and, from its third stage to its fourth, an index of x. */
+  estimatorState(operand, { array, scalar }) {
+    if (array('kase').data[0] === 0) return;
+    const stage = readInteger(placeOf(operand, 1), operand.data[0], 1, 5);
+    if (stage === 3 || stage === 4) readInteger(placeOf(operand, 2), operand.data[1], 1, scalar('n'));
   },
 };

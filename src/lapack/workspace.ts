@@ -1,5 +1,6 @@
 // Routines never see the user's workspaces. They get private ones with room to spare, since several overrun what their
 // documentation asks for, and since integer workspaces hold indices that nothing else may change during the call.
+import { codedError, notFiniteError } from '../runtime/errors.js';
 import { ensureInt32 } from '../runtime/memory.js';
 import { lengthIfAny, type NumberArray, type Operand, readOperand, viewOf } from './operand.js';
 import type { Scalars } from './scalars.js';
@@ -17,32 +18,80 @@ export function readWorkspace(parameter: ArrayParameter, given: unknown, scalars
   return undefined;
 }
 
-/** Raises an `lwork` that the routine would accept, or even ask for, and then outgrow. Many do on an empty matrix. */
-export function topUpLength({ scalars }: Signature, { values, order }: Scalars, optimalLength: () => number): void {
-  const lwork = scalars.find(({ name }) => name === 'lwork');
-  if (!lwork) return;
+/** Raises each length that the routine would accept, or even ask for, and then outgrow. Many do on an empty matrix. */
+export function topUpLengths({ scalars }: Signature, { values, order }: Scalars, optimalLength: () => number): void {
   const empty = scalars.some(({ name, position }) => (name === 'm' || name === 'n') && values[position] === 0);
-  const least = lwork.optimal ? optimalLength() : (lwork.least?.(values) ?? 0);
-  values[lwork.position] = Math.max(values[lwork.position], least, empty ? 3 * order + 1 : 0);
+  for (const { kind, name, position, optimal, least } of scalars) {
+    if (kind !== 'length') continue;
+    const needed = optimal ? optimalLength() : (least?.(values) ?? 0);
+    values[position] = Math.max(values[position], needed, empty && name === 'lwork' ? 3 * order + 1 : 0);
+  }
 }
 
-export function makeWorkspace(parameter: ArrayParameter, scalars: Scalars, scratch: Scratch): NumberArray {
-  const { label, position, shape, room, matrix, width, arrayType } = parameter;
+/** The elements by which a workspace is longer than anything says it need be. */
+export function spareOf(order: number, length: number): number {
+  return 64 + 8 * Math.min(order, length + 1024);
+}
+
+/** A private workspace, and the part of the user's array that receives its elements from `first` on. */
+export interface Workspace {
+  parameter: ArrayParameter;
+  own: NumberArray;
+  target?: NumberArray;
+  first: number;
+  length: number;
+}
+
+/** `inList` says whether `given` is the user's own workspace, and not an array for its results alone. */
+export function makeWorkspace(
+  parameter: ArrayParameter,
+  given: unknown,
+  inList: boolean,
+  scalars: Scalars,
+  scratch: Scratch,
+): Workspace {
+  const { label, position, shape, room, matrix, width, arrayType, seeded } = parameter;
   const { values, order } = scalars;
-  const extent = matrix ? values[position + 1] * shape[1](values) : (room ?? shape)[0](values);
-  const length = isUsed(parameter, scalars) ? Math.max(0, extent) : 0;
+  const [rows, cols = 1] = (room ?? shape).map((extent) => Math.max(0, extent(values)));
+  if (matrix) values[position + 1] = Math.max(1, rows);
+  const length = isUsed(parameter, scalars) ? rows * cols : 0;
   ensureInt32(length, label);
-  const spare = 64 + 8 * Math.min(order, length + 1024);
-  return scratch.take(arrayType, (length + spare) * width, label);
+  const { target, first } = targetOf(parameter, given, inList, scalars);
+  const own = scratch.take(arrayType, (length + spareOf(order, length)) * width, label);
+  if (seeded?.(values)) {
+    // A query wants a legal seed too, which is any above 1.
+    own[0] = scalars.query ? 2 : (target?.[0] ?? 0);
+    if (!Number.isFinite(own[0])) throw notFiniteError(`${label}(1)`, own[0]);
+  }
+  return { parameter, own, target, first, length: target?.length ?? 0 };
 }
 
-/** Gives the user's array the best length, which is its first element, and any results. */
-export function returnWorkspace(parameter: ArrayParameter, own: NumberArray, args: unknown[], scalars: Scalars): void {
-  const { label, position, superb, sized, width, arrayType } = parameter;
+function targetOf(
+  { label, results, named, sized, width, arrayType }: ArrayParameter,
+  given: unknown,
+  inList: boolean,
+  { values, query }: Scalars,
+): Pick<Workspace, 'target' | 'first'> {
+  const [first, last] = results && !query ? results.map((bound) => bound(values)) : [1, 0];
+  if (named && !inList && !query) {
+    if (last < first) return { first: 0 };
+    const target = viewOf(label.replace(/\w+$/, named), given, arrayType, Math.max(0, last - first + 1));
+    return { target, first: first - 1 };
+  }
+  // The best length is the first element. A few queries answer in two.
+  const count = Math.min((query ? 2 : Math.max(last, Number(sized))) * width, lengthIfAny(given, arrayType));
+  return { target: count > 0 ? viewOf(label, given, arrayType, count) : undefined, first: 0 };
+}
+
+export function returnWorkspace({ parameter, own, target, first, length }: Workspace, query: boolean): void {
+  const { label, sized, width, arrayType, named, results } = parameter;
+  if (!target) return;
+  if (target.length !== length) {
+    if (named)
+      throw codedError('ERR_INVALID_STATE', `${label.replace(/\w+$/, named)} was detached or shrunk during the call`);
+    return;
+  }
   // Single precision rounds a long length, and down as often as up.
-  if (sized && arrayType === Float32Array && own[0] >= 2 ** 24) own[0] *= 1 + 2 ** -23;
-  const elements = superb && !scalars.query ? Math.max(1, superb[1](scalars.values)) : 1;
-  if (!sized && !superb && !scalars.query) return;
-  const count = Math.min(elements * width, lengthIfAny(args[position], arrayType));
-  if (count > 0) viewOf(label, args[position], arrayType, count).set(own.subarray(0, count));
+  if (sized && (query || !results) && arrayType === Float32Array && own[0] >= 2 ** 24) own[0] *= 1 + 2 ** -23;
+  target.set(own.subarray(first, first + (query && !own[width] ? Math.min(width, length) : length)));
 }

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { problem, routineNames } from './problems.js';
 
 const pathOf = (page) => `/usr/share/man/man3/${page}.3.gz`;
-const documented = routineNames.filter((name) => !name.endsWith('lamch'));
+const documented = routineNames.filter((name) => !/lamch|ilaver/.test(name) && existsSync(pathOf(name)));
 const pages = new Map();
 
 /** A page covers many routines. Returns their sections by name. */
@@ -29,7 +29,11 @@ function manualOf(name) {
     const argument = declaration.split(' ').at(-1);
     const start = section.indexOf(`\\fI${argument}\\fP`);
     const text = start < 0 ? '' : section.slice(start, section.indexOf('\n.fi', start));
-    return { name: argument.toLowerCase(), declaration, text: text.replace(/\\&/g, '').replace(/\s+/g, ' ') };
+    return {
+      name: argument.toLowerCase().replace('cwork', 'work'),
+      declaration,
+      text: text.replace(/\\&/g, '').replace(/\s+/g, ' '),
+    };
   });
 }
 
@@ -37,7 +41,7 @@ function manualOf(name) {
 function documentedExtent(text, scalars) {
   const formula = /array,? (?:of )?dimension \(((?:[^()]|\((?:[^()]|\([^()]*\))*\))*)\)/i.exec(text)?.[1].toLowerCase();
   const variables = { ...scalars, max: Math.max, min: Math.min };
-  if (!formula || !/^[\w\s*+,/()-]+$/.test(formula)) return undefined;
+  if (!formula || !/^[\w\s*+,/()-]+$/.test(formula) || /(^|,)\s*\*/.test(formula)) return undefined;
   if (!(formula.match(/[a-z]\w*/g) ?? []).every((word) => word in variables)) return undefined;
   return new Function(...Object.keys(variables), `return [${formula}].at(-1)`)(...Object.values(variables));
 }
@@ -45,15 +49,24 @@ function documentedExtent(text, scalars) {
 /** Where the table departs from the manual's first formula, by routine and argument. */
 const departures = [
   /m(hr|lq|rq) (a|tau)$/, // The manual goes on to give another formula for side = 'R'.
+  /(mrz a|larf work|larf[bx] v|tprfb (a|v|work)|tfsm a)$/, // Likewise.
+  /(csd|bdb) x\d\d$/, // The manual gives one shape for both values of trans, or the neighbouring block's.
+  /(^(ds|zc)..sv|tri2x) work$/, // The table gives these matrices as vectors.
+  /[cz](trsna|sytri) work$/, // Programs allocate less than the manual says, and the private workspace has it all.
+  /gejsv rwork$/, // The manual says lwork for lrwork.
   /stein (w|iblock)$/, // Only the first m elements are read.
   /bdsqr r?work$/, // 4(n − 1) on the page for dbdsqr, and 4n on the others.
 ];
+
+/** The table gives these routines' arguments the names that the others have: x for dx, say. */
+const shortened = /^(i.amax|.?.(nrm2|asum|r?sca?l|rot[gm]?|rotmg|swap|copy|axpy|s?dot.?|lassq))$/;
 
 // The pages lose the argument SORT, which their generator takes for a keyword.
 const isListed = ({ name }) => name !== 'info' && name !== 'sort';
 
 describe.skipIf(!existsSync(pathOf('dggev3')))('the signature table and the manual', () => {
   test('agree on the order and the types of the arguments', () => {
+    const differing = [];
     for (const name of documented) {
       const { parameters, single } = problem(name, 1, { sizes: [1] }).signature;
       const types = {
@@ -63,12 +76,15 @@ describe.skipIf(!existsSync(pathOf('dggev3')))('the signature table and the manu
         letter: /^character/,
         function: /./,
       };
-      const expected = parameters.filter(isListed).map((parameter) => ({
-        name: parameter.name,
-        declaration: expect.stringMatching(types[parameter.type ?? parameter.kind] ?? /^integer/),
-      }));
-      expect(manualOf(name).filter(isListed), name).toMatchObject(expected);
+      const [ours, theirs] = [parameters, manualOf(name)].map((list) => list.filter(isListed));
+      const agrees = (parameter, k) =>
+        (types[parameter.type ?? parameter.kind] ?? /^integer/).test(theirs[k].declaration);
+      const inOrder = ours.every((parameter, k) => parameter.name === theirs[k]?.name || shortened.test(name));
+      const mixed = /lag2|^(ds|zc)..sv/.test(name);
+      if (ours.length !== theirs.length || !inOrder || !(mixed || ours.every(agrees)))
+        differing.push(`${name} ${theirs.map((x) => x.declaration)}`);
     }
+    expect(differing).toEqual([]);
   });
 
   test('agree on the extents', () => {
@@ -80,12 +96,13 @@ describe.skipIf(!existsSync(pathOf('dggev3')))('the signature table and the manu
         const { signature, args, shapes } = problem(name, seed, { sizes: [3, 4, 5, 7] });
         const scalars = Object.fromEntries(signature.scalars.map((scalar) => [scalar.name, args[scalar.position]]));
         for (const { name: argument, position, matrix } of signature.arrays) {
-          const expected = documentedExtent(manual.find((entry) => entry.name === argument).text, scalars);
+          const expected = documentedExtent(manual.find((entry) => entry.name === argument)?.text ?? '', scalars);
           if (expected === undefined || !shapes[position]) continue;
           compared++;
           const key = `${name} ${argument}`;
           const extent = matrix ? shapes[position].cols : shapes[position].rows;
-          if (extent !== expected && !departures.some((pattern) => pattern.test(key))) differences.add(key);
+          if (extent !== Math.max(0, expected) && !departures.some((pattern) => pattern.test(key)))
+            differences.add(key);
         }
       }
     }

@@ -4,7 +4,7 @@ import * as lapacke from 'eigenpack/lapacke';
 import { describe, expect, test } from 'vitest';
 import { randomSource } from '../support/random.js';
 import { callGuarded, errorOf } from './guards.js';
-import { problem, routineNames } from './problems.js';
+import { precisionOf, problem, routineNames, routines } from './problems.js';
 
 const C = 'col-major';
 const d = (...numbers) => Float64Array.from(numbers);
@@ -43,7 +43,8 @@ describe('an error names the routine and the argument', () => {
     [call('dgeev', { jobvl: 'N', ldvl: 0 }), RangeError, 'dgeev: ldvl must be a value that dgeev accepts'],
     [call('dgemv', { incx: 0 }), RangeError, 'dgemv: incx must be a value that dgemv accepts'],
     [call('dgecon', { anorm: Number.NaN }), RangeError, 'dgecon: anorm must be finite'],
-    [call('sgecon', { anorm: 1e39 }), RangeError, 'sgecon: anorm must be finite'],
+    [call('sgecon', { anorm: Number.NaN }), RangeError, 'sgecon: anorm must be finite'],
+    [call('sgelss', { rcond: 1e39 }), RangeError, 'sgelss: rcond must be finite'],
     [call('dgehrd', { ilo: 1, ihi: 5 }), RangeError, 'dgehrd: ihi must be an integer from 1 to 4'],
     [call('dtrexc', { ifst: ints(9) }), RangeError, 'dtrexc: ifst must be a value that dtrexc accepts'],
     [call('zgeev', { a: zeros(32).with(13, Number.NaN) }), RangeError, 'zgeev: a(3, 2) must be finite; received NaN'],
@@ -80,6 +81,14 @@ describe('contents that would lead the library astray are refused', () => {
     ['dhsein', { eigsrc: 'N', wr: d(1e9, 1e9, 0, 0), wi: zeros(4) }, 'wr(2) must be no larger than the norm of h'],
     ['dbdsqr', { d: d(1, 1.7e308, 1, 1) }, 'd(2) must be at most 1.12e+307 in size'],
     ['dstebz', { e: d(1, 1, 1e160) }, 'e(3) must be at most 1.34e+154 in size'],
+    ['dsytrs_rook', { ipiv: ints(-1, 2, 3, 4) }, 'ipiv(1) must be a row from 1 to 4, or one of a negated pair'],
+    ['dsysvx', { fact: 'F', af: ones(), ipiv: ints(1, 2, 3, 9) }, 'ipiv(4) must be a row from 1 to 4'],
+    ['dlapmt', { k: ints(2, 2, 3, 4) }, 'k(2) must be an index that is not repeated'],
+    ['dlaswp', { k1: 1, k2: 2, incx: 1, ipiv: ints(0, 2) }, 'ipiv(1) must be an integer from 1 to 2'],
+    ['dlacn2', { kase: ints(1), isave: ints(4, 5, 0) }, 'isave(2) must be an integer from 1 to 4'],
+    ['dgemqr', { k: 2, a: ones(), t: zeros(21).fill(3) }, 't(3) must be an integer from 1 to 2'],
+    ['dsytrs_aa_2stage', { tb: ones().fill(2), ltb: 16 }, 'tb(1) must be an integer from 1 to 1'],
+    ['dgeqrt3', { n: 0 }, 'n must be an integer from 1 to 4'],
     ['dpbstf', { kd: 7 }, 'kd must be an integer from 0 to 4'],
   ])('%s: %#', (name, changes, message) => {
     expect(call(name, changes)).toThrow(`${name}: ${message}`);
@@ -170,10 +179,10 @@ test('any one wild argument gives a result or a coded error', () => {
   const random = randomSource(9);
   const pick = (count) => Math.floor(((random() + 1) / 2) * count);
   const faults = [];
-  for (const name of routineNames.filter((each) => 'sz'.includes(each[0]))) {
+  for (const name of routineNames.filter((each) => 'sz'.includes(precisionOf(each)))) {
     const { args } = problem(name, 6, { sizes: [2, 3] });
     for (let trial = 0; trial < 10; trial++) {
-      const error = errorOf(() => callGuarded(lapack[name], args.with(pick(args.length), wild[pick(wild.length)])));
+      const error = errorOf(() => callGuarded(routines[name], args.with(pick(args.length), wild[pick(wild.length)])));
       if (error && !/^ERR_(?!INTERNAL)/.test(error.code)) faults.push(`${name}: ${error.message}`);
     }
   }

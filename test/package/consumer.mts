@@ -12,8 +12,11 @@ import {
   svd,
 } from 'eigenpack';
 import { Arpack } from 'eigenpack/arpack';
+import { zdotc } from 'eigenpack/blas';
+import { CblasRowMajor, CblasUpper, dsyr } from 'eigenpack/cblas';
 import { dsyev } from 'eigenpack/lapack';
 import { dgesv } from 'eigenpack/lapacke';
+import { dpotrf } from 'eigenpack/lapacke/promises';
 import * as nag from 'eigenpack/nag';
 import * as promises from 'eigenpack/promises';
 
@@ -34,10 +37,15 @@ export const later: Promise<Float64Array> = promises
   .eigh(real, { signal: AbortSignal.timeout(10) })
   .then((r) => r.values);
 export const info: number = dsyev('N', 'U', 2, real.data, 2, new Float64Array(2), new Float64Array(8), 8);
+export const dot: Complex = zdotc(1, real.data, 1, real.data, 1);
+export const factored: Promise<number> = dpotrf('row-major', 'U', 2, real.data, 2);
+dsyr(CblasRowMajor, CblasUpper, 2, 1, new Float64Array(2), 1, real.data, 2);
 export const layers = [dgesv, Arpack, nag.f12an];
 
 // @ts-expect-error: there is no such option.
 eig(real, { vector: true });
+// @ts-expect-error: 111 is a transposition, not a triangle.
+dsyr(CblasRowMajor, 111, 2, 1, new Float64Array(2), 1, real.data, 2);
 // @ts-expect-error: dsyev works in double precision.
 dsyev('N', 'U', 2, new Float32Array(4), 2, new Float64Array(2), new Float64Array(8), 8);
 

@@ -5,8 +5,11 @@ import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import * as blocking from 'eigenpack';
 import { Arpack } from 'eigenpack/arpack';
+import { dnrm2 } from 'eigenpack/blas';
+import { CblasNoTrans, CblasRowMajor, dgemv } from 'eigenpack/cblas';
 import { dsyev } from 'eigenpack/lapack';
 import { dgesv } from 'eigenpack/lapacke';
+import { dposv } from 'eigenpack/lapacke/promises';
 import { c02agf } from 'eigenpack/nag';
 import * as promised from 'eigenpack/promises';
 
@@ -52,6 +55,11 @@ assert.throws(() => dsyev('X', 'U', 2, new Float64Array(4), 2, w, new Float64Arr
 const b = Float64Array.of(3, 4);
 assert.equal(dgesv('row-major', 2, 1, Float64Array.of(1, 1, 0, 2), 2, new Int32Array(2), b, 1), 0);
 close(b[0], 1);
+close(dnrm2(2, Float64Array.of(3, 4), 1), 5);
+dgemv(CblasRowMajor, CblasNoTrans, 2, 2, 1, Float64Array.of(1, 2, 3, 4), 2, Float64Array.of(1, 1), 1, 0, b, 1);
+close(b[1], 7);
+assert.equal(await dposv('row-major', 'U', 2, 1, Float64Array.of(3, 0, 0, 14), 2, b, 1), 0);
+close(b[1], 0.5);
 new Arpack().close();
 assert.equal(typeof c02agf, 'function');
 

@@ -3,7 +3,9 @@ import {
   bisectionTail,
   divideAndConquerCount,
   full,
+  iwork,
   packed,
+  rwork,
   subset,
   subsetResults,
   threeWorkspaces,
@@ -47,7 +49,8 @@ export const definite = `
   jobz NV; ${bandPair('inout')}; w real out[n]; ${vectors}; {work work[3*n]|work work[n]; rwork real work[3*n]}
 
 ?{sb|hb}gvd: All eigenpairs of a banded definite pencil, by divide and conquer.
-  jobz NV; ${bandPair('inout')}; w real out[n]; ${vectors}; ${threeWorkspaces}; ${divideAndConquerCount}
+  jobz NV; ${bandPair('inout')}; w real out[n]; ${vectors};
+  ${work} least n==1 ? 8 : 0; {|${rwork};} ${iwork}; ${divideAndConquerCount}
 
 ?{sb|hb}gvx: Chosen eigenpairs of a banded definite pencil.
   jobz NV; range AVI; ${bandPair('inout')}; q out[n, n] if jobz=V; ldq; ${subset}; ${subsetResults};
@@ -58,4 +61,7 @@ export const definite = `
 
 ?pbstf: Split Cholesky factorization of a positive definite band matrix.
   uplo UL; n; kd 0..max(1, n); ${band('ab', 'kd')}
+
+?{sy|he}gv_2stage: All eigenvalues of a {symmetric|Hermitian}-definite pencil, by a reduction in two stages.
+  ${itype}; jobz N; ${fullPair}; w real out[n]; ${work}; {|rwork real work[3*n-2]}
 `;

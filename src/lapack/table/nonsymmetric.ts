@@ -81,9 +81,14 @@ export const nonsymmetric = `
   job EVB; howmny AS; select bool in[n] if howmny=S; n; t in[n, n] ${schur}; ldt;
   vl in[n, mm] if job=EB unchecked; ldvl; vr in[n, mm] if job=EB unchecked; ldvr;
   s real out[mm] if job=EB; sep real out[mm] if job=VB; mm; m int out;
-  work work[n, n+6] if job=VB; ldwork; {iwork int work[2*n-2]|rwork real work[n]} if job=VB
+  work work[n, n+{6|1}] room[n, n+6] if job=VB; ldwork; {iwork int work[2*n-2]|rwork real work[n]} if job=VB
 
 ?trsyl: Solves the Sylvester equation op(A) X ± X op(B) = scale C, for A and B in Schur form.
   trana N{T|}C; tranb N{T|}C; isgn int -1..1; m; n; a in[m, m] {is blocks|}; lda; b in[n, n] {is blocks|}; ldb;
   c inout[m, n]; ldc; scale real out
+
+?trsyl3: Solves the Sylvester equation op(A) X ± X op(B) = scale C in blocks, for A and B in Schur form.
+  trana N{T|}C; tranb N{T|}C; isgn int -1..1; m; n; a in[m, m] {is blocks|}; lda; b in[n, n] {is blocks|}; ldb;
+  c inout[m, n]; ldc; scale real out; {${iwork};|}
+  swork real work[2] room[ldswork*(floor((2*n+m)/8)+3)]; ldswork length least floor(max(m, n)/8)+2
 `;

@@ -4,7 +4,8 @@ const short = 'min(m, n)';
 const factorization = `m; n; a inout[m, n]; lda; tau out[${short}]; ${work}`;
 const formation = `m; n; k; a inout[m, n] unchecked; lda; tau in[k] unchecked; ${work}`;
 const product = (shape: string): string =>
-  `side LR; ${trans}; m; n; k; a in[${shape}] unchecked; lda; tau in[k] unchecked; ${multiplied}; ${work}`;
+  `side LR; ${trans}; m; n; k; a in[${shape}] unchecked; lda; tau in[k] unchecked; ${multiplied};
+  ${work} least k==0 ? m+n : 0`;
 const byColumns = product(`${sideOrder}, k`);
 const byRows = product(`k, ${sideOrder}`);
 
@@ -13,6 +14,14 @@ const system = (rows: string, fewest = 0): string =>
 const singularValues = `s real out[${short}]; rcond real; rank int out`;
 /** The depth of the divide-and-conquer tree, whose leaves have order 25. */
 const levels = `max(0, log2(${short}/26)+1)`;
+
+/** The factors of ?geqr and ?gelq, whose T starts with a header. They also answer a query for the least lengths. */
+const tiled = `m; n; a inout[m, n]; lda; t out[max(5, tsize)] queried; tsize length minimal; ${work} minimal`;
+const tiledProduct = (shape: string, rule: string): string => `side LR; ${trans}; m; n; k 0..${sideOrder};
+  a in[${shape}] unchecked; lda; t in[tsize] unchecked queried is ${rule}; tsize 5..; ${multiplied};
+  ${work} least (side=L ? n : m)*k`;
+const compactWork = 'work work[nb*(side=L ? n : m)]';
+const pentagon = 'a inout[n, n] reads 1..j; lda; b inout[m, n] reads 1..m-l+j; ldb';
 
 export const orthogonal = `
 ?gels: Least-squares or least-norm solution of a system of full rank, by QR or LQ.
@@ -74,4 +83,75 @@ export const orthogonal = `
 
 ?{or|un}mrq: Multiplies a matrix by the Q of an RQ factorization.
   ${byRows}
+
+?getsls: Least-squares or least-norm solution of a system of full rank, by a tall QR or a wide LQ.
+  ${trans}; ${system('(trans=N ? m : n)')}; ${work} minimal
+
+?geqr2: QR factorization, column by column.
+  m; n; a inout[m, n]; lda; tau out[${short}]; work work[n]
+
+?gelq2: LQ factorization, row by row.
+  m; n; a inout[m, n]; lda; tau out[${short}]; work work[m]
+
+?geqrfp: QR factorization whose R has no negative diagonal entry.
+  ${factorization}
+
+?geqpf: QR factorization with column pivoting, the forerunner of ?geqp3.
+  m; n; a inout[m, n]; lda; jpvt int inout[n]; tau out[${short}]; {work work[3*n]|work work[n]; rwork real work[2*n]}
+
+?geqr: QR factorization, in tiles if the matrix is tall.
+  ${tiled}
+
+?gemqr: Multiplies a matrix by the Q from ?geqr.
+  ${tiledProduct(`${sideOrder}, k`, 'qrTiles')}
+
+?gelq: LQ factorization, in tiles if the matrix is wide.
+  ${tiled}
+
+?gemlq: Multiplies a matrix by the Q from ?gelq.
+  ${tiledProduct(`k, ${sideOrder}`, 'lqTiles')}
+
+?geqrt: QR factorization with Q as block reflectors.
+  m; n; nb 1..; a inout[m, n]; lda; t out[nb, ${short}]; ldt; work work[nb*n]
+
+?geqrt2: QR factorization with Q as one block reflector, column by column.
+  m; n 0..m; a inout[m, n]; lda; t out[n, n]; ldt
+
+?geqrt3: QR factorization with Q as one block reflector, by recursion.
+  m 1..; n 1..m; a inout[m, n]; lda; t out[n, n]; ldt
+
+?gemqrt: Multiplies a matrix by the Q from ?geqrt.
+  side LR; ${trans}; m; n; k 0..${sideOrder}; nb 1..; v in[${sideOrder}, k] unchecked; ldv; t in[nb, k] unchecked; ldt;
+  ${multiplied}; ${compactWork}
+
+?getsqrhrt: QR factorization of a tall matrix in tiles, with Q rebuilt as the block reflectors of ?geqrt.
+  m; n 0..m; mb1 n+1..; nb1 1..; nb2 1..; a inout[m, n]; lda; t out[min(nb2, n), n]; ldt; ${work}
+
+?{or|un}gtsqr_row: Forms the leading columns of the Q of a QR factorization in tiles.
+  m; n 0..m; mb n+1..; nb 1..; a inout[m, n] unchecked; lda;
+  t in[min(nb, n), n*max(1, floor((m-n-1)/(mb-n))+1)] unchecked; ldt; ${work}
+
+?tpqrt: QR factorization of a triangle on top of a pentagon, with Q as block reflectors.
+  m; n; l 0..${short}; nb 1..; ${pentagon}; t out[nb, n]; ldt; work work[nb*n]
+
+?tpqrt2: QR factorization of a triangle on top of a pentagon, with Q as one block reflector.
+  m; n; l 0..${short}; ${pentagon}; t out[n, n]; ldt
+
+?tpmqrt: Multiplies a matrix in two blocks by the Q from ?tpqrt.
+  side LR; ${trans}; m; n; k; l 0..min(k, ${sideOrder}); nb 1..; v in[${sideOrder}, k] unchecked; ldv;
+  t in[nb, k] unchecked; ldt; a inout[side=L ? k : m, side=L ? n : k] unchecked; lda; b inout[m, n] unchecked; ldb;
+  ${compactWork}
+
+?tzrzf: Reduces an upper trapezoidal matrix to triangular form by reflections from the right.
+  m; n m..; a inout[m, n] reads 1..j; lda; tau out[m]; ${work}
+
+?{or|un}mrz: Multiplies a matrix by the Z from ?tzrzf.
+  side LR; ${trans}; m; n; k 0..${sideOrder}; l 0..${sideOrder}; a in[k, ${sideOrder}] unchecked; lda;
+  tau in[k] unchecked; ${multiplied}; ${work}
+
+?ggqrf: Generalized QR factorization of two matrices with the same number of rows.
+  n; m; p; a inout[n, m]; lda; taua out[min(n, m)]; b inout[n, p]; ldb; taub out[min(n, p)]; ${work}
+
+?ggrqf: Generalized RQ factorization of two matrices with the same number of columns.
+  m; p; n; a inout[m, n]; lda; taua out[${short}]; b inout[p, n]; ldb; taub out[min(p, n)]; ${work}
 `;

@@ -20,14 +20,20 @@ export const triangle = 'reads (uplo=U ? 1 : j)..(uplo=U ? j : n)';
 export const readIf = (condition: string): string => `reads 1..(${condition} ? n : 0)`;
 
 /** A symmetric or Hermitian matrix in full storage. */
-export const full = (name: string, intent = 'inout'): string => `${name} ${intent}[n, n] ${triangle}; ld${name}`;
+export const full = (name: string, intent = 'inout', clauses = ''): string =>
+  `${name} ${intent}[n, n] ${triangle} ${clauses}; ld${name}`;
 
 /** The same in packed storage. */
 export const packed = (name: string, intent = 'inout'): string => `${name} ${intent}[n*(n+1)/2] packed`;
 
+/** The same in rectangular full packed form, whose rectangle `transr` may transpose. */
+export const rectangular = (name: string, intent = 'inout', n = 'n'): string =>
+  `${name} ${intent}[${n}*(${n}+1)/2] rectangular ${n}`;
+export const transr = 'transr N{T|C}';
+
 /** The same in band storage, with k diagonals on one side. */
-export const band = (name: string, k: string, intent = 'inout'): string =>
-  `${name} ${intent}[${k}+1, n] reads (uplo=U ? ${k}+2-j : 1)..(uplo=U ? ${k}+1 : n+1-j); ld${name}`;
+export const band = (name: string, k: string, intent = 'inout', clauses = ''): string =>
+  `${name} ${intent}[${k}+1, n] reads (uplo=U ? ${k}+2-j : 1)..(uplo=U ? ${k}+1 : n+1-j) ${clauses}; ld${name}`;
 
 /** An orthogonal factor that is left alone (N), started from the identity (I) or updated (V). */
 export const accumulated = (name: string, option: string): string =>
@@ -36,7 +42,7 @@ export const accumulated = (name: string, option: string): string =>
 export const vectors = 'z out[n, n] if jobz=V; ldz';
 
 /** The bounds of a subset of the spectrum, by value or by index. */
-export const subset = `vl real if range=V; vu real if range=V;
+export const subset = `vl real infinite if range=V; vu real infinite if range=V;
   il int 1..max(1, n) if range=I; iu int min(n, il)..n if range=I`;
 
 /** The most eigenvalues that such a subset can hold. */

@@ -21,6 +21,9 @@ const some = 'jobz NV; range AVI; uplo UL; n';
 const banded = `kd; ${band('ab', 'kd')}`;
 const reduced = 'd real out[n]; e real out[n-1]';
 
+/** LAPACK has yet to give eigenvectors by the reduction in two stages, and refuses jobz = V. */
+const twoStages = 'by a reduction in two stages';
+
 export const symmetric = `
 ?{sy|he}ev: All eigenpairs of a {symmetric|Hermitian} matrix, by the QR algorithm.
   ${all}; ${full('a')}; w real out[n]; ${work}; {|rwork real work[3*n-2]}
@@ -74,4 +77,25 @@ export const symmetric = `
 
 ?{sb|hb}trd: Reduces a {symmetric|Hermitian} band matrix to real tridiagonal form.
   vect NVU; uplo UL; n; ${banded}; ${reduced}; q inout[n, n] if vect=VU ${readIf('vect=U')}; ldq; work work[n]
+
+?{sy|he}ev_2stage: All eigenvalues of a {symmetric|Hermitian} matrix, ${twoStages}.
+  ${all}; ${full('a')}; w real out[n]; ${work}; {|rwork real work[3*n-2]}
+
+?{sy|he}evd_2stage: All eigenvalues of a {symmetric|Hermitian} matrix, ${twoStages}.
+  ${all}; ${full('a')}; w real out[n]; ${threeWorkspaces}
+
+?{sy|he}evx_2stage: Chosen eigenvalues of a {symmetric|Hermitian} matrix, ${twoStages}.
+  ${some}; ${full('a')}; ${subset}; ${subsetResults}; ${work}; ${bisectionTail}
+
+?{sy|he}evr_2stage: Chosen eigenvalues of a {symmetric|Hermitian} matrix, ${twoStages}.
+  ${some}; ${full('a')}; ${subset}; ${subsetResults}; ${support}; ${threeWorkspaces}
+
+?{sb|hb}ev_2stage: All eigenvalues of a {symmetric|Hermitian} band matrix, ${twoStages}.
+  ${all}; ${banded}; w real out[n]; ${vectors}; ${work}; {|rwork real work[3*n-2]}
+
+?{sb|hb}evd_2stage: All eigenvalues of a {symmetric|Hermitian} band matrix, ${twoStages}.
+  ${all}; ${banded}; w real out[n]; ${vectors}; ${threeWorkspaces}
+
+?{sb|hb}evx_2stage: Chosen eigenvalues of a {symmetric|Hermitian} band matrix, ${twoStages}.
+  ${some}; ${banded}; q out[n, n] if jobz=V; ldq; ${subset}; ${subsetResults}; ${work}; ${bisectionTail}
 `;

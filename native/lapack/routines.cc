@@ -1,0 +1,28 @@
+// This file may include no declaration of a Fortran routine, since it gives them all one type.
+#include "lapack/routines.h"
+
+#include "lapack/row_solves.h"
+
+// Weak, so that the addon still loads with an older library. A static link must ask for each one (-u), or for the whole
+// archive: a weak reference draws nothing from it.
+#define ROUTINE(name) extern "C" __attribute__((weak)) void name##_();
+#include "lapack/routines.inc"
+#undef ROUTINE
+
+namespace eigenpack::lapack {
+
+std::span<const Routine> routines() {
+  static const Routine all[] = {
+#define ROUTINE(name) {#name, name##_},
+#include "lapack/routines.inc"
+#undef ROUTINE
+#define BY_ROWS(p, stem) {#p #stem "_rows", reinterpret_cast<Routine::Address>(&RowSolves<#p[0]>::stem)}
+#define EACH_PRECISION(stem) BY_ROWS(s, stem), BY_ROWS(d, stem), BY_ROWS(c, stem), BY_ROWS(z, stem)
+      EACH_PRECISION(getrs),
+      EACH_PRECISION(potrs),
+      EACH_PRECISION(trtrs),
+  };
+  return all;
+}
+
+}  // namespace eigenpack::lapack

@@ -1,0 +1,99 @@
+// Routines with CBLAS's argument lists. A row-major matrix is the transpose of the column-major one in the same memory,
+// so a row-major call is a column-major call with other arguments, and copies no matrix.
+import type { Complex } from '../matrix/scalar.js';
+import { callerOf } from './direct.js';
+import { isRowMajor } from './layout.js';
+import { viewOf } from './operand.js';
+import { counted, type List, type Routine, type Runner, type Style } from './routine.js';
+import { type ScalarParameter, type Signature, signatureOf, swapped } from './signature.js';
+
+/** The letter for each of CBLAS's constants, by the argument that takes it. */
+const constants: Record<string, Record<number, string>> = {
+  trans: { 111: 'N', 112: 'T', 113: 'C' },
+  uplo: { 121: 'U', 122: 'L' },
+  diag: { 131: 'N', 132: 'U' },
+  side: { 141: 'L', 142: 'R' },
+};
+
+export const constantsOf = ({ name }: ScalarParameter): Record<number, string> => constants[name.replace(/[ab]$/, '')];
+
+export const takesLayout = ({ arrays }: Signature): boolean => arrays.some(({ matrix, packed }) => matrix || packed);
+
+const CASE_BIT = 32;
+
+/** The code of an option's first letter, in upper case. */
+const codeOf = (option: unknown): number => (typeof option === 'string' ? option.charCodeAt(0) & ~CASE_BIT : 0);
+
+/** Returns the function that makes the Fortran list from a C list. What is wrong in one stays so, to be refused later. */
+function translator(signature: Signature, transposed: boolean): (given: unknown[]) => unknown[] {
+  const { names, parameters, scalars, transposition } = signature;
+  const sources = parameters.map(
+    ({ name }) => 1 + names.indexOf(transposed ? swapped(transposition.swaps, name) : name),
+  );
+  const options = scalars
+    .filter(({ kind }) => kind === 'letter')
+    .map((parameter) => {
+      const { name, position, letters = '' } = parameter;
+      const flipped: string[] = [];
+      if (transposed && transposition.flips.includes(name)) {
+        for (const letter of letters) flipped[codeOf(letter)] = letters[letter === letters[0] ? 1 : 0];
+      }
+      return { position, named: constantsOf(parameter), flipped };
+    });
+  return (given) => {
+    const args: unknown[] = new Array(sources.length);
+    for (let k = 0; k < sources.length; k++) args[k] = given[sources[k]];
+    for (const { position, named, flipped } of options) {
+      let option = args[position];
+      if (typeof option === 'number') option = named[option] ?? option;
+      args[position] = flipped.length > 0 ? (flipped[codeOf(option)] ?? option) : option;
+    }
+    return args;
+  };
+}
+
+function rowMajorRunner<R>(name: string, runner: Runner<R>): (given: unknown[]) => R {
+  const signature = signatureOf(name, true);
+  const translate = translator(signature, true);
+  const plain = runner(signature, { rowMajor: false, workspaces: true });
+  const { conjugates } = signature.transposition;
+  if (!conjugates) return (given) => plain(translate(given));
+  const conjugated = runner(signature, { rowMajor: false, workspaces: true, conjugate: true });
+  const trans = signature.names.indexOf('trans');
+  const values: number[] = [];
+  return (given) => {
+    const option = given[trans + 1];
+    if (trans >= 0) values[trans] = codeOf(typeof option === 'number' ? constants.trans[option] : option);
+    return (conjugates(values) ? conjugated : plain)(translate(given));
+  };
+}
+
+export const cblasStyle: Style = <R>(name: string, runner: Runner<R>): List<R> => {
+  const signature = signatureOf(name);
+  const names = signature.parameters.map((parameter) => parameter.name);
+  const columns = runner(signature, { rowMajor: false, workspaces: true });
+  if (!takesLayout(signature)) return { names, run: columns };
+  const translate = translator(signature, false);
+  let rows: ((given: unknown[]) => R) | undefined;
+  return {
+    names: ['layout', ...names],
+    run(given) {
+      if (!isRowMajor(name, given[0])) return columns(translate(given));
+      rows ??= rowMajorRunner(name, runner);
+      return rows(given);
+    },
+  };
+};
+
+/** As in C, an index counts from 0, and the `_sub` form of a complex dot product stores it in a last argument. */
+export function cblasRoutine(name: string): Routine {
+  const { names, run } = cblasStyle(name.replace('_sub', ''), callerOf);
+  if (name[0] === 'i') return counted(name, { names, run: (args) => Math.max(0, (run(args) as number) - 1) });
+  if (!name.endsWith('_sub')) return counted(name, { names, run });
+  const store = (args: unknown[]): void => {
+    const target = viewOf(`${name}: dot`, args.pop(), name[0] === 'c' ? Float32Array : Float64Array, 2);
+    const { re, im } = run(args) as Complex;
+    target.set([re, im]);
+  };
+  return counted(name, { names: [...names, 'dot'], run: store });
+}
