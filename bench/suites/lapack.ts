@@ -1,14 +1,19 @@
-// What the checks of eigenpack/lapack cost: the same call of the same library, from JavaScript and from C.
+// What the checks of the raw layers cost: the same call of the same library, from JavaScript and from C or SciPy.
 import { execFileSync } from 'node:child_process';
-import { dgehrd, dggev, dhseqr } from 'eigenpack/lapack';
-import { external, peerPath, requirePeer, saveArray, scratchPath } from '../external.js';
-import { type Benchmark, compare, type Row, type Side } from '../harness.js';
+import { configure } from 'eigenpack';
+import { dgemm, dgemv } from 'eigenpack/blas';
+import * as cblas from 'eigenpack/cblas';
+import { dgehrd, dgesv, dgetrf, dgetrs, dggev, dhseqr, dlamch } from 'eigenpack/lapack';
+import * as lapacke from 'eigenpack/lapacke';
+import { external, peerPath, requirePeer, saveArray, scipy, scratchPath } from '../external.js';
+import { type Benchmark, compare, median, type Row, type Side } from '../harness.js';
 
 const n = 100;
 const LWORK = 20_000;
 const REPEATS = 30;
 
 function loadedLibrary(): string {
+  dlamch('E'); // Loads it.
   const { sharedObjects } = process.report.getReport() as { sharedObjects: string[] };
   const named = (name: string): string | undefined => sharedObjects.find((path) => path.includes(name));
   return named('libopenblas') ?? named('liblapack') ?? 'liblapack.so.3';
@@ -39,15 +44,18 @@ function fromJavaScript(routine: string, input: Float64Array): Side {
   };
 }
 
-async function run(): Promise<Row[]> {
+function compiled(name: string): string {
   requirePeer('A C compiler', ['cc', '--version'], 'gcc');
-  const program = scratchPath('lapack');
-  execFileSync('cc', ['-O2', peerPath('lapack.c'), '-o', program, '-ldl']);
+  execFileSync('cc', ['-O2', peerPath(`${name}.c`), '-o', scratchPath(name), '-ldl']);
+  return scratchPath(name);
+}
+
+async function drivers(): Promise<Row[]> {
+  const program = compiled('lapack');
   const rows: Row[] = [];
   for (const routine of ['dggev', 'dhseqr']) {
     const input = inputFor(routine);
     const ours = fromJavaScript(routine, input);
-    ours(); // Loads the library, so that its path is known.
     const peer = external([
       program,
       loadedLibrary(),
@@ -61,4 +69,124 @@ async function run(): Promise<Row[]> {
   return rows;
 }
 
-export const benchmarks: Benchmark[] = [{ name: 'lapack', run }];
+const BATCHES = 20;
+
+/** A matrix with a strong diagonal, and then a vector. */
+function systemOf(order: number): Float64Array {
+  return Float64Array.from({ length: order * (order + 1) }, (_, p) => Math.sin(p * p) + (p % (order + 1) ? 0 : order));
+}
+
+/** A call that is too brief to time alone. It leaves its answer at the start of `y`. */
+function briefCall(routine: string, m: number, input: Float64Array, y: Float64Array): () => void {
+  const byRows = routine.startsWith('row-major');
+  const a = input.slice(0, m * m).map((entry, p) => (byRows ? input[(p % m) * m + Math.floor(p / m)] : entry));
+  const [x, ipiv, lu] = [input.slice(m * m), new Int32Array(m), a.slice()];
+  if (routine === 'dgetrs') dgetrf(m, m, lu, m, ipiv);
+  if (routine === 'row-major dgetrs') lapacke.dgetrf('row-major', m, m, lu, m, ipiv);
+  const calls: Record<string, () => void> = {
+    dgemm: () => dgemm('N', 'N', m, m, m, 1, a, m, a, m, 0, y, m),
+    dgemv: () => dgemv('N', m, m, 1, a, m, x, 1, 0, y, 1),
+    'row-major dgemv': () => cblas.dgemv('row-major', 'N', m, m, 1, a, m, x, 1, 0, y, 1),
+    dgetrs() {
+      y.set(x);
+      dgetrs('N', m, 1, lu, m, ipiv, y, m);
+    },
+    'row-major dgetrs'() {
+      y.set(x);
+      lapacke.dgetrs('row-major', 'N', m, 1, lu, m, ipiv, y, 1);
+    },
+    dgesv() {
+      y.set(x);
+      lu.set(a);
+      dgesv(m, 1, lu, m, ipiv, y, m);
+    },
+  };
+  return calls[routine];
+}
+
+/** The fastest batch counts, on both sides. */
+function batched(routine: string, order: number, input: Float64Array, calls: number): Side {
+  const y = new Float64Array(order * order);
+  const call = briefCall(routine, order, input, y);
+  return () => {
+    let best = Number.POSITIVE_INFINITY;
+    for (let batch = 0; batch < BATCHES; batch++) {
+      const start = performance.now();
+      for (let k = 0; k < calls; k++) call();
+      best = Math.min(best, performance.now() - start);
+    }
+    return { seconds: best / 1000 / calls, answer: [...y.subarray(0, order)] };
+  };
+}
+
+/** Each side has one thread. C's matrices are column-major throughout. */
+async function repeatedCalls(): Promise<Row[]> {
+  const program = compiled('repeated');
+  const cases: Array<[routine: string, order: number, calls: number]> = [
+    ['dgemm', 200, 5],
+    ['dgemv', 200, 500],
+    ['row-major dgemv', 1000, 10],
+    ['dgetrs', 200, 500],
+    ['dgetrs', 1000, 10],
+    ['row-major dgetrs', 1000, 10],
+  ];
+  const rows: Row[] = [];
+  const { threads } = configure();
+  configure({ threads: 1 });
+  try {
+    for (const [routine, order, calls] of cases) {
+      const input = systemOf(order);
+      const sizes = [order, calls, BATCHES].map(String);
+      const peer = external([
+        program,
+        loadedLibrary(),
+        routine.replace('row-major ', ''),
+        ...sizes,
+        saveArray('system', input),
+      ]);
+      const work = `raw ${routine.replace(/\w+$/, '`$&`')}, n = ${order}`;
+      const ours = batched(routine, order, input, calls);
+      rows.push(await compare({ work, ours, peers: { C: peer }, target: 0.91, tolerance: 1e-9 }));
+    }
+  } finally {
+    configure({ threads });
+  }
+  return rows;
+}
+
+async function tinyCalls(): Promise<Row[]> {
+  const [order, calls] = [4, 5000];
+  const input = systemOf(order);
+  const rows: Row[] = [];
+  for (const routine of ['dgemm', 'dgesv']) {
+    const peer = scipy('tiny_calls.py', {
+      routine,
+      n: order,
+      calls,
+      batches: BATCHES,
+      input: saveArray('system', input),
+    });
+    const [work, ours] = [`raw \`${routine}\`, n = ${order}`, batched(routine, order, input, calls)];
+    rows.push(await compare({ work, ours, peers: { SciPy: peer }, target: 1, rounds: 3, tolerance: 1e-9 }));
+  }
+  return rows;
+}
+
+async function imports(): Promise<Row[]> {
+  const LIMIT = 50;
+  return ['lapack', 'lapacke/promises', 'cblas'].map((entry) => {
+    const program = `const t = performance.now(); await import('eigenpack/${entry}'); console.log(performance.now() - t)`;
+    const once = (): number =>
+      Number(execFileSync(process.execPath, ['--input-type=module', '-e', program], { cwd: __dirname }));
+    const time = median(Array.from({ length: 7 }, once));
+    const [work, ours] = [`import \`eigenpack/${entry}\``, `${time.toFixed(0)} ms`];
+    return { work, peer: '', ours, theirs: '', ratio: '', target: `≤ ${LIMIT} ms`, met: time <= LIMIT };
+  });
+}
+
+export const benchmarks: Benchmark[] = [
+  { name: 'lapack', run: drivers },
+  { name: 'lapack-repeated', run: repeatedCalls },
+  { name: 'lapack-tiny', run: tinyCalls },
+  { name: 'lapack-import', run: imports },
+];
