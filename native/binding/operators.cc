@@ -50,8 +50,8 @@ MatrixRecord scaled(MatrixPointer a, std::span<const int> rows, std::span<const 
 
 std::vector<int> findPenalties(MatrixPointer a, double gap) { return operators::findPenalties(*a, gap); }
 
-MatrixRecord condense(MatrixPointer m, MatrixPointer a, std::span<const int> penalties) {
-  return {operators::condense(*m, *a, penalties)};
+MatrixRecord condense(MatrixPointer m, MatrixPointer a, std::span<const int> penalties, bool hermitian) {
+  return {operators::condense(*m, *a, penalties, hermitian)};
 }
 
 std::vector<Complex> diagonalAt(MatrixPointer a, std::span<const int> places) {
@@ -105,6 +105,7 @@ const Kernels kernels{
     kernel<&operators::Matrix::distanceFromHermitian>("sparse.distanceFromHermitian"),
     kernel<&operators::Matrix::localAsymmetry>("sparse.localAsymmetry"),
     kernel<&operators::Matrix::magnitudeOfProduct>("sparse.magnitudeOfProduct"),
+    kernel<&operators::Matrix::gershgorin>("sparse.gershgorin"),
     kernel<&scaled>("sparse.scaled"),
     kernel<&findPenalties>("sparse.findPenalties"),
     kernel<&condense>("sparse.condense"),

@@ -12,7 +12,8 @@ namespace {
 constexpr double kMaxFill = 30;
 
 template <class T>
-std::shared_ptr<Matrix> condensed(const Matrix& m, const Matrix& a, const std::vector<int>& places, int order) {
+std::shared_ptr<Matrix> condensed(const Matrix& m, const Matrix& a, const std::vector<int>& places, int order,
+                                  bool hermitian) {
   auto pattern = std::make_shared<Pattern>(Pattern{order, order, {0}, {}});
   std::vector<Complex> values;
   std::map<int, Complex> row;
@@ -43,7 +44,11 @@ std::shared_ptr<Matrix> condensed(const Matrix& m, const Matrix& a, const std::v
       return value.real();
     }
   });
-  return std::make_shared<Matrix>(std::move(result));
+  if (!hermitian) return std::make_shared<Matrix>(std::move(result));
+  Csr<T> mean(pattern);
+  T* next = mean.values.data();
+  result.forEach([&](int i, int j, T value) { *next++ = value / 2.0 + conjugate(result(j, i)) / 2.0; });
+  return std::make_shared<Matrix>(std::move(mean));
 }
 
 }  // namespace
@@ -75,14 +80,14 @@ std::vector<int> findPenalties(const Matrix& a, double gap) {
   return fill <= kMaxFill * static_cast<double>(a.count()) ? penalties : std::vector<int>{};
 }
 
-std::shared_ptr<Matrix> condense(const Matrix& m, const Matrix& a, std::span<const int> penalties) {
+std::shared_ptr<Matrix> condense(const Matrix& m, const Matrix& a, std::span<const int> penalties, bool hermitian) {
   const int n = a.rows();
   require(a.cols() == n && m.rows() == n && m.cols() == n, "square matrices of one order");
   std::vector<int> places(n);
   for (const int p : penalties) places.at(p) = -1;
   int order = 0;
   for (int& place : places) place = place < 0 ? -1 : order++;
-  return (m.isComplex() || a.isComplex() ? condensed<Complex> : condensed<double>)(m, a, places, order);
+  return (m.isComplex() || a.isComplex() ? condensed<Complex> : condensed<double>)(m, a, places, order, hermitian);
 }
 
 }  // namespace eigenpack::operators

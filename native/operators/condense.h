@@ -14,7 +14,7 @@ namespace eigenpack::operators {
 // ascending. There are none if condensing them would fill the matrix.
 std::vector<int> findPenalties(const Matrix& a, double gap);
 
-// What is left of M, which is A or B.
-std::shared_ptr<Matrix> condense(const Matrix& m, const Matrix& a, std::span<const int> penalties);
+// What is left of M, which is A or B. With `hermitian` it is made exactly so.
+std::shared_ptr<Matrix> condense(const Matrix& m, const Matrix& a, std::span<const int> penalties, bool hermitian);
 
 }  // namespace eigenpack::operators

@@ -1,25 +1,16 @@
-// All magnitudes here are logarithms to base 2: a scaling may span far more than the range of a double.
+// Magnitudes here are logarithms, as in balance.h.
 #include "operators/equilibrate.h"
 
 #include <climits>
-#include <numeric>
 
 #include "core/error.h"
-#include "core/job.h"
+#include "operators/balance.h"
 
 namespace eigenpack::operators {
 namespace {
 
-using Logs = std::vector<double>;
-constexpr float kAbsent = -INFINITY;
-
 // A congruence that spans less than this is not worth a copy of the matrices.
 constexpr double kLeastCongruence = 3;
-// A similarity is worth one if it shrinks the entries by this factor, or spans so much that it could matter to the
-// condition of the eigenvalues.
-constexpr double kLeastShrinkage = 4, kLeastSimilarity = 12;
-// The iterations halve a local imbalance in each sweep.
-constexpr int kMaxSweeps = 40;
 
 // Calls visit(i, j, magnitude) for the weighted nonzeros of a term.
 template <class Visit>
@@ -38,71 +29,6 @@ void forEachEntry(int n, const Term& term, Visit&& visit) {
   });
 }
 
-template <class T>
-void raise(T& most, double value) {
-  most = std::max(most, static_cast<T>(value));
-}
-
-double spread(const Logs& x) {
-  const auto [least, most] = std::ranges::minmax(x);
-  return most - least;
-}
-
-// The entries off the diagonal, with (i, j) and (j, i) together. Of several in one place it keeps the largest.
-class Graph {
- public:
-  // `list(add)` calls add(i, j, magnitude of (i, j), magnitude of (j, i)), alike each time.
-  template <class List>
-  Graph(int n, List&& list) : starts_(n + 2) {
-    list([&](int i, int j, double, double) { starts_[std::min(i, j) + 2] += i != j; });
-    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    edges_.resize(starts_.back());
-    list([&](int i, int j, float out, float in) {
-      if (i != j) edges_[starts_[std::min(i, j) + 1]++] = i < j ? Edge{j, out, in} : Edge{i, in, out};
-    });
-    starts_.pop_back();
-    std::vector<size_t> ends(n);  // one past the place of the last edge to each node
-    size_t count = 0;
-    for (int i = 0; i < n; ++i) {
-      for (size_t p = std::exchange(starts_[i], count); p < starts_[i + 1]; ++p) {
-        const Edge edge = edges_[p];
-        if (ends[edge.to] <= starts_[i]) edges_[count] = edge, ends[edge.to] = ++count;
-        raise(edges_[ends[edge.to] - 1].out, edge.out);
-        raise(edges_[ends[edge.to] - 1].in, edge.in);
-      }
-    }
-    edges_.resize(starts_[n] = count);
-  }
-
-  int nodes() const { return static_cast<int>(starts_.size()) - 1; }
-  size_t edges() const { return edges_.size(); }
-
-  template <class Visit>
-  void forEach(Visit&& visit) const {
-    checkpoint();
-    for (int i = 0; i < nodes(); ++i) {
-      for (size_t p = starts_[i]; p < starts_[i + 1]; ++p) visit(i, edges_[p].to, edges_[p].out, edges_[p].in);
-    }
-  }
-
-  void scale(const Logs& c) {
-    for (int i = 0; i < nodes(); ++i) {
-      for (Edge& edge : std::span(edges_).subspan(starts_[i], starts_[i + 1] - starts_[i])) {
-        edge.out += static_cast<float>(c[i] + c[edge.to]);
-        edge.in += static_cast<float>(c[i] + c[edge.to]);
-      }
-    }
-  }
-
- private:
-  struct Edge {
-    int to;
-    float out, in;
-  };
-  std::vector<size_t> starts_;
-  std::vector<Edge> edges_;
-};
-
 // A node with no diagonal entry, such as a Lagrange multiplier, takes its scale from its neighbours.
 void extendCongruence(const Graph& graph, Logs& c) {
   for (int sweep = 0, added = 1; sweep < kMaxSweeps && added > 0; ++sweep) {
@@ -117,83 +43,6 @@ void extendCongruence(const Graph& graph, Logs& c) {
     }
   }
   std::ranges::replace(c, INFINITY, 0);
-}
-
-// The similarity s, which adds s[j] − s[i] to entry (i, j), that evens each node's strongest two-way link, and then
-// those of the clusters that these links form, and so on. It makes the magnitudes symmetric if any similarity does. It
-// stops when it has passed over `work` edges, as it does in a graph too well connected to need it.
-Logs evenLinks(const Graph& graph, double work) {
-  const int n = graph.nodes();
-  Logs s(n), strength(n, kAbsent), step(n);
-  std::vector<int> partner(n, -1), cluster(n, -1), path;
-  graph.forEach([&](int i, int j, double out, double in) {
-    if (out + in > strength[i]) strength[i] = out + in, partner[i] = j, step[i] = (out - in) / 2;
-    if (out + in > strength[j]) strength[j] = out + in, partner[j] = i, step[j] = (in - out) / 2;
-  });
-  // Following partners ends at a node without one, or at two that chose each other.
-  int clusters = 0;
-  for (int first = 0; first < n; ++first) {
-    int i = first;
-    for (; cluster[i] < 0 && partner[i] >= 0 && partner[partner[i]] != i; i = partner[i]) path.push_back(i);
-    if (cluster[i] < 0) {
-      cluster[i] = clusters++;
-      if (partner[i] >= 0) path.push_back(partner[i]);
-    }
-    for (; !path.empty(); path.pop_back()) {
-      const int k = path.back();
-      cluster[k] = cluster[partner[k]];
-      s[k] = s[partner[k]] + step[k];
-    }
-  }
-  Logs sums(clusters), sizes(clusters);
-  for (int i = 0; i < n; ++i) sums[cluster[i]] += s[i], ++sizes[cluster[i]];
-  for (int i = 0; i < n; ++i) s[i] -= sums[cluster[i]] / sizes[cluster[i]];
-
-  work -= static_cast<double>(graph.edges());
-  if (clusters == n || work <= 0) return s;
-  const Graph coarse(clusters, [&](auto&& add) {
-    graph.forEach(
-        [&](int i, int j, double out, double in) { add(cluster[i], cluster[j], out + s[j] - s[i], in + s[i] - s[j]); });
-  });
-  const Logs offsets = evenLinks(coarse, work);
-  for (int i = 0; i < n; ++i) s[i] += offsets[cluster[i]];
-  return s;
-}
-
-// Osborne's balancing in the maximum norm, which also reaches the entries that have no mirror image.
-Logs balanced(const Graph& graph, const Logs& diagonal, Logs s) {
-  for (int sweep = 0; sweep < kMaxSweeps; ++sweep) {
-    Logs rows = diagonal, cols = diagonal;
-    graph.forEach([&](int i, int j, double out, double in) {
-      raise(rows[i], out + s[j] - s[i]), raise(cols[j], out + s[j] - s[i]);
-      raise(rows[j], in + s[i] - s[j]), raise(cols[i], in + s[i] - s[j]);
-    });
-    for (size_t i = 0; i < s.size(); ++i) rows[i] -= cols[i];
-    if (std::ranges::all_of(rows, [](double gap) { return std::abs(gap) < 1; })) break;
-    // Both ends of a link move at once, so each goes half the way.
-    for (size_t i = 0; i < s.size(); ++i) s[i] += rows[i] / 4;
-  }
-  return s;
-}
-
-// Zero if no similarity is worth while.
-Logs similarity(const Graph& graph, const Logs& diagonal) {
-  const auto total = [&](const Logs& s) {
-    double sum = 0;
-    graph.forEach([&](int i, int j, double out, double in) {
-      sum += std::exp2(out + s[j] - s[i]) + std::exp2(in + s[i] - s[j]);
-    });
-    return sum;
-  };
-  const Logs none(graph.nodes());
-  // The levels of a mesh have together about twice its edges, and those of a first-order system a few times more.
-  const Logs evened = balanced(graph, diagonal, evenLinks(graph, 6.0 * static_cast<double>(graph.edges())));
-  const Logs plain = balanced(graph, diagonal, none);
-  // Around a cycle with a preferred direction, evening some links unbalances the others.
-  const double ofEvened = total(evened), ofPlain = total(plain);
-  const Logs& s = ofEvened <= ofPlain ? evened : plain;
-  const double before = plain == none ? ofPlain : total(none), after = std::min(ofEvened, ofPlain);
-  return before > kLeastShrinkage * after || (spread(s) > kLeastSimilarity && after <= before) ? s : none;
 }
 
 // Ruiz's iteration, for a problem whose largest entries are off the diagonal. A row or column is measured in the
@@ -239,6 +88,7 @@ double entry(const Matrix* a, int i, int j) { return a ? std::log2(std::abs(a->a
 }  // namespace
 
 std::optional<Scaling> equilibrate(int n, std::span<const Term> terms, bool hermitian) {
+  if (n == 0) return std::nullopt;
   Logs leading(n, kAbsent), diagonal(n, kAbsent), c(n);
   for (const Term& term : terms) {
     require(term.weight >= 0 && isFinite(term.weight), "finite weights that are not negative");
@@ -264,31 +114,32 @@ std::optional<Scaling> equilibrate(int n, std::span<const Term> terms, bool herm
   Logs rows(n), cols(n);
   for (int i = 0; i < n; ++i) rows[i] = c[i] - s[i], cols[i] = c[i] + s[i];
   normalizeLines(n, terms, rows, cols);
-  if (n == 0 || (spread(s) == 0 && std::max(spread(rows), spread(cols)) <= kLeastCongruence)) return std::nullopt;
+  if (spread(s) == 0 && std::max(spread(rows), spread(cols)) <= kLeastCongruence) return std::nullopt;
   return Scaling{rounded(rows), rounded(hermitian ? rows : cols)};
 }
 
 double typicalRatio(int n, const Matrix* a, const Matrix* b) {
   constexpr int kSamples = 500;
-  Logs ratios, ofA, ofB;
+  Logs ratios;
   const auto forRow = [](const Matrix* m, int i, auto&& visit) { m ? m->forEachInRow(i, visit) : visit(i); };
   // A stride prime to 6 meets every kind of unknown that the nodes of a mesh have in turn.
   for (int i = 0, stride = n < 2 * kSamples ? 1 : n / kSamples / 6 * 6 + 1; i < n; i += stride) {
-    double ratio = kAbsent, inA = kAbsent, inB = kAbsent;
+    double ratio = kAbsent;
     forRow(a, i, [&](int j) {
       const double mass = entry(b, i, i) + entry(b, j, j);
       if (isFinite(mass)) raise(ratio, (entry(a, i, j) + entry(a, j, i) - mass) / 2);
-      raise(inA, entry(a, i, j));
     });
-    forRow(b, i, [&](int j) { raise(inB, entry(b, i, j)); });
     if (isFinite(ratio)) ratios.push_back(ratio);
-    if (isFinite(inA)) ofA.push_back(inA);
-    if (isFinite(inB)) ofB.push_back(inB);
   }
   if (!ratios.empty()) return std::exp2(median(ratios));
-  if (!ofA.empty() && !ofB.empty()) return std::exp2(median(ofA) - median(ofB));
-  const double normA = a ? a->norm1() : 1, normB = b ? b->norm1() : 1;
-  return normB > 0 ? normA / normB : 0;
+  // With no diagonal and no mirror images, a similarity still averages out of the geometric mean of the entries.
+  const auto mean = [&](const Matrix* m) {
+    double sum = 0, count = 0;
+    forEachEntry(n, {m, 1, true}, [&](int, int, double size) { sum += size, ++count; });
+    return sum / count;
+  };
+  const double ratio = std::exp2(mean(a) - mean(b));
+  return std::isnan(ratio) ? 0 : ratio;
 }
 
 void scaleVector(std::span<double> x, std::span<const int> exponents, bool normalize) {

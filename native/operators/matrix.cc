@@ -156,6 +156,25 @@ double Matrix::localAsymmetry() const {
   return most;
 }
 
+std::vector<double> Matrix::gershgorin() const {
+  require(rows() == cols(), "a square matrix");
+  std::vector<double> rowSums(rows()), sums(rows()), byRows(3, -INFINITY), byColumns = byRows;
+  visit([&](const auto& a) {
+    a.forEach([&](int i, int j, auto value) {
+      if (i != j) rowSums[i] += magnitude(value), sums[j] += magnitude(value);
+    });
+    for (int i = 0; i < a.rows; ++i) {
+      const double centre[] = {magnitude(a(i, i)), std::real(a(i, i)), -std::real(a(i, i))};
+      for (int side = 0; side < 3; ++side) {
+        byRows[side] = std::max(byRows[side], centre[side] + rowSums[i]);
+        byColumns[side] = std::max(byColumns[side], centre[side] + sums[i]);
+      }
+    }
+  });
+  for (int side = 0; side < 3; ++side) byRows[side] = std::min(byRows[side], byColumns[side]);
+  return byRows;
+}
+
 double Matrix::distanceFromHermitian() const {
   require(rows() == cols(), "a square matrix");
   return visit([](const auto& a) { return largest(skewSums(a)); });

@@ -62,6 +62,9 @@ class Matrix final : public Operator {
   // The largest |aᵢⱼ − āⱼᵢ| / √(sᵢ sⱼ), where sᵢ is the absolute sum of column i, and at least the typical norm.
   double localAsymmetry() const;
 
+  // Gershgorin's bounds on |λ|, Re λ and −Re λ: the better of those by rows and by columns.
+  std::vector<double> gershgorin() const;
+
   // ‖A − Aᴴ‖₁ of a square matrix.
   double distanceFromHermitian() const;
 

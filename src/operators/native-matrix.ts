@@ -42,9 +42,12 @@ const adjoint = kernel<[matrix: Handle], MatrixRecord>('sparse.adjoint');
 const distanceFromHermitian = kernel<[matrix: Handle], number>('sparse.distanceFromHermitian');
 const localAsymmetry = kernel<[matrix: Handle], number>('sparse.localAsymmetry');
 const magnitudeOfProduct = kernel<[matrix: Handle, x: Float64Array], number>('sparse.magnitudeOfProduct');
+const gershgorin = kernel<[matrix: Handle], Float64Array>('sparse.gershgorin');
 const scaled = kernel<[matrix: Handle, rows: Int32Array, cols: Int32Array], MatrixRecord>('sparse.scaled');
 const findPenalties = kernel<[matrix: Handle, gap: number], Int32Array>('sparse.findPenalties');
-const condense = kernel<[matrix: Handle, A: Handle, penalties: Int32Array], MatrixRecord>('sparse.condense');
+const condense = kernel<[matrix: Handle, A: Handle, penalties: Int32Array, hermitian: boolean], MatrixRecord>(
+  'sparse.condense',
+);
 const diagonalAt = kernel<[matrix: Handle, places: Int32Array], Float64Array>('sparse.diagonalAt');
 const toDense = typedKernel<[matrix: Handle, zeros: Matrix]>('sparse.toDense');
 
@@ -95,6 +98,12 @@ export class NativeMatrix extends NativeOperator {
     return magnitudeOfProduct(this, x);
   }
 
+  /** Upper bounds on the eigenvalues' modulus, real part and negated real part, from Gershgorin's discs. */
+  *gershgorin(): Task<Record<'LM' | 'LR' | 'SR', number>> {
+    const [LM, LR, SR] = yield* gershgorin(this);
+    return { LM, LR, SR };
+  }
+
   *diagonalAt(places: Int32Array): Task<ComplexVector> {
     return new ComplexVector(yield* diagonalAt(this, places));
   }
@@ -110,9 +119,15 @@ export class NativeMatrix extends NativeOperator {
   }
 
   /** What is left of this matrix when the penalised unknowns of A are eliminated. */
-  *condensed(A: NativeMatrix, penalties: Int32Array): Task<NativeMatrix> {
+  *condensed(A: NativeMatrix, penalties: Int32Array, hermitian: boolean): Task<NativeMatrix> {
     const n = this.rows - penalties.length;
-    return new NativeMatrix(yield* condense(this, A, penalties), n, n, commonDType(this.dtype, A.dtype), 'sparse');
+    return new NativeMatrix(
+      yield* condense(this, A, penalties, hermitian),
+      n,
+      n,
+      commonDType(this.dtype, A.dtype),
+      'sparse',
+    );
   }
 
   /** Aᴴ, as a matrix of its own. */
