@@ -1,14 +1,20 @@
-// Chooses a method for a few eigenpairs, and lets none out that fails on the user's own problem.
+// Reduces a problem to a well-scaled one, chooses a method for it, and lets out no pair that fails on the user's own.
 import { Matrix } from '../matrix/dense.js';
 import { codedError } from '../runtime/errors.js';
 import { withJson } from '../runtime/json.js';
 import type { Task } from '../runtime/task.js';
 import { residualLimit, worst } from '../spectrum/tolerances.js';
 import { dense } from './dense/dense.js';
+import { Inversion } from './krylov/inversion.js';
 import { krylov } from './krylov/krylov.js';
 import { fitsBasis } from './krylov/sizes.js';
-import type { Call, Method, Outcome, Pairs, Problem } from './problem/call.js';
+import { type Call, type Method, matricesOf, type Outcome, type Pairs, type Problem } from './problem/call.js';
 import { within } from './problem/pairs.js';
+import { condensed } from './reductions/condensed.js';
+import { equilibrated } from './reductions/equilibrated.js';
+
+/** The orders up to which the dense method is the better, for values at an end of the spectrum and inside it. */
+export const DENSE_ORDER = { outer: 32, interior: 500 };
 
 /** The largest order at which the dense method stands in for an iteration that fails. It then takes a few seconds. */
 const RESCUE_ORDER = 1500;
@@ -17,30 +23,28 @@ const RESCUE_ORDER = 1500;
 export function* solve<Result>(call: Call, present: (pairs: Pairs) => Result): Task<Result> {
   const outcome = yield* findPairs(call);
   const { pairs = noPairs(call) } = outcome;
-  const limit = residualLimit(call.settings.tol);
-  const good = within(pairs, limit);
-  if (outcome.end === 'complete' && good.values.length === call.settings.selection.count) return present(pairs);
-  const message = explain(call, outcome, good.values.length, worst(pairs));
+  if (succeeded(call, outcome)) return present(pairs);
+  call.stats.evidence = 'none';
+  const good = within(pairs, residualLimit(call.settings.tol));
+  const message = explain(call, outcome, good.values.length, worst(pairs.errors));
   throw codedError('ERR_NO_CONVERGENCE', message, { partial: withJson(present(good)) });
 }
 
 export function* findPairs(call: Call): Task<Outcome> {
-  const { problem, settings } = call;
-  const { n } = problem.space;
-  const method = chooseMethod(call);
-  const rescuable = method !== dense && n <= RESCUE_ORDER;
-  const impatient = rescuable && settings.method === 'auto' && settings.maxRestarts === undefined;
-  // By then the iteration has cost as much as the dense method will.
-  const limited = impatient ? { ...settings, maxRestarts: Math.max(300, n) } : settings;
-  const outcome = yield* run(method, { ...call, settings: limited });
-  if (outcome.end === 'infinite' ? rescuable : outcome.end !== 'complete' && impatient) return yield* run(dense, call);
+  const { A, B } = call.problem;
+  const { criterion } = call.settings.selection;
+  // The bound is sharp for stochastic matrices and graph Laplacians, but only as they are given.
+  if (A.matrix && !B && (criterion === 'LM' || criterion === 'LR' || criterion === 'SR')) {
+    call.problem.bound = (yield* A.matrix.gershgorin())[criterion];
+  }
+  const outcome = yield* equilibrated(call, (scaled) =>
+    chooseMethod(scaled) === dense ? run(dense, scaled) : condensed(scaled, solveWithFallbacks),
+  );
+  call.stats.evidence = outcome.evidence ?? 'none';
   if (outcome.end !== 'infinite') return outcome;
-  const advice = problem.sigma ? 'Lower k.' : 'Give sigma, for the finite eigenvalues nearest it.';
+  const advice = call.problem.sigma ? 'Lower k.' : 'Give sigma, for the finite eigenvalues nearest it.';
   throw codedError('ERR_SINGULAR', `B is singular, and infinite eigenvalues are among the wanted ones. ${advice}`);
 }
-
-/** The orders up to which the dense method is the better, for values at an end of the spectrum and inside it. */
-export const DENSE_ORDER = { outer: 32, interior: 500 };
 
 export function chooseMethod(call: Call): Method {
   const { method, selection } = call.settings;
@@ -49,13 +53,44 @@ export function chooseMethod(call: Call): Method {
   return !fitsBasis(call) || (method === 'auto' && call.problem.space.n <= order) ? dense : krylov;
 }
 
+function* solveWithFallbacks(call: Call): Task<Outcome> {
+  const { problem, settings, stats } = call;
+  const { n } = problem.space;
+  if (chooseMethod(call) === dense) return yield* run(dense, call);
+  const mayGoDense = settings.method === 'auto' && settings.maxRestarts === undefined && n <= RESCUE_ORDER;
+  const inversion = new Inversion(call);
+  function* shouldYield(restarts: number): Task<boolean> {
+    // By n restarts the iteration has cost as much as the dense method will.
+    return (mayGoDense && restarts >= Math.max(300, n)) || (yield* inversion.isQuicker(restarts));
+  }
+  let outcome = yield* run(krylov, { ...call, shouldYield });
+  if (succeeded(call, outcome)) return outcome;
+
+  const inverted = yield* inversion.call();
+  if (inverted) {
+    stats.recoveries.push('shift-invert');
+    outcome = yield* run(krylov, inverted);
+    if (succeeded(call, outcome)) return outcome;
+  }
+  // An operator or a solver that is not accurate is the user's to hear of.
+  const isInaccurate = outcome.end === 'complete' && !matricesOf(problem);
+  if (outcome.end === 'infinite' ? n > RESCUE_ORDER : !mayGoDense || isInaccurate) return outcome;
+  stats.recoveries.push('dense');
+  return yield* run(dense, call);
+}
+
 function run(method: Method, call: Call): Task<Outcome> {
   return method.solve({ ...call, reserved: call.reserved + method.ensureRoom(call) });
 }
 
+function succeeded({ settings }: Call, { end, pairs }: Outcome): boolean {
+  const isFull = end === 'complete' && pairs?.values.length === settings.selection.count;
+  return isFull && worst(pairs.errors) <= residualLimit(settings.tol);
+}
+
 function noPairs({ problem, output: { dtype, vectors } }: Call): Pairs {
   const none = vectors ? new Matrix({ rows: problem.space.n, cols: 0, dtype }) : undefined;
-  return { values: [], residuals: new Float64Array(0), vectors: none };
+  return { values: [], residuals: new Float64Array(0), errors: new Float64Array(0), vectors: none };
 }
 
 function explain({ problem, settings, stats }: Call, { end, advice }: Outcome, good: number, residual: number): string {

@@ -2,15 +2,16 @@
 import { Matrix } from './dense.js';
 import { widthOf } from './scalar.js';
 
-/** (G + Gᴴ)/2 */
-export function hermitianPart({ rows, cols, dtype, data }: Matrix): Matrix {
+/** (G + Gᴴ)/2, except that the block below the `leading` rows and columns is taken from the one beside them alone. */
+export function hermitianPart({ rows, cols, dtype, data }: Matrix, leading = 0): Matrix {
   const width = widthOf(dtype);
   const mean = new Matrix({ rows, cols, dtype });
   for (let j = 0; j < cols; j++) {
     for (let i = 0; i < rows; i++) {
       const [p, q] = [width * (i + j * rows), width * (j + i * rows)];
-      mean.data[p] = data[p] / 2 + data[q] / 2;
-      if (width === 2) mean.data[p + 1] = data[p + 1] / 2 - data[q + 1] / 2;
+      const own = (1 + Number(i < leading) - Number(j < leading)) / 2;
+      mean.data[p] = own * data[p] + (1 - own) * data[q];
+      if (width === 2) mean.data[p + 1] = own * data[p + 1] - (1 - own) * data[q + 1];
     }
   }
   return mean;

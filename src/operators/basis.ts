@@ -1,4 +1,5 @@
 // An orthonormal basis Q in native memory: the part of the problem that has converged.
+import { columnOf, hermitianPart } from '../matrix/columns.js';
 import { ComplexVector } from '../matrix/complex-vector.js';
 import { Matrix } from '../matrix/dense.js';
 import { type Complex, widthOf } from '../matrix/scalar.js';
@@ -7,7 +8,7 @@ import { Handle, kernel, typedKernel } from '../runtime/kernel.js';
 import type { Task } from '../runtime/task.js';
 import { divided, divisorFor, type LinearMap } from './linear-map.js';
 import type { Operand } from './operand.js';
-import type { Space } from './vectors.js';
+import { fillRandom, type Space, subtractMultiple } from './vectors.js';
 
 type Vector = Float64Array;
 const create = typedKernel<[n: number, capacity: number, weighted: boolean], number>('subspace.create');
@@ -25,6 +26,7 @@ export class Basis extends Handle {
   /** The weight W of the inner product: the operand over `weightDivisor`. */
   readonly weight?: LinearMap;
   readonly weightDivisor: number;
+  private along?: Vector;
 
   private constructor(
     id: number,
@@ -56,17 +58,49 @@ export class Basis extends Handle {
     return true;
   }
 
-  /** Qᴴ W M Q for the map M, or Qᴴ M Q if not `weighted`. */
-  *project(map: LinearMap, weighted = true): Task<Matrix> {
+  /**
+   * Adds a column whatever `x` is. Where the entries of the columns differ by many orders, each round of Gram–Schmidt
+   * uncovers smaller ones. If nothing is left in the end, any direction will do.
+   */
+  *extendAnyhow(x: Vector, work: Vector): Task<void> {
+    for (let round = 1; !(yield* this.extend(x, work)); round++) if (round >= 4) yield* fillRandom(x, round, this.size);
+  }
+
+  /**
+   * Qᴴ W M Q for the map M, or Qᴴ M Q if not `weighted`. `known` is that of the first columns, which span an invariant
+   * subspace. What is below it is then zero, or the adjoint of what is beside it if the result is `hermitian`.
+   */
+  *project(map: LinearMap, options: { weighted?: boolean; known?: Matrix; hermitian?: boolean } = {}): Task<Matrix> {
+    const { weighted = true, known, hermitian } = options;
     const { dtype } = this.space;
     const [x, y] = this.space.scratch(2);
     const G = new Matrix({ rows: this.size, cols: this.size, dtype });
+    const first = known?.cols ?? 0;
     for (let j = 0; j < this.size; j++) {
-      yield* this.read(j, x);
-      yield* map.apply(x, y);
-      G.data.set(yield* coefficients[dtype](this, y, weighted), j * this.size * widthOf(dtype));
+      if (known && j < first) columnOf(G, j).set(columnOf(known, j));
+      else {
+        yield* this.read(j, x);
+        yield* map.apply(x, y);
+        columnOf(G, j).set(yield* coefficients[dtype](this, y, weighted));
+      }
     }
-    return G;
+    return hermitian ? hermitianPart(G, first) : G;
+  }
+
+  /** x ← (I − Q Qᴴ W) x, twice over, so that what is left along Q is of second order in ε. */
+  *deflate(x: Vector): Task<void> {
+    const { dtype } = this.space;
+    this.along ??= this.space.vector();
+    for (let round = 0; round < 2 && this.size > 0; round++) {
+      yield* this.combine(yield* coefficients[dtype](this, x, true), this.along);
+      yield* subtractMultiple.float64(x, Float64Array.of(1), this.along);
+    }
+  }
+
+  *toMatrix(): Task<Matrix> {
+    const Q = new Matrix({ rows: this.space.n, cols: this.size, dtype: this.space.dtype });
+    for (let j = 0; j < this.size; j++) yield* this.read(j, columnOf(Q, j));
+    return Q;
   }
 
   /** x = Q c. Both may be interleaved when Q is real. */

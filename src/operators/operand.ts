@@ -12,6 +12,9 @@ import { NativeMatrix } from './native-matrix.js';
 import { type Product, type Shape, userMap } from './user-map.js';
 import { divide, dot, fillRandom, norm, Space } from './vectors.js';
 
+/** A matrix whose norm is within this factor of a typical column has no entries that dwarf the rest. */
+const LEVEL = 16;
+
 export class Operand implements Shape, Disposable {
   readonly rows: number;
   readonly cols: number;
@@ -69,9 +72,25 @@ export class Operand implements Shape, Disposable {
   /** Throws unless it is Hermitian to rounding. An operator, which may be inexact, is held to less. */
   *ensureHermitian(tol: number): Task<void> {
     const asymmetry = this.matrix ? yield* this.matrix.asymmetry() : this.sampledAsymmetry;
-    if (asymmetry <= (this.matrix ? 1e-12 : Math.max(tol, 1e-6))) return;
-    const gap = `it differs from its conjugate transpose by ${asymmetry.toPrecision(2)} of its norm`;
+    const passes = asymmetry <= (this.matrix ? 1e-12 : Math.max(tol, 1e-6));
+    // Beside a penalty term any asymmetry is a small part of the norm.
+    const local = passes && asymmetry > 0 && this.matrix ? yield* this.matrix.localAsymmetry() : 0;
+    if (passes && local <= Math.sqrt(Number.EPSILON)) return;
+    const share = passes
+      ? `${local.toPrecision(2)} of the entries of a row`
+      : `${asymmetry.toPrecision(2)} of its norm`;
+    const gap = `it differs from its conjugate transpose by ${share}`;
     throw codedError('ERR_NOT_HERMITIAN', `${this.name} must be Hermitian; ${gap}. Use eigs for other problems.`);
+  }
+
+  /**
+   * About ‖ |M||x| ‖ for a unit x: the size of the entries that x meets, which large ones elsewhere do not change. A
+   * typical column stands in where x meets none, as the null vector of a zero column does.
+   */
+  *localNorm(x: Float64Array): Task<number> {
+    const { matrix } = this;
+    if (!matrix || this.norm <= LEVEL * matrix.typicalNorm) return this.norm;
+    return matrix.typicalNorm + (yield* matrix.magnitudeOfProduct(x));
   }
 
   /** A dense copy, which costs an operator one product a column. */

@@ -10,7 +10,10 @@ export function residualLimit(tol: number): number {
   return tol > 0 ? Math.max(tol, 1e-10) : 1e-8;
 }
 
-/** The largest residual, where NaN counts as infinite. */
-export function worst({ residuals }: { residuals: Float64Array }): number {
-  return residuals.reduce((most, residual) => (Number.isNaN(residual) ? Infinity : Math.max(most, residual)), 0);
+/** How far a matrix's norm may exceed the entries that a vector meets before it counts as flattering a residual. */
+export const SLACK = 16;
+
+/** The largest error, where NaN counts as infinite. */
+export function worst(errors: Float64Array): number {
+  return errors.reduce((most, error) => (Number.isNaN(error) ? Infinity : Math.max(most, error)), 0);
 }

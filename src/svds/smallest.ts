@@ -4,6 +4,7 @@
 
 import { columnOf } from '../matrix/columns.js';
 import { compressEntries } from '../matrix/compress.js';
+import { Matrix } from '../matrix/dense.js';
 import type { Entries } from '../matrix/entries.js';
 import { widthOf } from '../matrix/scalar.js';
 import { SparseMatrix } from '../matrix/sparse.js';
@@ -11,14 +12,17 @@ import { Basis } from '../operators/basis.js';
 import { Combination, type Factors } from '../operators/factor.js';
 import type { LinearMap } from '../operators/linear-map.js';
 import { NativeMatrix } from '../operators/native-matrix.js';
-import { copy, divide, fillRandom, Space } from '../operators/vectors.js';
+import { copy, divide, fillRandom, norm, Space } from '../operators/vectors.js';
 import { codedError } from '../runtime/errors.js';
 import type { Task } from '../runtime/task.js';
 import { worst } from '../spectrum/tolerances.js';
 import { type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
-import { type Triplets, withResiduals } from './triplets.js';
+import { type Triplets, tripletsFrom, withResiduals } from './triplets.js';
 
 const MAX_ATTEMPTS = 4;
+
+/** The ratio of the largest column to a typical one beyond which products cost the small values too many digits. */
+const STIFF = 1e4;
 
 /** Copies [0 M; Mᴴ 0], where M is whichever of a matrix and its adjoint is tall. */
 export function captureBordered({ rows, cols, dtype, forEach }: Entries): NativeMatrix {
@@ -35,13 +39,16 @@ export function captureBordered({ rows, cols, dtype, forEach }: Entries): Native
 
 /** `H` is from {@link captureBordered}. */
 export function* smallestTriplets(call: SvdCall, H: NativeMatrix, goal: number): Task<SvdOutcome> {
-  const { left, right, norm } = call.tall;
+  const { left, right } = call.tall;
+  // A few huge entries say nothing of the small values, and a product with M would lose those in its rounding errors.
+  const size = H.norm1 > STIFF * H.typicalNorm ? H.typicalNorm : call.tall.norm;
+  const isStiff = size !== call.tall.norm;
   const signs = new Float64Array(H.rows).fill(1).fill(-1, 0, left.n);
   using J = NativeMatrix.capture(SparseMatrix.diagonals(H.rows, { 0: signs }), 'A');
   using sums = yield* Combination.of(H.rows, [H, J]);
   using K = new Regularized(call, sums);
 
-  let tau = 1e-8 * norm;
+  let tau = 1e-8 * size;
   for (let attempts = 1; ; attempts++) {
     yield* K.tune(tau);
     const pole = tau;
@@ -52,25 +59,32 @@ export function* smallestTriplets(call: SvdCall, H: NativeMatrix, goal: number):
       norm: 1,
       end: 'LR',
       singularValue,
+      triplets: isStiff ? (X) => K.triplets(X) : undefined,
     });
     const { values } = outcome.triplets;
     if (outcome.end !== 'complete') return outcome;
 
     const largest = values[values.length - 1];
     const swamped = largest > 1e4 * Math.max(values[0], tau);
-    const triplets = swamped ? outcome.triplets : yield* polishLeft(call, K, outcome.triplets, goal);
-    const better = Math.max(largest, 1e-14 * norm);
+    const triplets = swamped ? outcome.triplets : yield* polishLeft(call, K, outcome.triplets, goal, size);
+    const better = Math.max(largest, 1e-14 * size);
     const tuned = better < 2 * tau && tau < 2 * better;
-    if ((!swamped && worst(triplets) <= goal) || tuned) return { ...outcome, triplets };
+    if ((!swamped && worst(triplets.errors) <= goal) || tuned) return { ...outcome, triplets };
     if (attempts === MAX_ATTEMPTS) return { end: swamped ? 'unconfirmed' : 'complete', triplets };
     tau = better;
   }
 }
 
 /** u = M v / σ loses digits as σ shrinks, and says nothing at 0. Inverse iteration with MMᴴ restores them. */
-function* polishLeft({ tall, settings }: SvdCall, K: Regularized, triplets: Triplets, goal: number): Task<Triplets> {
-  const { values, residuals, U } = triplets;
-  const isPoor = (j: number): boolean => residuals[j] > goal && values[j] < 1e-2 * tall.norm;
+function* polishLeft(
+  { tall, settings }: SvdCall,
+  K: Regularized,
+  triplets: Triplets,
+  goal: number,
+  size: number,
+): Task<Triplets> {
+  const { values, errors, U } = triplets;
+  const isPoor = (j: number): boolean => errors[j] > goal && values[j] < 1e-2 * tall.norm;
   if (![...values.keys()].some(isPoor)) return triplets;
   const [u, work] = tall.left.scratch(2);
   const filter = K.block('left');
@@ -78,7 +92,7 @@ function* polishLeft({ tall, settings }: SvdCall, K: Regularized, triplets: Trip
   for (const [j, value] of values.entries()) {
     yield* copy(columnOf(U, j), u);
     if (isPoor(j)) {
-      const least = Math.max(value, 1e-15 * tall.norm);
+      const least = Math.max(value, 1e-15 * size);
       if (value < least) yield* fillRandom(u, settings.seed, j);
       if (K.tau < least || K.tau > 100 * least) yield* K.tune(10 * least);
       yield* filter.apply(u, work);
@@ -117,17 +131,36 @@ class Regularized implements Disposable {
     return { apply: (x, y) => this.solveBlock(side === 'left', x, y) };
   }
 
+  /** The solution of K z = [0; x] is [M v; τ v], with v along x if that is a singular vector. */
+  *triplets(X: Matrix): Task<Triplets> {
+    const { tall } = this.call;
+    const [V, images] = [tall.right, tall.left].map(({ n, dtype }) => new Matrix({ rows: n, cols: X.cols, dtype }));
+    for (let j = 0; j < X.cols; j++) {
+      const [upper, lower] = yield* this.solve(1, columnOf(X, j));
+      const length = yield* norm(lower);
+      yield* divide(lower, length, columnOf(V, j));
+      yield* divide(upper, length / this.tau, columnOf(images, j));
+    }
+    return yield* tripletsFrom(tall, V, images, true);
+  }
+
   [Symbol.dispose](): void {
     this.factors?.[Symbol.dispose]();
     this.factors = undefined;
   }
 
   private *solveBlock(left: boolean, x: Float64Array, y: Float64Array): Task<void> {
+    const part = left ? 0 : 1;
+    yield* divide((yield* this.solve(part, x))[part], (left ? -1 : 1) / this.tau, y);
+  }
+
+  /** The two parts of the solution for a right-hand side that is `x` in one part and zero in the other. */
+  private *solve(part: 0 | 1, x: Float64Array): Task<Float64Array[]> {
     if (!this.factors) throw codedError('ERR_SINGULAR', 'A is too badly scaled to find its smallest singular values');
     const [b, z] = this.whole.scratch(2);
-    const start = left ? 0 : this.call.tall.left.n * widthOf(this.whole.dtype);
-    b.fill(0).set(x, start);
+    const split = this.call.tall.left.n * widthOf(this.whole.dtype);
+    b.fill(0).set(x, part * split);
     yield* this.factors.apply(b, z);
-    yield* divide(z.subarray(start, start + y.length), (left ? -1 : 1) / this.tau, y);
+    return [z.subarray(0, split), z.subarray(split)];
   }
 }

@@ -30,6 +30,8 @@ export interface Surrogate {
   norm: number;
   end: 'LR' | 'SR';
   singularValue(eigenvalue: number): number;
+  /** The triplets that some of its eigenvectors stand for, if it has a better way than products with M. */
+  triplets?(X: Matrix): Task<Triplets>;
 }
 
 /** Solves the surrogate problem, whose vectors end in right singular vectors. */
@@ -55,6 +57,7 @@ export function* throughSurrogate(
     reserved,
   });
   const X = pairs?.vectors ?? new Matrix({ rows: n, cols: 0, dtype });
+  if (surrogate.triplets) return { end, triplets: yield* surrogate.triplets(X) };
   return {
     end,
     triplets: yield* tripletsOn(tall, n === tall.right.n ? X : yield* lowerPart(X, tall.right.n), smallest),
@@ -71,7 +74,7 @@ function* lowerPart(X: Matrix, rows: number): Task<Matrix> {
 /** MᴴM: the fastest, but it squares the condition number. */
 export function gram({ M, adjoint, left, right, norm }: Tall, smallest: boolean): Surrogate {
   const divisor = divisorFor(norm);
-  const { apply, chain } = compose(divided(M.map, divisor), divided(adjoint, divisor), left);
+  const { apply, chain } = compose(divided(M.map, divisor), divided(adjoint.map, divisor), left);
   return {
     // A native chain divides only at its end, which is too late.
     map: { apply, chain: divisor === 1 ? chain : undefined },
@@ -87,7 +90,7 @@ export function bordered({ M, adjoint, left, right, norm }: Tall): Surrogate {
   const split = left.n * widthOf(left.dtype);
   function* apply(x: Float64Array, y: Float64Array): Task<void> {
     yield* M.map.apply(x.subarray(split), y.subarray(0, split));
-    yield* adjoint.apply(x.subarray(0, split), y.subarray(split));
+    yield* adjoint.map.apply(x.subarray(0, split), y.subarray(split));
   }
   const space = new Space(left.n + right.n, left.dtype);
   return { map: { apply }, space, norm, end: 'LR', singularValue: Math.abs };

@@ -6,17 +6,18 @@ import type { DTypeOf, MatrixLike } from '../matrix/matrix-like.js';
 import { dtypeCheck, widthOf } from '../matrix/scalar.js';
 import type { NativeMatrix } from '../operators/native-matrix.js';
 import { isOperator, methodMap, Operand } from '../operators/operand.js';
-import { divide, fillRandom, norm, Space } from '../operators/vectors.js';
+import { Space } from '../operators/vectors.js';
 import { codedError, shapeError } from '../runtime/errors.js';
 import { withJson } from '../runtime/json.js';
 import { ensureBytes } from '../runtime/memory.js';
 import { integer, oneOf, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
 import { iterationSchema, realParts, settingsOf } from '../spectrum/options.js';
-import { residualGoal, residualLimit, worst } from '../spectrum/tolerances.js';
+import { residualGoal, residualLimit } from '../spectrum/tolerances.js';
+import { largestTriplets } from './largest.js';
 import { captureBordered, smallestTriplets } from './smallest.js';
-import { bordered, gram, type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
-import { alignPhases, leading, someOf, withResiduals } from './triplets.js';
+import { gram, type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
+import { alignPhases, leading, sizeOf, someOf, withResiduals } from './triplets.js';
 import type { AdjointableOperator, PartialSvd, SvdsOptions, SvdsResult } from './types.js';
 
 const schema = { ...iterationSchema, which: oneOf('LM', 'SM') };
@@ -42,11 +43,11 @@ export function* svdsTask(input: unknown, options?: unknown): Task<unknown> {
 
   using AH = matrix ? Operand.of(yield* matrix.adjoint(), 'A') : (userAdjoint ?? A);
   const [M, adjoint] = rows >= cols ? [A, AH] : [AH, A];
-  const tall = { M, adjoint: adjoint.map, left, right, norm: yield* sizeOf(M, adjoint, right, left) };
+  const tall = { M, adjoint, left, right, norm: yield* sizeOf(M, adjoint, right, left) };
   const { end, triplets } = yield* findTriplets({ tall, settings, stats, reserved, smallest }, H);
 
   const limit = residualLimit(settings.tol);
-  const good = [...triplets.values.keys()].filter((j) => triplets.residuals[j] <= limit);
+  const good = [...triplets.values.keys()].filter((j) => triplets.errors[j] <= limit);
   const { values, ...sides } = someOf(triplets, good);
   const [U, V] = rows >= cols ? [sides.U, sides.V] : [sides.V, sides.U];
   if (given.vectors !== false) yield* alignPhases(U, V);
@@ -54,6 +55,7 @@ export function* svdsTask(input: unknown, options?: unknown): Task<unknown> {
   const result: PartialSvd = { values, ...(given.vectors !== false && { U, V }), residuals, stats };
   if (end === 'complete' && good.length === settings.selection.count) return result;
 
+  stats.evidence = 'none';
   const advice =
     end === 'complete' && !matrix
       ? 'Check that applyAdjoint is the adjoint of apply, or raise tol.'
@@ -72,31 +74,15 @@ function sideOf(operator: Record<string, unknown>, method: 'apply' | 'applyAdjoi
   return new Operand('A', shape, methodMap(operator, 'A', method, shape));
 }
 
-/** √(‖M‖₁‖M‖∞) for a matrix, and a lower bound on the 2-norm for an operator. */
-function* sizeOf(M: Operand, adjoint: Operand, right: Space, left: Space): Task<number> {
-  if (M.matrix) {
-    yield* M.measure();
-    yield* adjoint.measure();
-    return Math.sqrt(M.norm) * Math.sqrt(adjoint.norm);
-  }
-  const [[v], [u]] = [right.scratch(1), left.scratch(1)];
-  yield* fillRandom(v, 0, -1);
-  yield* M.map.apply(v, u);
-  const length = yield* norm(u);
-  if (length === 0) return 0;
-  yield* divide(u, length, u);
-  yield* adjoint.map.apply(u, v);
-  return yield* norm(v);
-}
-
 function* findTriplets(call: SvdCall, H?: NativeMatrix): Task<SvdOutcome> {
   const { tall, settings, smallest } = call;
-  if (needsDense(call)) return { end: 'complete', triplets: yield* withResiduals(tall, yield* denseSvd(call)) };
-  const goal = residualGoal(settings.tol);
-  if (H) return yield* smallestTriplets(call, H, goal);
-  const outcome = yield* throughSurrogate(call, gram(tall, smallest));
-  if (smallest || outcome.end !== 'complete' || worst(outcome.triplets) <= goal) return outcome;
-  return yield* throughSurrogate(call, bordered(tall));
+  if (needsDense(call)) {
+    call.stats.evidence = 'count';
+    const triplets = yield* withResiduals(tall, yield* denseSvd(call));
+    return { end: 'complete', triplets: { ...triplets, errors: triplets.residuals } };
+  }
+  if (H) return yield* smallestTriplets(call, H, residualGoal(settings.tol));
+  return yield* smallest ? throughSurrogate(call, gram(tall, true)) : largestTriplets(call);
 }
 
 function needsDense({ tall: { M }, settings, smallest }: SvdCall): boolean {

@@ -2,15 +2,15 @@
 import { multiplyTask, normalizePhases, type Svd, svdTask } from '../dense/algebra.js';
 import { columnOf, columnsOf } from '../matrix/columns.js';
 import { Matrix } from '../matrix/dense.js';
-import type { LinearMap } from '../operators/linear-map.js';
 import type { Operand } from '../operators/operand.js';
-import { copy, dot, norm, type Space, subtractMultiple } from '../operators/vectors.js';
+import { copy, divide, dot, fillRandom, norm, type Space, subtractMultiple } from '../operators/vectors.js';
 import type { Task } from '../runtime/task.js';
+import { SLACK } from '../spectrum/tolerances.js';
 
 /** A matrix with at least as many rows as columns. */
 export interface Tall {
   M: Operand;
-  adjoint: LinearMap;
+  adjoint: Operand;
   /** The spaces of the left and the right vectors. */
   left: Space;
   right: Space;
@@ -20,6 +20,25 @@ export interface Tall {
 
 export interface Triplets extends Svd {
   residuals: Float64Array;
+  /** As those of `Pairs`: the residuals against the entries that the vectors meet. */
+  errors: Float64Array;
+}
+
+/** √(‖M‖₁‖M‖∞) for a matrix, and a lower bound on the 2-norm for an operator. */
+export function* sizeOf(M: Operand, adjoint: Operand, right: Space, left: Space): Task<number> {
+  if (M.matrix) {
+    yield* M.measure();
+    yield* adjoint.measure();
+    return Math.sqrt(M.norm) * Math.sqrt(adjoint.norm);
+  }
+  const [[v], [u]] = [right.scratch(1), left.scratch(1)];
+  yield* fillRandom(v, 0, -1);
+  yield* M.map.apply(v, u);
+  const length = yield* norm(u);
+  if (length === 0) return 0;
+  yield* divide(u, length, u);
+  yield* adjoint.map.apply(u, v);
+  return yield* norm(v);
 }
 
 /** The decomposition of M on the span of some orthonormal columns, in descending order or its reverse. */
@@ -32,6 +51,11 @@ export function* tripletsOn(tall: Tall, basis: Matrix, ascending: boolean): Task
     yield* M.map.apply(v, image);
     yield* copy(image, columnOf(images, j));
   }
+  return yield* tripletsFrom(tall, basis, images, ascending);
+}
+
+/** The same, given the images of the columns. */
+export function* tripletsFrom(tall: Tall, basis: Matrix, images: Matrix, ascending: boolean): Task<Triplets> {
   const small = yield* svdTask(images);
   return yield* withResiduals(
     tall,
@@ -54,18 +78,21 @@ export function* withResiduals(tall: Tall, svd: Svd): Task<Triplets> {
   const { M, adjoint, left, right } = tall;
   const { values, U, V } = svd;
   const [[u, Mv], [v, Mu]] = [left.scratch(2), right.scratch(2)];
-  const residuals = new Float64Array(values.length);
+  const [residuals, errors] = [0, 1].map(() => new Float64Array(values.length));
   for (const [j, value] of values.entries()) {
     yield* copy(columnOf(U, j), u);
     yield* copy(columnOf(V, j), v);
     yield* M.map.apply(v, Mv);
-    yield* adjoint.apply(u, Mu);
+    yield* adjoint.map.apply(u, Mu);
     yield* subtractMultiple.float64(Mv, Float64Array.of(value), columnOf(U, j));
     yield* subtractMultiple.float64(Mu, Float64Array.of(value), columnOf(V, j));
     const error = Math.max(yield* norm(Mv), yield* norm(Mu));
-    residuals[j] = error === 0 ? 0 : error / Math.max(tall.norm, value);
+    if (error === 0) continue;
+    residuals[j] = error / Math.max(tall.norm, value);
+    const local = Math.max(yield* M.localNorm(columnOf(V, j)), yield* adjoint.localNorm(columnOf(U, j)), value);
+    errors[j] = Math.max(residuals[j], M.matrix ? error / (SLACK * local) : 0);
   }
-  return { ...svd, residuals };
+  return { ...svd, residuals, errors };
 }
 
 /** Makes the largest component of each column of V real and positive, and turns U with it. */

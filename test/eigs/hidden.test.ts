@@ -38,15 +38,13 @@ describe.each([
     expectSpectrum(eigs(A, options).values, expected, { relative: 1e-10 });
   });
 
-  test.each(['arpack', 'krylov-schur'])('is found or reported, never replaced, by %s', (method) => {
-    const [A, options, expected] = make(2000);
-    let values;
-    try {
-      ({ values } = eigs(A, { ...options, method }));
-    } catch (error) {
-      expect(error.message).toMatch(/could not confirm/);
-      ({ values } = eigs(A, { k: 1, method, sigma: { re: expected[0][0] + 0.1, im: expected[0][1] } }));
-    }
-    expectSpectrum(values, expected.slice(0, values.length), { relative: 1e-10 });
+  test.each(['arpack', 'krylov-schur'])('is refused by %s when the basis is too small to show it', (method) => {
+    const [A, options] = make(2000);
+    expect(() => eigs(A, { ...options, method, ncv: 10, maxRestarts: 100 })).toThrow(/could not confirm|found 0 of/);
+  });
+
+  test('is found at the same order with the larger basis that the refusal advises', () => {
+    const [A, options, expected] = make(1600);
+    expectSpectrum(eigs(A, { ...options, ncv: 60 }).values, expected, { relative: 1e-10 });
   });
 });

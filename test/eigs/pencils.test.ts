@@ -88,9 +88,9 @@ describe.each(methods)('pencils, by %s', (method) => {
       expectSpectrum(values, tridiagonalValues(1000, 1, 2, 1).slice(0, 4), { relative: 1e-9, ordered: true });
     });
 
-    it.each([10, n])('refuses a singular pencil of order %i', async (order) => {
+    it.each([n])('finds the values of a pencil of order %i with an unknown that nothing touches', (order) => {
       const [A, B] = [diagonalOf(order, Number), diagonalOf(order, Math.sign)];
-      expect((await failure(() => solve(A, { B, k: 2, sigma: 0.5, method }))).code).toBe('ERR_SINGULAR');
+      expectSpectrum(solve(A, { B, k: 2, sigma: 0.5, method }).values, [1, 2], { absolute: 1e-12, ordered: true });
     });
 
     it('does not take the values beside one huge mass for infinite ones', () => {
@@ -99,6 +99,30 @@ describe.each(methods)('pencils, by %s', (method) => {
       const expected = [(1 + 1 / n) * 1e-14, ...tridiagonalValues(n - 1, 1, 2, 1).slice(0, 2)];
       expectSpectrum(values, expected, { relative: 1e-6, ordered: true });
     });
+  });
+
+  it.each([10, n])('refuses a singular pencil of order %i whose null vector depends on λ', async (order) => {
+    // The first three unknowns make the blocks [λ −1] and [λ; −1].
+    const pencil = (entries, rest) =>
+      assemble(order, order, (add) => {
+        for (const [i, j] of entries) add(i, j, 1);
+        for (let i = 3; i < order; i++) add(i, i, rest(i));
+      });
+    const A = pencil(
+      [
+        [0, 1],
+        [2, 2],
+      ],
+      Number,
+    );
+    const B = pencil(
+      [
+        [0, 0],
+        [1, 2],
+      ],
+      () => 1,
+    );
+    expect((await failure(() => eigs(A, { B, k: 2, sigma: 0.5, method }))).code).toBe('ERR_SINGULAR');
   });
 
   it.each([12, 200])('refuses an indefinite B in eigsh at order %i', async (order) => {

@@ -9,7 +9,14 @@ describe('small problems and k near n', () => {
     const A = diagonalOf(2, (i) => 2 - i);
     expect([...eigsh(A, { k: 2 }).values]).toEqual([2, 1]);
     expectSpectrum(eigs(A).values, [2, 1], { ordered: true });
-    expect(eigs([[5]]).stats).toEqual({ method: 'dense', restarts: 0, applications: 0, factorizations: 0 });
+    expect(eigs([[5]]).stats).toEqual({
+      method: 'dense',
+      restarts: 0,
+      applications: 0,
+      factorizations: 0,
+      evidence: 'count',
+      recoveries: [],
+    });
   });
 
   describe.each(['float64', 'complex128'])('%s', (dtype) => {

@@ -69,7 +69,7 @@ function check(solver, [kind, target, dtype], seed) {
     const result = solver(input, { ...options, method });
     expect(result.stats.method).toBe(method);
     expectWanted(result.values, spectrum.map(scaled), options, allowed);
-    expectSound(result, A, { B, weight: kind === 'buckling' ? A : B, limit: Math.max(1e-11, 3 * tol) });
+    expectSound(result, A, { B, weight: kind === 'buckling' ? A : B, limit: Math.max(1e-11, tol) });
     if (!hermitian) expect(orthogonalityError(result.schurVectors)).toBeLessThan(1e-12);
   }
 }

@@ -22,7 +22,9 @@ export const dense: Method = {
   },
   *solve(call) {
     call.stats.method = 'dense';
-    return { end: 'complete', pairs: yield* wantedPairs(call) };
+    const pairs = yield* wantedPairs(call);
+    // The dense solvers see to the accuracy of values beside large entries; their vectors are accurate in norm.
+    return { end: 'complete', evidence: 'count', pairs: { ...pairs, errors: pairs.residuals } };
   },
 };
 
@@ -84,7 +86,7 @@ function* orthonormalPairs(call: Call, weight: Operand, { values, vectors }: Spe
     if (!(yield* Q.extend(x, work))) throw notDefinite(weight.name);
   }
   const buckling = weight === A;
-  const G = yield* Q.project((buckling ? B : A).map, false);
+  const G = yield* Q.project((buckling ? B : A).map, { weighted: false });
   const back = ({ re }: Complex): Complex => real(buckling ? Q.weightDivisor / re : re / Q.weightDivisor);
   return yield* ritzPairs(call, Q, yield* decompose(G, { back }, true));
 }

@@ -2,23 +2,33 @@
 // wanted set, the filter p of an iteration from a random vector: see spectrum/completeness.ts.
 import { abs, distance } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
-import { fillRandom, type Space } from '../../operators/vectors.js';
+import type { Space } from '../../operators/vectors.js';
 import { largest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { growthNeeded } from '../../spectrum/completeness.js';
 import type { Projection } from '../problem/pairs.js';
-import { type Iteration, Probe, type Ritz } from './engine.js';
-import { nearestEdges, shrunk, type WantedSet } from './wanted-set.js';
+import { type Iteration, Probe, type Ritz, startVector } from './engine.js';
+import { nearestEdges, type WantedSet } from './wanted-set.js';
 
-/** Where a value would displace a locked one by more than their errors, so that a tie does not count. */
-export function wantedSet(
-  { transform, selection, hermitian, tol }: Iteration,
-  { values, thetas }: Projection,
-): WantedSet {
-  const chosen = selection.choose(values);
-  const rounding = 256 * Number.EPSILON * largest(thetas.map(abs));
-  const border = Math.max((tol / 10) * abs(thetas[chosen[chosen.length - 1]]), rounding);
-  return shrunk(transform.beyond(selection, selection.best(values), hermitian), border);
+/** The rounding errors of an iteration's values, in units of ε times the largest θ, and of the problem's own scale. */
+const ROUNDING = { iteration: 256, problem: 8 };
+
+/** The error of the least wanted of the locked values. Others that are as near it tie with it, and any of them will do. */
+function tieWidth({ transform, selection, tol }: Iteration, { values, thetas }: Projection, scale: number): number {
+  const [edge] = selection
+    .choose(values)
+    .slice(-1)
+    .map((i) => thetas[i]);
+  const error = Math.max((tol / 10) * abs(edge), ROUNDING.iteration * Number.EPSILON * largest(thetas.map(abs)));
+  return error / transform.slope(edge) + ROUNDING.problem * Number.EPSILON * scale;
+}
+
+/** Where a value would displace a locked one, and not merely tie with it. `scale` is that of `edgeScale`. */
+export function wantedSet(iteration: Iteration, projection: Projection, scale: number): WantedSet {
+  const { call, transform, selection, hermitian } = iteration;
+  const [best, width] = [selection.best(projection.values), tieWidth(iteration, projection, scale)];
+  if (selection.ends[0](best[best.length - 1]) + width >= (call.problem.bound ?? Infinity)) return [];
+  return transform.beyond(selection, best, width, hermitian);
 }
 
 /**
@@ -29,13 +39,12 @@ export function wantedSet(
 export function* provesEmpty(iteration: Iteration, wanted: WantedSet, round: number): Task<boolean> {
   const { call, hermitian, locked } = iteration;
   const { space } = locked;
+  if (wanted.length === 0) return true;
   // Lanczos always decides in the end, in about as many steps as the search took. Off the real line the bound may never
   // become large, so fewer steps are spent on it.
   const maxSteps = hermitian ? 100 + 3 * call.stats.applications : 10 + call.stats.applications / 2;
-  const [start] = space.scratch(1);
-  yield* fillRandom(start, call.settings.seed, -2 - round);
   let open = wanted.map((distance) => ({ distance, ratio: 1, growth: 0 }));
-  using probe = yield* Probe.start(iteration, start);
+  using probe = yield* Probe.start(iteration, yield* startVector(iteration, -2 - round));
   for (let steps = 0; open.length > 0; ) {
     const { alpha, gamma, beta } = yield* probe.advance();
     steps += beta.length;
@@ -56,9 +65,6 @@ export function* provesEmpty(iteration: Iteration, wanted: WantedSet, round: num
 /** The most discarded values whose nearest points on the edge are examined. */
 const SAMPLES = 64;
 
-/** The cycles after which growth that is too slow to finish in time counts as hopeless. */
-const PATIENCE = 200;
-
 /**
  * The general way: the filter of a restarted iteration. Its zeros are the Ritz values that restarts discarded and the
  * present ones, and its divisor is the product of the steps' norms. That the best Ritz value has converged makes it
@@ -70,13 +76,11 @@ export class Filter {
   private ranked: Complex[] = [];
   private logDivisor = 0;
   private cycles = 0;
-  private firstJudged = 0;
-  private lastJudged = 0;
+  private lastMeasured = 0;
 
   constructor(
     private readonly wanted: WantedSet,
     private readonly space: Space,
-    private readonly maxRestarts: number,
   ) {}
 
   /** Takes in a cycle, with the order that the next restart will be given. */
@@ -87,19 +91,14 @@ export class Filter {
     this.cycles++;
   }
 
-  /** Says when the set is shown to be empty, or will not be within the limit on restarts. */
-  judge({ values }: Ritz, converged: (i: number) => boolean): 'converged' | 'limit' | undefined {
+  /** How much of the growth that shows the set to be empty it has, or undefined if it is too soon to measure again. */
+  progress({ values }: Ritz, converged: (i: number) => boolean, last: boolean): number | undefined {
     // An invariant subspace holds every value that the start vector has a share of.
-    if (this.logDivisor === -Infinity) return 'converged';
+    if (this.logDivisor === -Infinity) return 1;
     // A measurement takes longer as the degree grows, so they are spaced out.
-    if (this.cycles < Math.min(1.1 * this.lastJudged, this.maxRestarts)) return undefined;
-    this.lastJudged = this.cycles;
-    this.firstJudged ||= this.cycles;
-    const progress = this.leastGrowth(values, converged) / growthNeeded(this.space.n, this.space.dtype);
-    if (progress >= 1) return 'converged';
-    const hopeless =
-      this.cycles > Math.max(PATIENCE, 4 * this.firstJudged) && progress < this.cycles / this.maxRestarts;
-    return hopeless ? 'limit' : undefined;
+    if (!last && this.cycles < 1.05 * this.lastMeasured) return undefined;
+    this.lastMeasured = this.cycles;
+    return this.leastGrowth(values, converged) / growthNeeded(this.space.n, this.space.dtype);
   }
 
   /** The least of log|p| on the parts of the set's edge that face the spectrum. */

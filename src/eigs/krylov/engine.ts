@@ -4,14 +4,15 @@ import { ComplexVector } from '../../matrix/complex-vector.js';
 import { type Complex, widthOf } from '../../matrix/scalar.js';
 import type { Basis } from '../../operators/basis.js';
 import type { Chain } from '../../operators/linear-map.js';
+import { divide, fillRandom, norm } from '../../operators/vectors.js';
 import { Handle, typedKernel } from '../../runtime/kernel.js';
 import type { Task } from '../../runtime/task.js';
 import type { Call } from '../problem/call.js';
 import type { Sizes } from './sizes.js';
-import type { Transform } from './transform.js';
+import type { Form, Transform } from './transform.js';
 
 /** What the steps of the method share. They work with OP on the complement of `locked`, in its inner product. */
-export interface Iteration extends Sizes {
+export interface Iteration extends Sizes, Form {
   call: Call;
   transform: Transform;
   locked: Basis;
@@ -68,13 +69,13 @@ const advanceProbe = typedKernel<[probe: Handle, x: Vector, y: Vector], Outcome<
 const handedBack: Chain = { stages: [], divisor: 1, bounded: false };
 const unpack = (data: Vector): Complex[] => new ComplexVector(data).toArray();
 
-function planOf({ transform: { op }, locked, hermitian }: Iteration, start: Vector, setup: EngineSetup): Plan {
+function planOf({ op, locked, hermitian }: Iteration, start: Vector, setup: EngineSetup): Plan {
   const weight = locked.weight && (locked.weight.chain ?? handedBack);
   return { ...setup, locked, op: op.chain ?? handedBack, weight, start, hermitian };
 }
 
 /** The vectors in which an engine hands over its requests: a user's own where they fit, so that nothing is copied. */
-function exchangeOf({ transform: { op }, locked: { space, weight } }: Iteration): Vector[] {
+function exchangeOf({ op, locked: { space, weight } }: Iteration): Vector[] {
   const own = weight ? undefined : op.exchange?.();
   return own?.[0].length === space.n * widthOf(space.dtype) ? own : space.scratch(2);
 }
@@ -83,14 +84,25 @@ function* serve<Report>(
   iteration: Iteration,
   advance: (x: Vector, y: Vector) => Task<Outcome<Report>>,
 ): Task<Flat<Report>> {
-  const { transform, locked, call } = iteration;
+  const { op, locked, call } = iteration;
   const [x, y] = exchangeOf(iteration);
   for (;;) {
     const { request, report, applications } = yield* advance(x, y);
     call.stats.applications += applications;
     if (report) return report;
-    yield* (request === 1 && locked.weight ? locked.weight : transform.op).apply(x, y);
+    yield* (request === 1 && locked.weight ? locked.weight : op).apply(x, y);
   }
+}
+
+/** A unit start vector, from the user's or else a random one, in a work vector. */
+export function* startVector({ call, locked, into }: Iteration, stream: number, v0?: Vector): Task<Vector> {
+  const [x, y] = locked.space.scratch(2);
+  if (v0) yield* divide(v0, yield* norm(v0), x);
+  else yield* fillRandom(x, call.settings.seed, stream);
+  if (into) yield* into.apply(x, y);
+  const length = into ? yield* norm(y) : 0;
+  if (length > 0) yield* divide(y, length, x);
+  return x;
 }
 
 /** A Schur vector with less than this outside the locked basis is a locked one that rounding has brought back. */

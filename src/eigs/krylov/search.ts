@@ -1,25 +1,28 @@
 // One restarted iteration on the complement of the locked basis, for the wanted values that are not yet in it.
 import { abs, real, ZERO } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
-import { divide, fillRandom, norm } from '../../operators/vectors.js';
 import { largest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import type { Progress } from '../../spectrum/options.js';
 import { wholePairs } from '../../spectrum/selection.js';
+import { residualLimit } from '../../spectrum/tolerances.js';
 import { Filter } from './confirm.js';
-import { Engine, type Iteration, type Ritz } from './engine.js';
+import { Engine, type Iteration, type Ritz, startVector } from './engine.js';
 import { LEAST_NCV } from './sizes.js';
 import { distanceTo, type WantedSet } from './wanted-set.js';
-
-/** The share of a wanted eigenvector that an unwanted Ritz vector may still hold when the search ends. */
-const STRAY_SHARE = 1e-4;
 
 export interface SearchResult {
   /** The number of vectors that were locked. */
   added: number;
-  /** After a `breakdown` the engine could not go on, which a new start may cure. */
-  end: 'converged' | 'breakdown' | 'limit';
+  /** A new start may cure a `breakdown` of the engine, and a larger basis a search that has `stalled`. */
+  end: 'converged' | 'breakdown' | 'stalled' | 'limit' | 'moved';
 }
+
+/** Residuals stop falling within this factor of `Transform.noise`. */
+const NOISE_FACTOR = 16;
+
+/** The fewest cycles after which a search is given up for lack of progress, and the same where values are seen to tie. */
+const PATIENCE = { usual: 200, amongTies: 20 };
 
 /** `known` are the locked values. Once there are k of them, a value must lie in `wanted` to displace one. */
 export function* search(
@@ -28,43 +31,99 @@ export function* search(
   wanted: WantedSet | undefined,
   round: number,
 ): Task<SearchResult> {
-  const { call, locked, hermitian, selection, tol, maxRestarts } = iteration;
+  const { call, transform, locked, selection, tol, maxRestarts } = iteration;
   const { v0, seed, report, method } = call.settings;
-  const [start] = locked.space.scratch(1);
-  if (round === 0 && v0) yield* divide(v0, yield* norm(v0), start);
-  else yield* fillRandom(start, seed, 2 ** 30 + round);
-
+  const start = yield* startVector(iteration, 2 ** 30 + round, round === 0 ? v0 : undefined);
   // A search for missed values looks for few, and leaves room in memory for those that are locked.
   const ncv = wanted
     ? Math.min(iteration.ncv, Math.max(iteration.ncv - selection.count, LEAST_NCV.shifted))
     : iteration.ncv;
   const most = wanted ? Math.min(selection.count, Math.max(1, Math.floor(ncv / 3))) : selection.count;
   const setup = { ncv, wanted: most, seed: (seed + round) | 0, unwanted: iteration.unwanted ?? ZERO };
-  // Off the real line, showing a set to be empty takes the iteration's filter, which ARPACK does not reveal.
-  const filter = wanted && !hermitian ? new Filter(wanted, locked.space, maxRestarts) : undefined;
+  // Showing a set to be empty takes the iteration's filter, which ARPACK does not reveal.
+  const filter = wanted && new Filter(wanted, locked.space);
   using engine = yield* Engine.start(iteration, start, setup, method === 'arpack' && !filter);
 
+  // A limit that the caller has set is the only one.
+  const patience = call.settings.maxRestarts ?? PATIENCE.usual;
+  const [earlier, trend] = [call.stats.restarts, new Trend()];
   let ritz = yield* engine.cycle();
-  for (let restarts = 1; ; restarts++) {
+  if (round === 0 && transform.preview) {
+    const first = selection.best(ritz.values.map((theta) => transform.back(theta)));
+    if (yield* transform.preview(first)) return { added: 0, end: 'moved' };
+  }
+  for (let cycle = 1; ; cycle++) {
+    const { values, estimates } = ritz;
     const errors = relativeErrors(ritz, tol);
     const { order, targets } = rank(iteration, known, wanted, ritz, most);
-    const isConverged = (i: number): boolean => errors[i] <= tol;
+    // Where residuals have stopped falling at the level of rounding, that is the accuracy that can be had.
+    trend.record(targets.map((i) => estimates[i]));
+    const isConverged = (i: number): boolean =>
+      errors[i] <= tol || (trend.isFlat && estimates[i] <= NOISE_FACTOR * transform.noise(values[i]));
     const converged = targets.filter(isConverged);
     filter?.record(ritz, order);
     if (report) yield* report(progress(iteration, known, ritz, errors));
 
     let end: SearchResult['end'] | undefined;
-    if (targets.length > 0) end = converged.length === targets.length ? 'converged' : undefined;
-    else if (wanted && leadersAreUnwanted(iteration, wanted, ritz, isConverged)) {
-      end = filter ? filter.judge(ritz, isConverged) : 'converged';
+    if (targets.length > 0) {
+      if (converged.length === targets.length) end = 'converged';
+      else if (cycle > patience && trend.hasStalled) end = 'stalled';
+    } else if (filter) {
+      const share = filter.progress(ritz, isConverged, cycle === maxRestarts);
+      const isSlow = (least: number): boolean => cycle > least && share !== undefined && share < cycle / maxRestarts;
+      const leaders = (): Complex[] => order.filter(isConverged).map((i) => transform.back(values[i]));
+      if (share !== undefined && share >= 1) end = 'converged';
+      else if (isSlow(PATIENCE.amongTies) && hasTies(iteration, known, leaders())) end = 'stalled';
+      else if (isSlow(Math.max(PATIENCE.usual, 4 * earlier))) end = 'limit';
     }
-    end ??= restarts >= maxRestarts ? 'limit' : ritz.exhausted ? 'breakdown' : undefined;
+    const isLast = !end && (cycle >= maxRestarts || (call.shouldYield && (yield* call.shouldYield(cycle))));
+    end ??= isLast ? 'limit' : ritz.exhausted ? 'breakdown' : undefined;
     if (end) {
       iteration.unwanted ??= unwantedPoint(iteration, ritz);
       return { added: yield* engine.lock(converged), end };
     }
     ritz = yield* engine.cycle(order);
   }
+}
+
+/** Follows the geometric mean of the targets' residuals from cycle to cycle. */
+class Trend {
+  private cycles = 0;
+  private least = Infinity;
+  private lastHalved = 0;
+  private settled = 0;
+
+  record(estimates: number[]): void {
+    this.cycles++;
+    // The engine sets a residual to zero once it is negligible.
+    const open = estimates.filter((estimate) => estimate > 0);
+    const mean = open.reduce((sum, estimate) => sum + Math.log2(estimate), 0) / open.length;
+    const settled = estimates.length - open.length;
+    if (!(mean < this.least - 1 || settled > this.settled)) return;
+    [this.least, this.lastHalved, this.settled] = [mean, this.cycles, Math.max(settled, this.settled)];
+  }
+
+  /** Whether it has not halved in the last fifth of the search. A converging one does so some fifty times in all. */
+  get isFlat(): boolean {
+    return this.cycles - this.lastHalved >= Math.max(2, this.cycles / 5);
+  }
+
+  /** Whether it has not halved in the last three quarters. Even at its slowest, Lanczos does better. */
+  get hasStalled(): boolean {
+    return this.cycles > 4 * this.lastHalved;
+  }
+}
+
+/**
+ * Whether several different values are known to lie on the edge of the wanted set, as the roots of unity of a periodic
+ * Markov chain do. There may then be more of them than the basis can hold, and the filter cannot grow beside those.
+ */
+function hasTies({ selection, hermitian, tol }: Iteration, known: readonly Complex[], others: Complex[]): boolean {
+  const [edge] = selection.best(known).slice(-1);
+  const [merit] = selection.ends;
+  const width = residualLimit(tol) * abs(edge);
+  const differs = ({ re, im }: Complex): boolean => Math.hypot(re - edge.re, Math.abs(im) - Math.abs(edge.im)) > width;
+  return !hermitian && [...known, ...others].some((z) => differs(z) && Math.abs(merit(z) - merit(edge)) <= width);
 }
 
 /** Each estimate over its Ritz value, but for a value near zero over the size at which `tol` means rounding error. */
@@ -88,22 +147,6 @@ function rank(
   const leading = own(merged.slice(0, selection.count)).filter((i) => !wanted || distanceTo(wanted, values[i]) < 0);
   if (hermitian || locked.space.dtype === 'complex128') return { order, targets: leading.slice(0, most) };
   return { order, targets: wholePairs(order, Math.min(leading.length, most), values) };
-}
-
-/**
- * Whether the best Ritz value at each wanted end is accurate enough to rule out a better one near it. A Ritz vector
- * with residual r holds at most r/d of an eigenvector whose value is a distance d away.
- */
-function leadersAreUnwanted(
-  { selection, transform }: Iteration,
-  wanted: WantedSet,
-  { values, estimates }: Ritz,
-  isConverged: (i: number) => boolean,
-): boolean {
-  const leaders = selection.order(values.map((theta) => transform.back(theta))).slice(0, selection.ends.length);
-  const isSettled = (i: number): boolean =>
-    isConverged(i) || estimates[i] <= STRAY_SHARE * distanceTo(wanted, values[i]);
-  return leaders.length > 0 && leaders.every(isSettled);
 }
 
 function unwantedPoint({ locked, transform, selection }: Iteration, { values }: Ritz): Complex | undefined {

@@ -1,77 +1,136 @@
-// OP = (A − τB)⁻¹B, with θ = 1/(λ − τ). The pole τ is the shift σ unless that is too near an eigenvalue. Values are
-// ranked by their distance from σ wherever the pole is, so moving it does not change the answer.
+// Shift and invert: with S = (A − τB)⁻¹, both S B and B S have the eigenvalues θ = 1/(λ − τ). The pole τ is the shift σ
+// unless that is too near an eigenvalue. Values are ranked by their distance from σ wherever the pole is, so moving it
+// does not change the answer.
 //
-// The buckling and Cayley operators are I + c·OP. They have the same Krylov spaces, so this transform serves them too.
-import { add, distance, div, neg, real, scale, sub } from '../../matrix/complex.js';
+// Lanczos needs S B, which is self-adjoint in the B inner product. Arnoldi gets B S, whose eigenvectors are the B x: what
+// a solve leaves in the null space of B then never enters the basis. That is where a null vector shared with A would
+// otherwise grow into an eigenvalue that is not there.
+//
+// The buckling and Cayley operators are I + c·S B. They have the same Krylov spaces, so this transform serves them too.
+import { abs, add, distance, div, neg, real, scale, sub } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
+import { SparseMatrix } from '../../matrix/sparse.js';
 import { Combination, type Factors } from '../../operators/factor.js';
 import { compose, divided, divisorFor, type LinearMap, nativeMap } from '../../operators/linear-map.js';
+import { NativeMatrix } from '../../operators/native-matrix.js';
+import { divide, fillRandom, norm } from '../../operators/vectors.js';
+import { largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import type { Selection } from '../../spectrum/selection.js';
 import { placeShift } from '../../spectrum/shift.js';
-import { type Call, singularPencil, typicalSize } from '../problem/call.js';
-import type { Transform } from './transform.js';
+import { residualGoal } from '../../spectrum/tolerances.js';
+import { type Call, largestSize, singularPencil, typicalSize } from '../problem/call.js';
+import { type Form, invertB, type Transform, type Verdict } from './transform.js';
 import { invertedDisk, type WantedSet } from './wanted-set.js';
 
+/** Offsets are multiples of this, so that they miss the eigenvalues of problems with round numbers in them. */
+const ODD = 1.37;
+/** The least move of the pole that rounding does not undo, over the size of the eigenvalues. */
+const LEAST_OFFSET = ODD * 1e-13;
+/** A moved pole keeps this share of the wanted values' radius from them: they stay outermost, and none dwarfs another. */
+const CLEARANCE = ODD / 100;
+/** A solve that magnifies by this much, in units of the problem, is one with a singular matrix. */
+const SINGULAR_GROWTH = 1e10;
+/** The share that is added to the diagonal of a pencil that is exactly singular everywhere: just more than rounding. */
+const REGULARIZATION = 8 * Number.EPSILON;
+/** A defective infinite eigenvalue is made finite by rounding, at about 1/√ε times the size of the others. */
+const INFINITE_RATIO = 1e6;
+
 export class ShiftInvert implements Transform {
-  op!: LinearMap;
   private pole: Complex;
-  private offset = 0;
   private sums?: Combination;
   private factors?: Factors;
+  private isRegularized = false;
+  private mayBeInfinite: boolean;
   private readonly size: number;
-  /** The operator that is iterated with is unit·OP. */
+  /** The operator that is iterated with is this times OP. */
   private readonly unit: number;
 
-  /** Call `start` next. */
   constructor(
     private readonly call: Call,
     private readonly sigma: Complex,
   ) {
+    const { B, weight } = call.problem;
     this.pole = sigma;
     this.size = typicalSize(call.problem);
     this.unit = divisorFor(this.size);
+    this.mayBeInfinite = Boolean(B && !(weight?.operand === B && weight.definite));
   }
 
-  *start(): Task<void> {
+  *start(): Task<boolean> {
     const { A, B, solve } = this.call.problem;
-    if (solve) this.invertWith(solve);
-    else if (A.matrix) {
-      this.sums = yield* Combination.of(A.rows, [A.matrix, B?.matrix ?? 'identity']);
-      yield* this.moveTo(this.sums, 0);
+    if (solve || !A.matrix) return true;
+    this.sums = yield* Combination.of(A.rows, [A.matrix, B?.matrix ?? 'identity']);
+    this.factors = yield* this.factorAt(this.sigma);
+    if (B?.matrix && this.mayBeInfinite && !(yield* this.isBounded(this.factors))) {
+      yield* this.ensureDetermined(A.matrix, B.matrix);
     }
+    if (!this.factors) yield* this.moveBy(this.isRegularized ? 0 : LEAST_OFFSET * this.size);
+    return true;
+  }
+
+  form(hermitian: boolean): Form {
+    const { B, solve, space } = this.call.problem;
+    const S = this.factors ? nativeMap(this.factors) : (solve as LinearMap);
+    const scaled = (map: LinearMap): LinearMap => divided(map, 1 / this.unit);
+    if (B && !hermitian) return { op: scaled(compose(S, B.map, space)), into: B.map, purify: S };
+    const op = scaled(compose(B?.map, S, space));
+    return { op, purify: op };
   }
 
   back(theta: Complex): Complex {
     return theta.re === 0 && theta.im === 0 ? real(Infinity) : add(this.pole, div(real(this.unit), theta));
   }
 
-  beyond(_: Selection, best: readonly Complex[], hermitian: boolean): WantedSet {
-    const radius = distance(best[best.length - 1], this.sigma);
+  slope(theta: Complex): number {
+    return abs(theta) ** 2 / this.unit;
+  }
+
+  /** A solve is exact for a matrix that is ε from ours. The norm of S can be far above |θ| if that is not normal. */
+  noise(theta: Complex): number {
+    const normOfOp = this.unit * (this.factors?.inverseNorm ?? 0) * (this.call.problem.B?.norm ?? 1);
+    return Number.EPSILON * (this.size * this.slope(theta) + (this.mayBeInfinite ? 0 : normOfOp));
+  }
+
+  beyond(_: Selection, best: readonly Complex[], margin: number, hermitian: boolean): WantedSet {
+    const radius = Math.max(distance(best[best.length - 1], this.sigma) - margin, 0);
     return invertedDisk(scale(sub(this.pole, this.sigma), 1 / this.unit), radius / this.unit, hermitian);
   }
 
-  /** Whether one of the values is so near the pole that its rounding errors swamp the others. */
-  isSwamped(values: readonly Complex[], tol: number): boolean {
+  /** One cycle shows a pole that is on an eigenvalue. The search would resolve the others to half their digits at best. */
+  *preview(values: readonly Complex[]): Task<boolean> {
     const { near, far } = this.reach(values);
-    // Values near the pole err by ε·far²/near, which may still be less than the ε·size of any other method.
+    return near < Math.sqrt(Number.EPSILON) * Math.min(far, this.size) && (yield* this.improve(values));
+  }
+
+  *review(values: readonly Complex[], scale: number, tol: number): Task<Verdict | undefined> {
+    const { near, far } = this.reach(values);
+    const size = largestSize(this.call.problem);
+    // With the pole on an eigenvalue the far values are noise, whether or not they are finite.
+    const isOnValue = this.sums && near <= Math.sqrt(Number.EPSILON) * size;
+    if (this.mayBeInfinite && far > INFINITE_RATIO * size && !isOnValue) {
+      using factors = yield* invertB(this.call);
+      if (!factors) return 'infinite';
+      this.mayBeInfinite = false;
+    }
+    // The nearest value's rounding errors swamp the farthest, by a relative ε·far/near.
     const error = (Number.EPSILON * far) / near;
-    return Boolean(this.sums) && error > Math.max(tol / 100, 1e-12) && error * far > 10 * Number.EPSILON * this.size;
+    const isSwamped = error > residualGoal(tol / 100) && !(error * far <= 10 * Number.EPSILON * scale);
+    return isSwamped && (yield* this.improve(values)) ? 'moved' : undefined;
   }
 
-  /** Whether the farthest value may be an infinite one that rounding has made finite. */
-  looksInfinite(values: readonly Complex[]): boolean {
+  /** Moves the pole away from the values. That helps if one is much the nearest, or if all are near and defective. */
+  *improve(values: readonly Complex[]): Task<boolean> {
     const { near, far } = this.reach(values);
-    return far > 1e6 * this.size && (near > 1e-8 * this.size || !this.sums);
-  }
-
-  /** Moves the pole away from the nearest of the values. Returns false when that cannot help, or cannot be done. */
-  *retreat(values: readonly Complex[]): Task<boolean> {
-    const { near, far } = this.reach(values);
-    if (!this.sums || (far < 30 * near && near > 1e-3 * this.size)) return false;
-    // Beyond a ratio of 1e12 the far values are mostly noise. The odd factor avoids the eigenvalues of tidy problems.
-    const offset = 0.0137 * Math.min(far, 1e12 * near);
-    yield* this.moveTo(this.sums, Math.max(offset, 10 * this.offset, this.leastOffset()));
+    const offset = distance(this.pole, this.sigma);
+    const isClear = CLEARANCE * far < near / 2 && near > CLEARANCE * this.size;
+    // Each move is ten times the last, and one beyond the whole spectrum has nothing more to gain.
+    if (!this.factors || isClear || offset > Math.min(INFINITE_RATIO * largestSize(this.call.problem), 10 * far))
+      return false;
+    this.call.stats.recoveries.push('moved-shift');
+    yield* this.moveBy(
+      Math.max(CLEARANCE * Math.min(far, near / Number.EPSILON), 10 * offset, LEAST_OFFSET * this.size),
+    );
     return true;
   }
 
@@ -80,34 +139,69 @@ export class ShiftInvert implements Transform {
     this.sums?.[Symbol.dispose]();
   }
 
+  /** The distances from the pole to the nearest and the farthest of some values. */
   private reach(values: readonly Complex[]): { near: number; far: number } {
     const distances = values.map((value) => distance(value, this.pole));
     const near = distances.reduce((a, b) => Math.min(a, b), Infinity);
-    return { near: Math.max(near, 1e-32 * this.size), far: distances.reduce((a, b) => Math.max(a, b), 0) };
+    return { near: Math.max(near, Number.EPSILON ** 2 * this.size), far: largest(distances) };
   }
 
-  private leastOffset(): number {
-    return 1.37e-13 * this.size;
-  }
-
-  /** Factors at σ − offset, or farther off where that is singular. */
-  private *moveTo(sums: Combination, offset: number): Task<void> {
-    const moves = { step: -Math.max(offset, this.leastOffset()), limit: 1000 * this.size, offAxis: false };
-    const factors = yield* placeShift(sub(this.sigma, real(offset)), moves, (pole) => this.factorAt(sums, pole));
-    if (!factors) throw singularPencil();
-    this.invertWith(nativeMap(factors));
-  }
-
-  private *factorAt(sums: Combination, pole: Complex): Task<Factors | undefined> {
+  /** Factors at σ − offset, or farther off where that is singular. To the left, a semidefinite problem is definite. */
+  private *moveBy(offset: number): Task<void> {
     this.factors?.[Symbol.dispose]();
-    [this.factors, this.pole, this.offset] = [undefined, pole, distance(pole, this.sigma)];
-    this.call.stats.factorizations++;
-    this.factors = yield* sums.factor([1, neg(pole)], this.call.reserved);
-    // Beyond this the iteration would overflow.
-    return this.factors && this.factors.rcond > 1e-100 ? this.factors : undefined;
+    this.factors = undefined;
+    const step = -Math.max(offset, LEAST_OFFSET * this.size);
+    const moves = { step, limit: -step + largestSize(this.call.problem), offAxis: false };
+    this.factors = yield* placeShift(sub(this.sigma, real(offset)), moves, (pole) => {
+      this.pole = pole;
+      return this.factorAt(pole);
+    });
+    if (!this.factors) throw singularPencil();
   }
 
-  private invertWith(inverse: LinearMap): void {
-    this.op = divided(compose(this.call.problem.B?.map, inverse, this.call.problem.space), 1 / this.unit);
+  private *factorAt(pole: Complex): Task<Factors | undefined> {
+    const { stats, reserved } = this.call;
+    stats.factorizations++;
+    const weights = [1, neg(pole), ...(this.isRegularized ? [1] : [])];
+    const factors = yield* (this.sums as Combination).factor(weights, reserved + (this.factors?.bytes ?? 0));
+    // Beyond this the iteration would overflow.
+    if (!factors || factors.rcond > 1e-100) return factors;
+    factors[Symbol.dispose]();
+    return undefined;
+  }
+
+  /** Whether B S and S B are of moderate size, as they are off the spectrum even if A and B share a null space. */
+  private *isBounded(factors: Factors | undefined): Task<boolean> {
+    const { B, space } = this.call.problem;
+    if (!factors || !B) return false;
+    if (factors.inverseNorm * B.norm * this.size < SINGULAR_GROWTH) return true;
+    const [x, y] = space.scratch(2);
+    for (const map of [compose(B.map, nativeMap(factors), space), compose(nativeMap(factors), B.map, space)]) {
+      yield* fillRandom(x, 0, -1);
+      yield* divide(x, yield* norm(x), x);
+      yield* map.apply(x, y);
+      if (!((yield* norm(y)) * this.size < SINGULAR_GROWTH)) return false;
+    }
+    return true;
+  }
+
+  /**
+   * Tells a shift at an eigenvalue from a pencil that is singular everywhere, by factoring at an arbitrary point. Such a
+   * pencil still determines its eigenvalues if a null space that A and B share is all that makes it singular.
+   */
+  private *ensureDetermined(A: NativeMatrix, B: NativeMatrix): Task<void> {
+    const elsewhere = sub(this.sigma, real(this.size / ODD));
+    using plain = yield* this.factorAt(elsewhere);
+    if (!plain) {
+      this.call.stats.recoveries.push('regularization');
+      this.sums?.[Symbol.dispose]();
+      const diagonal = (yield* A.diagonalAt(Int32Array.from(range(A.rows)))).toArray();
+      const added = diagonal.map((entry) => REGULARIZATION * (abs(entry) || this.size * (B.norm1 || 1)));
+      using E = NativeMatrix.capture(SparseMatrix.diagonals(A.rows, { 0: added }), 'A');
+      this.sums = yield* Combination.of(A.rows, [A, B, E]);
+      this.isRegularized = true;
+    }
+    using regularized = plain ? undefined : yield* this.factorAt(elsewhere);
+    if (!(yield* this.isBounded(plain ?? regularized))) throw singularPencil();
   }
 }

@@ -1,5 +1,6 @@
 // How large the Krylov basis is, and how much memory goes with it.
 import { widthOf } from '../../matrix/scalar.js';
+import { maxBytes } from '../../runtime/config.js';
 import { ensureBytes, ensureInt32 } from '../../runtime/memory.js';
 import type { Selection } from '../../spectrum/selection.js';
 import type { Call } from '../problem/call.js';
@@ -24,6 +25,18 @@ export function sizesOf({ problem: { hermitian, sigma, space }, settings }: Call
   const usual = Math.max(2 * count + 4, sigma ? LEAST_NCV.shifted : LEAST_NCV.regular);
   const ncv = askedNcv ? askedNcv * (count / asked.count) : usual;
   return { selection, ncv: Math.min(Math.max(ncv, count + SPARE), space.n - count - SPARE), maxRestarts };
+}
+
+/** The default basis is doubled at most this often: the work of a step grows with it. */
+const MAX_DOUBLINGS = 3;
+
+/** A basis of twice the size, unless the caller chose the size or there is no room. */
+export function enlarged(call: Call, ncv: number): number | undefined {
+  const { space } = call.problem;
+  const { selection, ncv: first } = sizesOf(call);
+  const fits =
+    2 * (ncv + selection.count) < space.n && call.reserved + 16 * widthOf(space.dtype) * space.n * ncv <= maxBytes();
+  return call.settings.ncv === undefined && ncv < first * 2 ** MAX_DOUBLINGS && fits ? 2 * ncv : undefined;
 }
 
 /** Whether the space has room for the locked vectors and a basis of twice as many. */

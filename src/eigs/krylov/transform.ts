@@ -3,55 +3,89 @@ import { abs, scale, ZERO } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { type Factors, factor } from '../../operators/factor.js';
 import { compose, divided, divisorFor, type LinearMap, nativeMap } from '../../operators/linear-map.js';
-import type { Operand } from '../../operators/operand.js';
 import type { Task } from '../../runtime/task.js';
 import type { Selection } from '../../spectrum/selection.js';
-import { type Call, type Problem, typicalSize } from '../problem/call.js';
+import { type Call, largestSize } from '../problem/call.js';
 import { outside, type WantedSet } from './wanted-set.js';
 
+/** OP as an iteration uses it, scaled so that nothing overflows. */
+export interface Form {
+  op: LinearMap;
+  /** Takes an eigenvector of the problem to one of OP, if they differ. */
+  into?: LinearMap;
+  /** Takes an eigenvector of OP to one of the problem, and damps its errors along stiff directions. */
+  purify?: LinearMap;
+}
+
+/** Why some converged values will not do: the transform has `moved` to do better, or some of them are `infinite`. */
+export type Verdict = 'moved' | 'infinite';
+
 export interface Transform extends Disposable {
-  /** OP, scaled so that nothing overflows. */
-  readonly op: LinearMap;
+  /** Makes the factors. Returns false if infinite eigenvalues would be the outer ones. */
+  start(): Task<boolean>;
+  /** `hermitian` asks for the form that is self-adjoint in the problem's inner product. */
+  form(hermitian: boolean): Form;
   back(theta: Complex): Complex;
-  /** Where the values lie that are more wanted than some of `best`, a full set in order. */
-  beyond(selection: Selection, best: readonly Complex[], hermitian: boolean): WantedSet;
+  /** |dθ/dλ| */
+  slope(theta: Complex): number;
+  /** About the residual that rounding errors in OP leave to a unit eigenvector. */
+  noise(theta: Complex): number;
+  /** Where the values lie that are more wanted, by over `margin`, than some of `best`, a full set in order. */
+  beyond(selection: Selection, best: readonly Complex[], margin: number, hermitian: boolean): WantedSet;
+  /** Looks at the wanted values of a first cycle, and says whether it has changed for a new start. */
+  preview?(values: readonly Complex[]): Task<boolean>;
+  /** Looks at converged values, of which the last errs by at least ε·scale whatever the method. */
+  review?(values: readonly Complex[], scale: number, tol: number): Task<Verdict | undefined>;
+  /** Changes so as to find these values more accurately, if it can. */
+  improve?(values: readonly Complex[]): Task<boolean>;
 }
 
 /** OP = B⁻¹A, or plain A. */
 export class Regular implements Transform {
-  readonly op: LinearMap;
+  private readonly size: number;
   private readonly divisor: number;
+  private factors?: Factors;
 
-  private constructor(
-    problem: Problem,
-    private readonly factors?: Factors,
-  ) {
-    const { A, B, solve, space } = problem;
-    const inverse = factors ? nativeMap(factors) : B && solve;
-    this.divisor = divisorFor(typicalSize(problem));
-    this.op = divided(inverse ? compose(A.map, inverse, space) : A.map, this.divisor);
+  constructor(private readonly call: Call) {
+    this.size = largestSize(call.problem);
+    this.divisor = divisorFor(this.size);
   }
 
-  /** Returns undefined when B is singular. */
-  static *of(call: Call): Task<Regular | undefined> {
-    const { problem } = call;
-    const { B, solve, weight } = problem;
-    if (!B || solve) return new Regular(problem);
-    const factors = yield* invert(B, call, weight?.definite);
-    return factors && new Regular(problem, factors);
+  *start(): Task<boolean> {
+    const { B, solve } = this.call.problem;
+    if (!B || solve) return true;
+    this.factors = yield* invertB(this.call);
+    return this.factors !== undefined;
+  }
+
+  form(): Form {
+    const { A, B, solve, space } = this.call.problem;
+    const inverse = this.factors ? nativeMap(this.factors) : B && solve;
+    const op = divided(inverse ? compose(A.map, inverse, space) : A.map, this.divisor);
+    return { op, purify: this.call.settings.selection.criterion === 'LM' ? op : undefined };
   }
 
   back(theta: Complex): Complex {
     return scale(theta, this.divisor);
   }
 
-  beyond({ criterion, ends }: Selection, best: readonly Complex[], hermitian: boolean): WantedSet {
+  slope(): number {
+    return 1 / this.divisor;
+  }
+
+  noise(): number {
+    return (Number.EPSILON * this.size) / this.divisor;
+  }
+
+  beyond({ criterion, ends }: Selection, best: readonly Complex[], margin: number, hermitian: boolean): WantedSet {
     const last = best.map((value) => scale(value, 1 / this.divisor)).slice(-ends.length);
-    if (criterion === 'LM') return outside(ZERO, abs(last[0]), hermitian);
+    const border = margin / this.divisor;
+    if (criterion === 'LM') return outside(ZERO, abs(last[0]) + border, hermitian);
+    if (criterion === 'SM' && abs(last[0]) <= border) return [];
     // With two ends, the last two values belong to one each.
     return last.map((value, i) => {
       const merit = ends[(best.length - last.length + i) % ends.length];
-      return (theta) => merit(value) - merit(theta);
+      return (theta) => merit(value) + border - merit(theta);
     });
   }
 
@@ -60,12 +94,12 @@ export class Regular implements Transform {
   }
 }
 
-/** The factors of a matrix, or undefined when it is singular to rounding and not known to be `definite`. */
-export function* invert({ matrix }: Operand, call: Call, definite = false): Task<Factors | undefined> {
-  if (!matrix) return undefined;
-  call.stats.factorizations++;
-  const factors = yield* factor(matrix.rows, [[1, matrix]], call.reserved);
-  if (factors && (definite || factors.rcond > 4 * Number.EPSILON)) return factors;
+/** The factors of B, or undefined when it is an operator, or singular to rounding and not known to be definite. */
+export function* invertB({ problem: { B, weight }, stats, reserved }: Call): Task<Factors | undefined> {
+  if (!B?.matrix) return undefined;
+  stats.factorizations++;
+  const factors = yield* factor(B.rows, [[1, B.matrix]], reserved);
+  if (factors && ((weight?.operand === B && weight.definite) || factors.rcond > 4 * Number.EPSILON)) return factors;
   factors?.[Symbol.dispose]();
   return undefined;
 }

@@ -22,11 +22,6 @@ export function nearestEdges(set: WantedSet, theta: Complex): Complex[] {
   });
 }
 
-/** The set less a border of the given width. */
-export function shrunk(set: WantedSet, border: number): WantedSet {
-  return set.map((piece) => (theta) => piece(theta) + border);
-}
-
 /** The outside of a circle. Where all values are `real`, it is two half-planes, which give a probe sharper bounds. */
 export function outside(center: Complex, radius: number, real: boolean): WantedSet {
   if (!real) return [(theta) => radius - distance(theta, center)];

@@ -3,8 +3,9 @@ import { abs } from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex, DType } from '../../matrix/scalar.js';
 import type { LinearMap } from '../../operators/linear-map.js';
+import type { NativeMatrix } from '../../operators/native-matrix.js';
 import type { Operand } from '../../operators/operand.js';
-import type { Space } from '../../operators/vectors.js';
+import { Space } from '../../operators/vectors.js';
 import { codedError } from '../../runtime/errors.js';
 import type { Task } from '../../runtime/task.js';
 import type { Settings } from '../../spectrum/options.js';
@@ -23,6 +24,8 @@ export interface Problem {
   hermitian: boolean;
   /** For a Hermitian pencil: the side whose inner product that is, and whether it is known to be definite. */
   weight?: { operand: Operand; definite: boolean };
+  /** A merit that no eigenvalue exceeds. */
+  bound?: number;
   /** The vectors that the iteration works with. */
   space: Space;
 }
@@ -35,11 +38,16 @@ export interface Call {
   stats: IterationStats;
   /** The bytes that the call needs apart from factors. */
   reserved: number;
+  /** Whether another method would now be the quicker, when a search has taken this many restarts. */
+  shouldYield?: (restarts: number) => Task<boolean>;
 }
 
 export interface Pairs {
   values: Complex[];
+  /** ‖Ax − λBx‖ / ((‖A‖ + |λ|‖B‖)‖x‖), which the user sees. One huge entry makes this small for almost any pair. */
   residuals: Float64Array;
+  /** The same against the entries that x meets, where those are much smaller. A pair is judged by this. */
+  errors: Float64Array;
   vectors?: Matrix;
   schurVectors?: Matrix;
 }
@@ -48,20 +56,40 @@ export interface Outcome {
   /** `unconfirmed` pairs are k true ones that may not be the wanted ones. `infinite`: infinite values are wanted. */
   end: 'complete' | 'unconfirmed' | 'incomplete' | 'infinite';
   pairs?: Pairs;
+  evidence?: IterationStats['evidence'];
   /** The options that limited the search, as the start of a sentence of advice. */
   advice?: string;
 }
+
+export type Solver = (call: Call) => Task<Outcome>;
 
 /** A way to find the wanted pairs. Each has a folder, and solve.ts chooses among them. */
 export interface Method {
   /** Refuses a call that is too large, and returns the bytes that it needs apart from factors. */
   ensureRoom(call: Call): number;
-  solve(call: Call): Task<Outcome>;
+  solve: Solver;
 }
 
-/** The size that eigenvalues typically have, or 1 when A and σ are both zero. */
-export function typicalSize({ A, B, sigma }: Problem): number {
-  return A.norm / (B?.norm || 1) + (sigma ? abs(sigma) : 0) || 1;
+/** About the size of the largest eigenvalues, if B is well conditioned. It is 1 when A and σ are both zero. */
+export function largestSize({ A, B, sigma }: Problem, norm = A.norm): number {
+  return norm / (B?.norm || 1) + (sigma ? abs(sigma) : 0) || 1;
+}
+
+/** The size of the bulk of the eigenvalues, which a few stiff parts do not change. */
+export function typicalSize(problem: Problem): number {
+  return largestSize(problem, matricesOf(problem)?.[0].typicalNorm);
+}
+
+/** A and B, if they are matrices and the user gave no solver for them. Only then can the problem be rewritten. */
+export function matricesOf({ A, B, solve }: Problem): [NativeMatrix, NativeMatrix?] | undefined {
+  return A.matrix && (!B || B.matrix) && !solve ? [A.matrix, B?.matrix] : undefined;
+}
+
+/** The same kind of problem for other matrices. */
+export function withMatrices(problem: Problem, A: Operand, B?: Operand): Problem {
+  const { weight, space } = problem;
+  const operand = weight?.operand === problem.A ? A : (B ?? A);
+  return { ...problem, A, B, weight: weight && { ...weight, operand }, space: new Space(A.rows, space.dtype) };
 }
 
 export function newStats(): IterationStats {

@@ -1,5 +1,4 @@
-// From a subspace to eigenpairs: projected, normalized, and checked on the user's own problem.
-
+// From a subspace to eigenpairs: projected, normalized, and checked on the problem.
 import { normalizeColumns, normalizePhases } from '../../dense/algebra.js';
 import { eigTask } from '../../dense/eig.js';
 import { eighTask } from '../../dense/eigh.js';
@@ -7,9 +6,11 @@ import { columnOf, columnsOf, hermitianPart } from '../../matrix/columns.js';
 import { abs, real, ZERO } from '../../matrix/complex.js';
 import { copyToDense, Matrix } from '../../matrix/dense.js';
 import type { Complex, DType } from '../../matrix/scalar.js';
-import { type Basis, schurVectors } from '../../operators/basis.js';
+import { Basis, schurVectors } from '../../operators/basis.js';
+import type { LinearMap } from '../../operators/linear-map.js';
 import { copy, divide, norm, subtractMultiple } from '../../operators/vectors.js';
 import type { Task } from '../../runtime/task.js';
+import { SLACK } from '../../spectrum/tolerances.js';
 import type { Call, Pairs } from './call.js';
 
 /** The eigenproblem of G = Qᴴ W OP Q. */
@@ -40,36 +41,36 @@ export function* decompose(
   return { G, thetas, values: thetas.map((theta) => transform.back(theta)), vectors };
 }
 
-/** The wanted ones among the eigenpairs of a projection onto Q. */
-export function* ritzPairs(call: Call, Q: Basis, { G, thetas, values, vectors }: Projection): Task<Pairs> {
-  const { settings, output } = call;
-  const { selection } = settings;
-  const { dtype } = output;
+/** The wanted ones among the eigenpairs of a projection onto Q. The problem's vectors are their images under `map`. */
+export function* ritzPairs(call: Call, Q: Basis, projection: Projection, map?: LinearMap): Task<Pairs> {
+  const { G, thetas, values, vectors } = projection;
+  const { selection } = call.settings;
+  const { dtype, schur } = call.output;
   const chosen = selection.choose(values);
-  const source = combinations(Q, columnsOf(vectors, chosen), dtype);
-  const pairs = yield* checkedPairs(call, selection.best(values), source);
-  if (!output.schur) return pairs;
-
+  const pairs = yield* checkedPairs(
+    call,
+    selection.best(values),
+    combinations(Q, columnsOf(vectors, chosen), dtype, map),
+  );
+  if (!schur) return pairs;
   const targets = chosen.map((i) => thetas[i]);
-  const schurSource = combinations(Q, yield* schurVectors(copyToDense(G, 'G', dtype), targets), dtype);
-  const Z = new Matrix({ rows: Q.space.n, cols: chosen.length, dtype });
-  for (let j = 0; j < Z.cols; j++) yield* schurSource(j, columnOf(Z, j));
-  yield* normalizePhases[dtype](Z);
-  return { ...pairs, schurVectors: Z };
+  const source = combinations(Q, yield* schurVectors(copyToDense(G, 'G', dtype), targets), dtype, map);
+  return { ...pairs, schurVectors: yield* orthonormalized(call, chosen.length, source) };
 }
 
 /** Writes vector j of some set into `x`. */
 export type Source = (j: number, x: Float64Array) => Task<void>;
 
-/** The columns of Q C, at unit length in the inner product of the problem's own weight. */
-function combinations(Q: Basis, C: Matrix, dtype: DType): Source {
+/** The columns of Q C, at unit length in the inner product of the problem's own weight, or their images under `map`. */
+export function combinations(Q: Basis, C: Matrix, dtype: DType, map?: LinearMap): Source {
   const widened = copyToDense(C, 'C', dtype);
   const root = Math.sqrt(Q.weightDivisor);
-  return (j, x) =>
-    Q.combine(
-      columnOf(widened, j).map((c) => c / root),
-      x,
-    );
+  const between = map && Q.space.over(dtype).vector();
+  return function* (j, x) {
+    const coefficients = columnOf(widened, j).map((c) => c / root);
+    yield* Q.combine(coefficients, between ?? x);
+    if (between) yield* map.apply(between, x);
+  };
 }
 
 export function columns(X: Matrix, dtype: DType): Source {
@@ -77,7 +78,21 @@ export function columns(X: Matrix, dtype: DType): Source {
   return (j, x) => copy(columnOf(widened, j), x);
 }
 
-/** Normalizes each vector and finds its backward error ‖Ax − λBx‖ / ((‖A‖ + |λ|‖B‖)‖x‖). */
+/** Orthonormal columns, of which the first j span what the first j vectors do. */
+export function* orthonormalized({ problem, output: { dtype } }: Call, count: number, source: Source): Task<Matrix> {
+  const space = problem.space.over(dtype);
+  const [x, work] = space.scratch(2);
+  using Q = yield* Basis.create(space, count);
+  for (let j = 0; j < count; j++) {
+    yield* source(j, x);
+    yield* Q.extendAnyhow(x, work);
+  }
+  const Z = yield* Q.toMatrix();
+  yield* normalizePhases[dtype](Z);
+  return Z;
+}
+
+/** Normalizes each vector and finds its backward errors. */
 export function* checkedPairs({ problem, output }: Call, found: Complex[], source: Source): Task<Pairs> {
   const { A, B, space, weight } = problem;
   // Beside a zero matrix no rounding error is small.
@@ -85,7 +100,7 @@ export function* checkedPairs({ problem, output }: Call, found: Complex[], sourc
   const { dtype } = output;
   const [x, Ax, Bx = x] = space.over(dtype).scratch(B ? 3 : 2);
   const vectors = output.vectors ? new Matrix({ rows: space.n, cols: values.length, dtype }) : undefined;
-  const residuals = new Float64Array(values.length);
+  const [residuals, errors] = [0, 1].map(() => new Float64Array(values.length));
   for (const [j, value] of values.entries()) {
     yield* source(j, x);
     const column = new Matrix({ rows: space.n, cols: 1, dtype, data: x });
@@ -98,18 +113,24 @@ export function* checkedPairs({ problem, output }: Call, found: Complex[], sourc
     const length = yield* norm(x);
     yield* subtractMultiple[dtype](Ax, Float64Array.of(value.re, value.im), B ? Bx : x);
     const error = (yield* norm(Ax)) / length;
-    residuals[j] = error === 0 ? 0 : error / (A.norm + abs(value) * (B?.norm ?? 1));
+    if (error === 0) continue;
+    const size = A.norm + abs(value) * (B?.norm ?? 1);
+    residuals[j] = error / size;
+    // The user's solver may be accurate in norm only.
+    const local = problem.solve ? size : (yield* A.localNorm(x)) + abs(value) * (B ? yield* B.localNorm(x) : 1);
+    errors[j] = error / Math.min(size, SLACK * local);
   }
-  return { values, residuals, vectors };
+  return { values, residuals, errors, vectors };
 }
 
-/** The pairs whose residuals are within a limit. Schur vectors survive only if all do. */
+/** The pairs whose errors are within a limit. Schur vectors survive only if all do. */
 export function within(pairs: Pairs, limit: number): Pairs {
-  const good = [...pairs.residuals.keys()].filter((j) => pairs.residuals[j] <= limit);
+  const good = [...pairs.errors.keys()].filter((j) => pairs.errors[j] <= limit);
   if (good.length === pairs.values.length) return pairs;
   return {
     values: good.map((j) => pairs.values[j]),
     residuals: Float64Array.from(good, (j) => pairs.residuals[j]),
+    errors: Float64Array.from(good, (j) => pairs.errors[j]),
     vectors: pairs.vectors && columnsOf(pairs.vectors, good),
   };
 }
