@@ -1,7 +1,7 @@
-import { Matrix } from 'eigenpack';
+import { type DType, Matrix } from 'eigenpack';
 
 /** A seeded source of numbers that are uniform in (−1, 1). */
-export function randomSource(seed) {
+export function randomSource(seed: number): () => number {
   let state = seed >>> 0;
   return () => {
     state = (state + 0x9e3779b9) >>> 0;
@@ -11,7 +11,7 @@ export function randomSource(seed) {
   };
 }
 
-export function randomMatrix(rows, cols, dtype, seed) {
+export function randomMatrix(rows: number, cols: number, dtype: DType, seed: number): Matrix {
   const length = rows * cols * (dtype === 'complex128' ? 2 : 1);
   return new Matrix({ rows, cols, dtype, data: Float64Array.from({ length }, randomSource(seed)) });
 }
