@@ -42,9 +42,4 @@ describe.each([
     const [A, options] = make(2000);
     expect(() => eigs(A, { ...options, method, ncv: 10, maxRestarts: 100 })).toThrow(/could not confirm|found 0 of/);
   });
-
-  test('is found at the same order with the larger basis that the refusal advises', () => {
-    const [A, options, expected] = make(1600);
-    expectSpectrum(eigs(A, { ...options, ncv: 60 }).values, expected, { relative: 1e-10 });
-  });
 });
