@@ -149,7 +149,9 @@ function totalMemory(): Row {
     solve().then(async () => {
       const before = process.memoryUsage.rss();
       await Promise.all(Array.from({ length: 40 }, solve));
-      console.log(String(1024 * process.resourceUsage().maxRSS - before));
+      // getrusage would report the peak of the process that this one was forked from.
+      const [, peak] = require('node:fs').readFileSync('/proc/self/status', 'utf8').match(/VmHWM:\\s*(\\d+)/);
+      console.log(String(1024 * peak - before));
     });`;
   const growth = Number(execFileSync(process.execPath, ['-e', source], { encoding: 'utf8' }));
   const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
