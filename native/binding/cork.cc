@@ -2,6 +2,7 @@
 #include "binding/kernel.h"
 #include "cork/companion.h"
 #include "cork/decomposition.h"
+#include "cork/matching.h"
 #include "vectors/vectors.h"
 
 namespace eigenpack::binding {
@@ -97,6 +98,11 @@ const Kernels kernels{
     kernel<&cork::usedColumns>("cork.usedColumns"),
     kernel<&cork::solveError>("cork.solveError"),
     kernel<&cork::residualNorms>("cork.residualNorms"),
+    kernel<&cork::equilibrate>("cork.equilibrate"),
+    kernel<&cork::rowSums>("cork.rowSums"),
+    kernel<&cork::rowwiseErrors>("cork.rowwiseErrors"),
+    kernel<&cork::rowRatios>("cork.rowRatios"),
+    kernel<&cork::triplets>("cork.triplets"),
     kernel<&cork::bilinearForms>("cork.bilinearForms"),
     kernel<&cork::newtonStep>("cork.newtonStep"),
     kernel<&cork::assemble<double>, &cork::assemble<Complex>>("cork.assemble"),

@@ -38,9 +38,7 @@ int orderOf(const Terms& terms) {
 
 std::vector<int> usedColumns(Terms terms) {
   std::vector<char> used(orderOf(terms));
-  for (const auto& C : terms) {
-    C->visit([&](const auto& storage) { storage.forEach([&](int, int j, auto value) { used[j] |= value != 0.0; }); });
-  }
+  for (const auto& C : terms) forEachEntry(C, [&](int, int j, auto) { used[j] = true; });
   std::vector<int> columns;
   for (int j = 0; j < std::ssize(used); ++j) {
     if (used[j]) columns.push_back(j);
@@ -82,6 +80,70 @@ std::vector<double> residualNorms(Terms terms, DenseView<const Complex> weights,
     norms.push_back(vectors::norm(X.rows, weightedProduct(terms, weights.column(j), X.column(j)).data()));
   }
   return norms;
+}
+
+void rowSums(Terms terms, DenseView<double> sums) {
+  require(sums.rows == orderOf(terms) && sums.cols == std::ssize(terms), "a column for each term");
+  for (int t = 0; t < sums.cols; ++t) {
+    forEachEntry(terms[t], [&](int i, int, auto value) { sums(i, t) += operators::magnitude(value); });
+  }
+}
+
+std::vector<double> rowwiseErrors(Terms terms, DenseView<const Complex> weights, DenseView<const Complex> X,
+                                  DenseView<const double> sums, std::span<const double> magnitudes) {
+  require(
+      weights.cols == X.cols && magnitudes.size() == weights.size() && sums.rows == X.rows && sums.cols == weights.rows,
+      "weights and magnitudes for each vector, and sums for each term");
+  std::vector<double> errors;
+  for (int j = 0; j < X.cols; ++j) {
+    Buffer<Complex> r = weightedProduct(terms, weights.column(j), X.column(j));
+    const std::span<const double> sizes = magnitudes.subspan(static_cast<size_t>(j) * sums.cols, sums.cols);
+    for (int i = 0; i < X.rows; ++i) {
+      double size = 0;
+      for (int t = 0; t < sums.cols; ++t) size += sizes[t] * sums(i, t);
+      if (r[i] != 0.0) r[i] /= size;
+    }
+    errors.push_back(vectors::norm(X.rows, r.data()));
+  }
+  return errors;
+}
+
+std::vector<double> rowRatios(Terms::value_type A, Terms::value_type B) {
+  constexpr int kRows = 512;
+  const int n = orderOf({A, B}), stride = n / kRows + 1;
+  using Row = std::vector<std::pair<int, double>>;  // by ascending column
+  const auto sample = [&](const auto& C) {
+    std::vector<Row> rows(n / stride + 1);
+    forEachEntry(C, [&](int i, int j, auto value) {
+      if (i % stride == 0) rows[i / stride].emplace_back(j, std::log2(std::abs(value)));
+    });
+    return rows;
+  };
+  const std::vector<Row> a = sample(A), b = sample(B);
+  std::vector<double> medians;
+  for (size_t i = 0; i < a.size(); ++i) {
+    std::vector<double> logs;
+    for (const auto& [j, log] : a[i]) {
+      const auto other = std::ranges::lower_bound(b[i], j, {}, &Row::value_type::first);
+      if (other != b[i].end() && other->first == j && std::isfinite(log - other->second))
+        logs.push_back(log - other->second);
+    }
+    if (logs.empty()) continue;
+    const auto middle = logs.begin() + logs.size() / 2;
+    std::ranges::nth_element(logs, middle);
+    medians.push_back(*middle);
+  }
+  return medians;
+}
+
+Triplets triplets(Terms::value_type C) {
+  Triplets found;
+  forEachEntry(C, [&](int i, int j, auto value) {
+    found.i.push_back(i);
+    found.j.push_back(j);
+    found.values.push_back(value);
+  });
+  return found;
 }
 
 std::vector<double> bilinearForms(Terms terms, DenseView<const Complex> weights, DenseView<const Complex> X,

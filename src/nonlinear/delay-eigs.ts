@@ -4,7 +4,7 @@
 // A vector of the linearization is a function on [−τ, 0], where τ is the longest delay, and its blocks are its Chebyshev
 // coefficients. The eigenfunctions are exp((λ − σ)θ)·x, and the inverted operator integrates, which adds one block.
 
-import { add, exp, mul, neg, ONE, real, scale, ZERO } from '../matrix/complex.js';
+import { abs, add, exp, mul, neg, ONE, real, scale, ZERO } from '../matrix/complex.js';
 import { entriesOf } from '../matrix/entries.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
 import { type Complex, finiteComplex } from '../matrix/scalar.js';
@@ -14,12 +14,15 @@ import { largest, range } from '../runtime/lists.js';
 import { anything, isRecord, nonNegative, readOptions } from '../runtime/options.js';
 import { pause, type Task } from '../runtime/task.js';
 import { solve } from './cork/cork.js';
-import { type Linearization, NO_TAIL, type Problem, pencilProblem, type Rule } from './cork/linearization.js';
-import { type SearchOptions, searchSchema, settingsOf } from './cork/options.js';
+import { type Linearization, NO_TAIL, type Problem, type Rule } from './cork/linearization.js';
+import { type SearchOptions, searchSchema } from './cork/options.js';
 import type { CorkResult } from './cork/result.js';
 import { Target } from './cork/target.js';
-import { sparseRow } from './problem/table.js';
-import { type Named, Terms, tropicalRange } from './problem/terms.js';
+import { LINEAR_NUDGE, nearest, requestOf } from './pencil-eigs.js';
+import type { Pencil } from './problem/pencil.js';
+import { equilibrated, relativeSizes, SOFT_ROWS, tropicalRange } from './problem/scaling.js';
+import { sparseRow, type Table } from './problem/table.js';
+import { type Named, Terms } from './problem/terms.js';
 
 /** The system E x′(t) = A0 x(t) + Σ matrix·x(t − tau). */
 export interface DelaySystem {
@@ -43,16 +46,25 @@ export function* delayEigsTask<const Options extends DelayEigsOptions = object>(
 ): Task<CorkResult<Options>> {
   const given = readOptions('delayEigs', options, { ...searchSchema, sigma: finiteComplex });
   const { inputs, taus } = readSystem(system);
-  using terms = new Terms(inputs);
+  using terms = Terms.capture(inputs);
   const delays = taus.map((tau, t) => (terms.norms[t] > 0 ? tau : 0));
   const longest = largest(delays);
   const { sigma = ZERO } = given;
   if (-sigma.re * longest > LARGEST_EXPONENT)
     throw rangeError('sigma.re', `above ${-LARGEST_EXPONENT / longest}, where exp(−τλ) overflows`, sigma.re);
 
-  const settings = settingsOf(given, { n: terms.n, count: longest > 0 ? Infinity : terms.n });
-  const problem = longest > 0 ? delayProblem(terms, delays, longest) : withoutDelay(terms);
-  return yield* solve(problem, new Target([sigma], settings.k), settings);
+  // Each delay that has an effect makes the degree infinite.
+  const request = requestOf(given, terms.n, longest > 0 ? Infinity : 1);
+  const { settings } = request;
+  const sizes = yield* relativeSizes(terms, SOFT_ROWS);
+  const least = tropicalRange([largest(sizes.filter((_, t) => t !== E_TERM)), sizes[E_TERM]]).least;
+  const linear = { scale: least, nudge: LINEAR_NUDGE, lowRank: false };
+  if (longest === 0) return yield* nearest('delayEigs', terms, withoutDelay(taus), linear, request);
+
+  const radius = abs(sigma) + Math.min(least, 1 / longest);
+  const magnitudes = delays.map((tau, t) => (t === E_TERM ? radius : Math.exp(-tau * sigma.re)));
+  using scaled = yield* equilibrated(terms, magnitudes);
+  return yield* solve(delayProblem(scaled, delays, longest), new Target([sigma], settings.k), settings);
 }
 
 /** The terms are A0, E and then the delayed matrices. */
@@ -82,17 +94,16 @@ function readSystem(system: unknown): { inputs: Named[]; taus: number[] } {
 }
 
 /** With no delay that has any effect, the problem is linear and has n eigenvalues at most. */
-function withoutDelay(terms: Terms): Problem {
-  const column = (ofE: Complex, ofOthers: Complex): Complex[][] =>
-    terms.norms.map((_, t) => [t === E_TERM ? ofE : ofOthers]);
-  const pencil = { a: column(ZERO, ONE), b: column(ONE, ZERO), M: [], N: [] };
-  return pencilProblem('delayEigs', terms, pencil, 1e-6 * tropicalRange(terms.norms.slice(0, 2)).least);
+function withoutDelay(taus: number[]): Pencil {
+  const column = (ofE: Complex, ofOthers: Complex): Table => taus.map((_, t) => [t === E_TERM ? ofE : ofOthers]);
+  return { a: column(ZERO, ONE), b: column(ONE, ZERO), M: [], N: [] };
 }
 
 function delayProblem(terms: Terms, taus: number[], longest: number): Problem {
   const weightsAt = (z: Complex): Complex[] => taus.map((tau, t) => (t === E_TERM ? neg(z) : exp(scale(z, -tau))));
   const linearization: Linearization = {
-    degree: 1,
+    // A random start needs two blocks.
+    degree: 2,
     grows: true,
     tail: NO_TAIL,
     at(sigma) {

@@ -1,20 +1,19 @@
 // Σ fₜ(λ)·Cₜ x = 0 in a region: approximate the functions, linearize, and search with CORK.
 
-import { distance, ONE } from '../matrix/complex.js';
+import { ONE } from '../matrix/complex.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
 import { type Complex, finiteComplex, isComplex } from '../matrix/scalar.js';
 import { typeError } from '../runtime/errors.js';
 import { anything, boolean, callback, isRecord, readOptions } from '../runtime/options.js';
 import { callUser, isThenable, type Task } from '../runtime/task.js';
 import { type Region, readRegion } from '../spectrum/region.js';
-import type { Shape } from '../spectrum/shapes.js';
-import { cover, TOLERABLE } from './approximation/cover.js';
+import { type Cut, gapTo, joined, type Shape } from '../spectrum/shapes.js';
+import { type Cell, cover } from './approximation/cover.js';
 import { toComplex } from './complex.js';
 import { cork } from './cork/cork.js';
 import { findTail, NO_TAIL, structured } from './cork/linearization.js';
-import { type SearchOptions, type Shifted, searchSchema, settingsOf, shiftList } from './cork/options.js';
-import type { Pair } from './cork/pairs.js';
-import { type CorkResult, emptyStats, type Outcome, resultOf } from './cork/result.js';
+import { recover, type SearchOptions, type Shifted, searchSchema, settingsOf, shiftList } from './cork/options.js';
+import { better, type CorkResult, emptyStats, type Outcome, resultOf } from './cork/result.js';
 import { OFFSET } from './cork/shifts.js';
 import { Target } from './cork/target.js';
 import { captureTerms, type LowRankFactors } from './problem/factored.js';
@@ -57,30 +56,37 @@ export function* nonlinearEigsTask<
 
   const weightsNear = (points: Complex[]): Task<Table> =>
     evaluate(complete ? [...functions, () => ONE] : functions, points);
-  const cells = yield* cover(weightsNear, terms, region);
-  const shifts = cells.length === 1 ? given.shifts : undefined;
-  const centres = [given.sigma ?? region.centre];
+  const target = new Target([given.sigma ?? region.centre], given.k);
   const stats = emptyStats(NAME);
-  const outcome: Outcome = { pairs: [] };
-  for (const { shape, pencil, error } of cells) {
+  const nothing: Outcome = { pairs: [] };
+
+  function* search({ shape, terms, pencil, degree, error }: Cell, divided?: () => Task<Outcome>): Task<Outcome> {
     const linearization = structured(pencil, given.lowRank === false ? NO_TAIL : yield* findTail(pencil, terms));
     const nudge = OFFSET * shape.radius;
-    const problem = { name: NAME, terms, linearization, weightsNear, nudge, mismatch: error, complete };
-    const { pairs, failure } = yield* cork(problem, new Target(centres, given.k, shape), settings, stats, shifts);
-    outcome.pairs = merged(outcome.pairs, pairs, shape);
-    outcome.failure ??= failure;
+    // A start in all the rational blocks would be mostly eigenvectors of the fit's poles, which cost steps to remove.
+    const startBlocks = Math.min(degree + 1, linearization.degree);
+    const problem = { startBlocks, name: NAME, terms, linearization, weightsNear, nudge, mismatch: error, complete };
+    const shifts = shape === region ? given.shifts : undefined;
+    const whole = yield* cork(problem, new Target(target.centres, given.k, shape), settings, stats, shifts);
+    // In a smaller cell the shift is nearer to the values, and the linearization is better conditioned.
+    return whole.failure?.inaccurate && divided ? better(whole, yield* divided()) : whole;
   }
-  return yield* resultOf(NAME, outcome, new Target(centres, given.k), settings, stats);
-}
 
-/** Adds one cell's pairs to the earlier ones. A value on the line between two cells is found in both, and counts once. */
-function merged(earlier: Pair[], found: Pair[], { radius }: Shape): Pair[] {
-  const unmatched = new Set(earlier);
-  const isNew = ({ value }: Pair): boolean => {
-    const twin = [...unmatched].find((pair) => distance(pair.value, value) <= TOLERABLE * radius);
-    return !twin || !unmatched.delete(twin);
-  };
-  return [...earlier, ...found.filter(isNew)];
+  function* divide(cut: Cut, visit: (half: Shape) => Task<Outcome>): Task<Outcome> {
+    recover(stats, 'divided-region');
+    const gap = (half: Shape): number => gapTo(half, target.centres[0]);
+    const [near, far] = gap(cut.low) <= gap(cut.high) ? [cut.low, cut.high] : [cut.high, cut.low];
+    const first = yield* visit(near);
+    // With k values that are nearer than all of the other half, that half needs no search.
+    const last = given.k === undefined ? undefined : target.sorted(first.pairs).at(given.k - 1);
+    if (last && target.distance(last.value) < gap(far) / 2) return first;
+    const second = yield* visit(far);
+    const [low, high] = near === cut.low ? [first, second] : [second, first];
+    return { pairs: joined(cut, low.pairs, high.pairs), failure: first.failure ?? second.failure };
+  }
+
+  const outcome = yield* cover(weightsNear, terms, region, { search, divide, nothing, counter: stats });
+  return yield* resultOf(NAME, outcome, target, settings, stats);
 }
 
 function readTerms(split: unknown): { inputs: Named[]; functions: Array<NonlinearTerm['f']> } {

@@ -13,14 +13,22 @@ import { anything, boolean, type Checked, isRecord, readOptions } from '../runti
 import type { Task } from '../runtime/task.js';
 import { circle } from '../spectrum/shapes.js';
 import { solve } from './cork/cork.js';
-import { findTail, NO_TAIL, type Problem, pencilProblem } from './cork/linearization.js';
-import { type SearchOptions, type Shifted, searchSchema, settingsOf, shiftList } from './cork/options.js';
+import { findTail, NO_TAIL, pencilProblem } from './cork/linearization.js';
+import {
+  type SearchOptions,
+  type Settings,
+  type Shifted,
+  searchSchema,
+  settingsOf,
+  shiftList,
+} from './cork/options.js';
 import type { CorkResult } from './cork/result.js';
 import { Target } from './cork/target.js';
 import { type PolynomialBasis, readBasis } from './problem/bases.js';
-import { blockSizes, degreeOf, linearPencil, type Pencil, rescaled } from './problem/pencil.js';
-import { sparseRow, type Table } from './problem/table.js';
-import { namedList, Terms, tropicalRange } from './problem/terms.js';
+import { blockSizes, degreeOf, linearPencil, type Pencil, rescaled, weightsNear } from './problem/pencil.js';
+import { equilibrated, relativeSizes, SOFT_ROWS, tropicalRange } from './problem/scaling.js';
+import { largestModuli, sparseRow, type Table } from './problem/table.js';
+import { namedList, Terms } from './problem/terms.js';
 
 /** The pencil whose first block row is [A₀ − λB₀, …], and whose other rows are (M − λN) ⊗ I. */
 export interface StructuredPencil {
@@ -51,8 +59,24 @@ export interface PolyeigsOptions extends SearchOptions, Shifted {
 
 const schema = { ...searchSchema, sigma: finiteComplex, shifts: shiftList };
 /** The first move of a shift, as a fraction of the size of the smallest eigenvalues. A linear pencil has more of them. */
-const [NUDGE, LINEAR_NUDGE] = [1e-4, 1e-6];
-type Given = Checked<typeof schema>;
+export const [NUDGE, LINEAR_NUDGE] = [1e-4, 1e-6];
+
+/** What is asked for: the values nearest `sigma`, or without it those nearest any shift. */
+interface Request {
+  settings: Settings;
+  centres: Complex[];
+  shifts?: Complex[];
+}
+
+/** It copies `v0`, so a task calls it before its first yield. */
+export function requestOf(given: Checked<typeof schema>, n: number, degree: number): Request {
+  const { sigma, shifts } = given;
+  return {
+    settings: settingsOf(given, { n, count: n && n * degree }),
+    centres: sigma ? [sigma] : (shifts ?? [ZERO]),
+    shifts,
+  };
+}
 
 export function* corkTask<const Options extends CorkOptions = object>(
   pencil: StructuredPencil,
@@ -67,9 +91,17 @@ export function* corkTask<const Options extends CorkOptions = object>(
   ensureTables(d, 'cork');
   const picks = (first: number): Table => range(2 * d).map((t) => sparseRow(d, [t - first, ONE]));
   const scalars = { a: picks(0), b: picks(d), M: readRelations(parts.M, 'M', d), N: readRelations(parts.N, 'N', d) };
-  using terms = new Terms([...A, ...B]);
-  const { least } = tropicalRange([largest(terms.norms.slice(0, d)), largest(terms.norms.slice(d))]);
-  return yield* nearest('cork', terms, scalars, { nudge: NUDGE * least, lowRank: given.lowRank ?? true }, given);
+  using terms = Terms.capture([...A, ...B]);
+  const request = requestOf(given, terms.n, d);
+  const sizes = yield* relativeSizes(terms, SOFT_ROWS);
+  // The ratio of the Aᵢ to the Bᵢ may be a power of the eigenvalues' scale, so T must not have grown much at it.
+  let { least: scale } = tropicalRange([largest(sizes.slice(0, d)), largest(sizes.slice(d))]);
+  const sizeAt = (weights: Complex[]): number => weights.reduce((sum, weight, t) => sum + abs(weight) * sizes[t], 0);
+  for (; scale > 1; scale /= 16) {
+    const [here, there] = weightsNear(scalars, [ZERO, { re: 0, im: scale }]).map(sizeAt);
+    if (!(here > 0) || there <= 16 * here) break;
+  }
+  return yield* nearest('cork', terms, scalars, { scale, nudge: NUDGE, lowRank: given.lowRank ?? true }, request);
 }
 
 export function* rationalKrylovTask<const Options extends RationalKrylovOptions = object>(
@@ -77,12 +109,13 @@ export function* rationalKrylovTask<const Options extends RationalKrylovOptions 
   options?: Options & RationalKrylovOptions,
 ): Task<CorkResult<Options>> {
   const given = readOptions('rationalKrylov', options, { ...schema, B: anything });
-  using terms = new Terms([
+  using terms = Terms.capture([
     [A, 'A'],
     [given.B === undefined ? SparseMatrix.identity(entriesOf(A, 'A').rows) : given.B, 'B'],
   ]);
-  const nudge = LINEAR_NUDGE * tropicalRange(terms.norms).least;
-  return yield* nearest('rationalKrylov', terms, linearPencil, { nudge, lowRank: false }, given);
+  const request = requestOf(given, terms.n, 1);
+  const scale = tropicalRange(yield* relativeSizes(terms, SOFT_ROWS)).least;
+  return yield* nearest('rationalKrylov', terms, linearPencil, { scale, nudge: LINEAR_NUDGE, lowRank: false }, request);
 }
 
 export function* polyeigsTask<const Options extends PolyeigsOptions = object>(
@@ -93,30 +126,35 @@ export function* polyeigsTask<const Options extends PolyeigsOptions = object>(
   const inputs = namedList(coefficients, 'coefficients', 2);
   ensureTables(inputs.length, 'polyeigs');
   const { pencil, home } = readBasis(given.basis, inputs.length - 1);
-  using terms = new Terms(inputs);
+  using terms = Terms.capture(inputs);
+  const request = requestOf(given, terms.n, degreeOf(pencil));
 
   // The first scaling is a guess, which the first Ritz values correct.
   const centre = given.sigma ?? given.shifts?.[0] ?? ZERO;
-  const scale = home.length > 0 ? largest(home.map(abs)) : tropicalRange(terms.norms).least;
+  const scale = home.length > 0 ? largest(home.map(abs)) : tropicalRange(yield* relativeSizes(terms, SOFT_ROWS)).least;
   const radius = abs(centre) / 2 || scale;
   const points = home.length > 0 ? [centre, ...home] : circle(centre, radius, 3);
   const balanced = rescaled(pencil, blockSizes(pencil, points));
-  return yield* nearest('polyeigs', terms, balanced, { nudge: NUDGE * scale, radius, lowRank: true }, given);
+  return yield* nearest('polyeigs', terms, balanced, { scale, nudge: NUDGE, radius, lowRank: true }, request);
 }
 
-/** The eigenvalues nearest `sigma`, or without it those nearest any shift. */
-function* nearest<Options>(
+/**
+ * The eigenpairs of a pencil of fixed degree. `scale` is a guess at the modulus of the
+ * smaller eigenvalues, and `nudge` the fraction of it by which a shift is first moved.
+ */
+export function* nearest<Options>(
   name: string,
-  terms: Terms,
+  givenTerms: Terms,
   pencil: Pencil,
-  { nudge, radius, lowRank }: Pick<Problem, 'nudge' | 'radius'> & { lowRank: boolean },
-  given: Given,
+  { scale, nudge, radius, lowRank }: { scale: number; nudge: number; radius?: number; lowRank: boolean },
+  { settings, centres, shifts }: Request,
 ): Task<CorkResult<Options>> {
-  const settings = settingsOf(given, { n: terms.n, count: terms.n * degreeOf(pencil) });
-  const centres: Complex[] = given.sigma ? [given.sigma] : (given.shifts ?? [ZERO]);
+  const weights = circle(centres[0], scale, 3).flatMap((z) => weightsNear(pencil, [z]));
+  using terms = yield* equilibrated(givenTerms, largestModuli(weights));
   const tail = lowRank ? yield* findTail(pencil, terms) : NO_TAIL;
-  const problem = { ...pencilProblem(name, terms, pencil, nudge, tail), radius };
-  return yield* solve(problem, new Target(centres, settings.k), settings, given.shifts);
+  const farthest = Math.max(scale, tropicalRange(yield* relativeSizes(terms, 1)).greatest);
+  const problem = { ...pencilProblem(name, terms, pencil, nudge * scale, tail), radius, farthest };
+  return yield* solve(problem, new Target(centres, settings.k), settings, shifts);
 }
 
 function ensureTables(d: number, name: string): void {

@@ -90,7 +90,8 @@ export function polygon(vertices: Complex[]): Shape {
   return { centre, radius: largest(vertices.map((z) => distance(z, centre))), edge, nearest, hull: vertices };
 }
 
-function extent(points: Complex[], part: keyof Complex): [number, number] {
+/** The least and the greatest real or imaginary part. */
+export function extent(points: Complex[], part: keyof Complex): [number, number] {
   return [cheapest(points, (z) => z[part])[part], cheapest(points, (z) => -z[part])[part]];
 }
 
@@ -103,18 +104,47 @@ function clipped(vertices: Complex[], height: (z: Complex) => number): Complex[]
   });
 }
 
-/** Cuts a part of `region` across its longer side, and off its centre, where a symmetric problem has eigenvalues. */
-export function halves({ hull }: Shape, region: Shape): Shape[] {
+/** Two halves of a shape, which overlap where `axis` is between `from` and `to`. */
+export interface Cut {
+  axis: keyof Complex;
+  from: number;
+  to: number;
+  low: Shape;
+  high: Shape;
+}
+
+/** Where the overlap lies across a shape: off its centre, where a symmetric problem has eigenvalues. */
+const OVERLAP = [0.4471, 0.4871];
+
+export function longerAxis({ hull }: Shape): keyof Complex {
   const [x, y] = [extent(hull, 're'), extent(hull, 'im')];
-  const [part, [from, to]] = x[1] - x[0] >= y[1] - y[0] ? (['re', x] as const) : (['im', y] as const);
-  const cut = from + 0.4871 * (to - from);
-  return [1, -1].map((side) => {
-    const piece = polygon(clipped(hull, (z) => side * (z[part] - cut)));
+  return x[1] - x[0] >= y[1] - y[0] ? 're' : 'im';
+}
+
+/** Cuts a part of `region` across an axis. */
+export function cutAcross(shape: Shape, region: Shape, axis = longerAxis(shape)): Cut {
+  const [least, most] = extent(shape.hull, axis);
+  const [from, to] = OVERLAP.map((share) => least + share * (most - least));
+  const half = (height: (z: Complex) => number): Shape => {
+    const piece = polygon(clipped(shape.hull, height));
     return {
       ...piece,
       centre: region.nearest(piece.centre),
       edge: (t) => region.nearest(piece.edge(t)),
       nearest: (z) => region.nearest(piece.nearest(z)),
     };
-  });
+  };
+  return { axis, from, to, low: half((z) => to - z[axis]), high: half((z) => z[axis] - from) };
+}
+
+/**
+ * One list from those of the two halves. Both hold the values in the overlap, each with its own errors. So the line
+ * that gives each value its owner is drawn through the widest gap between them, where no error can cross it.
+ */
+export function joined<T extends { value: Complex }>({ axis, from, to }: Cut, low: T[], high: T[]): T[] {
+  const shared = [...low, ...high].map(({ value }) => value[axis]).filter((x) => x > from && x < to);
+  const places = [from, ...shared.sort((a, b) => a - b), to];
+  const i = cheapest(range(places.length - 1), (i) => places[i] - places[i + 1]);
+  const line = places[i] / 2 + places[i + 1] / 2;
+  return [...low.filter(({ value }) => value[axis] < line), ...high.filter(({ value }) => value[axis] >= line)];
 }

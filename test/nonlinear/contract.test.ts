@@ -115,7 +115,9 @@ it('captures its input when it is called, and does not change it', async () => {
     ]),
   ];
   const shifts = [2.1];
-  const pending = [promised.polyeig([K, M]), promised.polyeigs([K, M], { k: 1, shifts })];
+  const v0 = [1, 1];
+  const pending = [promised.polyeig([K, M]), promised.polyeigs([K, M], { k: 1, shifts, v0 })];
+  v0.fill(NaN);
   K.data.fill(NaN);
   shifts[0] = 100;
   for (const { values } of await Promise.all(pending)) expect(values.get(0).re).toBeCloseTo(4, 12);

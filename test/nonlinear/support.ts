@@ -4,7 +4,9 @@ import { isNormalized, matrixOf } from '../support/algebra.js';
 import { randomMatrix } from '../support/random.js';
 import { distance, toComplex } from '../support/spectrum.js';
 
-const { add, div, exp, I, log, mul, pow, sub } = complex;
+export { scalarDelayRoots } from './cases.js';
+
+const { add, div, mul, pow, sub } = complex;
 
 export const modulus = (z) => Math.hypot(z.re, z.im);
 export const range = (count) => Array.from({ length: count }, (_, i) => i);
@@ -76,16 +78,6 @@ export function repeated(input, count) {
   const n = A.rows;
   const same = (i, j) => Math.floor(i / n) === Math.floor(j / n);
   return matrixOf(count * n, count * n, A.dtype, (i, j) => (same(i, j) ? A.get(i % n, j % n) : 0));
-}
-
-/** The roots of λ = a + b·exp(−λ), which are a + W(b·exp(−a)) on the branches of Lambert's function, for b > 0. */
-export function scalarDelayRoots(a, b, branches) {
-  return range(2 * branches + 1).map((index) => {
-    const target = add(Math.log(b) - a, mul(2 * Math.PI * (index - branches), I));
-    let w = index === branches ? toComplex(target.re > 1 ? target.re : exp(target).re / 2) : sub(target, log(target));
-    for (let step = 0; step < 60; step++) w = sub(w, div(sub(add(w, log(w)), target), add(1, div(1, w))));
-    return add(a, w);
-  });
 }
 
 /** tri(−1, 2, −1) and its eigenvalues. */

@@ -7,12 +7,13 @@ import type { Shape } from '../../spectrum/shapes.js';
 import { gradedBasis, type Recurrence } from '../problem/bases.js';
 import { degreeOf, type Pencil, recombined } from '../problem/pencil.js';
 import { minusMultiple, sparseRow, type Table } from '../problem/table.js';
-import type { Terms } from '../problem/terms.js';
 import { aaa, type Barycentric } from './aaa.js';
 import type { Samples } from './samples.js';
 
 export interface Approximation {
   pencil: Pencil;
+  /** How many of its blocks, the first, are polynomials. */
+  degree: number;
   /** Its largest relative error. */
   error: number;
   /** The terms whose functions are not polynomials. */
@@ -24,23 +25,25 @@ export interface Approximation {
 /** Polynomials up to this degree are kept exact. */
 const EXACT_DEGREE = 8;
 
-export function* approximate(samples: Samples, { matrices }: Terms, region: Shape): Task<Approximation> {
+/** The terms that are `omitted`, and those that are below the rounding errors, count as zero. */
+export function* approximate(samples: Samples, region: Shape, omitted: number[] = []): Task<Approximation> {
   const newton = newtonBasis(samples);
   const fits: Array<{ coefficients: Complex[]; error: number } | undefined> = [];
-  for (const [t, { norm1 }] of matrices.entries()) {
+  for (const t of range(samples.peaks.length)) {
     yield* pause();
-    fits.push(norm1 === 0 ? { coefficients: [], error: 0 } : interpolate(samples, t, newton));
+    const isZero = omitted.includes(t) || samples.isNegligible(t);
+    fits.push(isZero ? { coefficients: [], error: 0 } : interpolate(samples, t, newton));
   }
   const coefficients = fits.map((fit) => fit?.coefficients ?? []);
   const degree = Math.max(1, largest(coefficients.map(({ length }) => length)) - 1);
   const polynomial = recombined(gradedBasis(newton.steps.slice(0, degree), []).pencil, coefficients);
   const error = largest(fits.map((fit) => fit?.error ?? 0));
   const others = range(fits.length).filter((t) => !fits[t]);
-  if (others.length === 0) return { pencil: polynomial, error, rational: others };
+  if (others.length === 0) return { pencil: polynomial, degree, error, rational: others };
 
   const form = yield* aaa(samples, others, region);
   const pencil = withRationalBlocks(polynomial, form, others);
-  return { pencil, error: Math.max(error, form.error), rational: others, pole: form.pole };
+  return { pencil, degree, error: Math.max(error, form.error), rational: others, pole: form.pole };
 }
 
 interface NewtonBasis {

@@ -1,47 +1,123 @@
-// Covers a region by cells, on each of which the functions have a good approximation. One cell usually does. More are
-// needed where a function oscillates a great deal, or where the problem's size varies by so many orders that rounding
-// errors from one side would swamp the other.
 import type { Complex } from '../../matrix/scalar.js';
 import { codedError, describe } from '../../runtime/errors.js';
+import { cheapest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
-import { halves, type Shape } from '../../spectrum/shapes.js';
+import { type Cut, cutAcross, longerAxis, type Shape } from '../../spectrum/shapes.js';
+import { equilibrated } from '../problem/scaling.js';
 import type { Terms } from '../problem/terms.js';
 import { type Approximation, approximate } from './approximate.js';
-import { type Evaluate, Samples } from './samples.js';
-import { screen } from './screening.js';
+import { isEmpty, withoutGrowthOf } from './exclusion.js';
+import { type Evaluate, edgeValues, Samples, usualSizes } from './samples.js';
+import { isAnalyticAt, screen } from './screening.js';
 
 export interface Cell extends Approximation {
   shape: Shape;
+  /** Equilibrated for this cell. */
+  terms: Terms;
+}
+
+/** What is done with the cells. */
+export interface Visitor<T> {
+  /** `divided` gets the outcome for the cell's halves, where it may be cut, for a search that has lost accuracy. */
+  search(cell: Cell, divided?: () => Task<T>): Task<T>;
+  /** The outcome for a cell that holds no eigenvalue. */
+  nothing: T;
+  /** The outcome for a cell that is cut in two, given the means to get that of either half. */
+  divide(cut: Cut, visit: (half: Shape) => Task<T>): Task<T>;
+  counter: { factorizations: number };
 }
 
 /** With more error than this, Newton's method could not be trusted to lead from each approximate value to its own. */
-export const TOLERABLE = 1e-7;
-/** A cell whose problem varies more in size than this would lose too many digits where it is small. */
+const TOLERABLE = 1e-7;
+/** A cell whose rows vary more in size than this would lose too many digits where they are small. */
 const WIDEST_SPREAD = 1e5;
-/** Bounds on the work for a function that no cell can fit. */
-const MAX_DEPTH = 8;
-const MAX_CELLS = 100;
+/** How many cuts on the way to one cell may be of no evident use, before the function is taken to have no fit. */
+const MAX_BLIND_CUTS = 8;
+/** What a cut counts as if it follows a failed search, which costs more than a fit, or only samples, which cost less. */
+const [SEARCH_COST, SPREAD_COST] = [4, 1 / 4];
+/** Bounds the work: it is about a minute for a small problem. */
+const MAX_CELLS = 2000;
+/** A cut is of use if it takes the logarithm of the spread down to this fraction. A half would be ideal. */
+const GAIN = 0.75;
 
-export function* cover(evaluate: Evaluate, terms: Terms, region: Shape): Task<Cell[]> {
-  const cells: Cell[] = [];
+/** What a cell knows of those from which it was cut. */
+interface History {
+  blindCuts: number;
+  spread: number;
+  poleSeen: boolean;
+}
 
-  function* visit(shape: Shape, depth: number, poleSeen: boolean): Task<void> {
-    const samples = yield* Samples.of(evaluate, terms, shape);
-    const divisible = depth < MAX_DEPTH && cells.length < MAX_CELLS;
-    const fit = divisible && samples.spread > WIDEST_SPREAD ? undefined : yield* approximate(samples, terms, shape);
-    if (fit && !fit.pole && fit.error <= TOLERABLE) {
-      cells.push({ ...fit, shape });
-      return;
+export function* cover<T>(evaluate: Evaluate, given: Terms, region: Shape, visitor: Visitor<T>): Task<T> {
+  let cells = 0;
+  yield* screen(evaluate, region);
+  return yield* visit(region, { blindCuts: 0, spread: Infinity, poleSeen: false });
+
+  function* visit(shape: Shape, history: History): Task<T> {
+    if (++cells > MAX_CELLS) {
+      const reason = `The functions vary too much over the region: ${MAX_CELLS} parts do not cover it`;
+      throw codedError('ERR_NO_APPROXIMATION', `${reason}. Choose a smaller region.`);
+    }
+    const table = yield* edgeValues(evaluate, shape);
+    const sizes = usualSizes(table);
+    using terms = yield* equilibrated(given, sizes);
+    const samples = yield* Samples.of(evaluate, terms, shape, table);
+    const [spread, oscillating] = [samples.spread(), yield* samples.oscillating()];
+    const divisible = history.blindCuts < MAX_BLIND_CUTS;
+    const divide = (cut: Cut, blind: number, poleSeen = false): Task<T> => {
+      // The halves get their own scaling.
+      terms[Symbol.dispose]();
+      return visitor.divide(cut, (half) => visit(half, { blindCuts: history.blindCuts + blind, spread, poleSeen }));
+    };
+
+    if (divisible && (spread > WIDEST_SPREAD || oscillating.length > 0)) {
+      if (yield* isExcluded(terms, samples, shape, sizes, oscillating)) return visitor.nothing;
+      if (!(spread > WIDEST_SPREAD)) return yield* divide(cutAcross(shape, region), 0);
+      return yield* divide(cutForSpread(samples, shape, spread), spread < history.spread / 2 ? 0 : SPREAD_COST);
+    }
+    const fit = yield* approximate(samples, shape);
+    if (!fit.pole && fit.error <= TOLERABLE) {
+      const divided = (): Task<T> => divide(cutAcross(shape, region), SEARCH_COST);
+      return yield* visitor.search({ ...fit, shape, terms }, divisible ? divided : undefined);
     }
     // The poles of a poor fit mean nothing. One of a good fit is believed when a smaller cell has one too.
-    const pole = fit && fit.error <= TOLERABLE / 100 ? fit.pole : undefined;
-    if (fit && (!divisible || (pole && poleSeen))) throw failure(fit, pole, shape);
-    for (const half of halves(shape, region)) yield* visit(half, depth + 1, pole !== undefined);
+    const isCredible = fit.pole && fit.error <= TOLERABLE / 100;
+    const pole = isCredible && !(yield* isAnalyticAt(evaluate, fit, shape.radius / 100, region)) ? fit.pole : undefined;
+    if (!divisible || (pole && history.poleSeen)) throw failure(fit, pole, shape);
+    return yield* divide(cutAcross(shape, region), 1, pole !== undefined);
   }
 
-  yield* screen(evaluate, region);
-  yield* visit(region, 0, false);
-  return cells;
+  /** Across the longer side, unless the rows' sizes vary along the other. */
+  function cutForSpread(samples: Samples, shape: Shape, spread: number): Cut {
+    const [usual, other] = [
+      cutAcross(shape, region),
+      cutAcross(shape, region, longerAxis(shape) === 're' ? 'im' : 're'),
+    ];
+    const helps = ({ axis, from, to }: Cut): boolean => {
+      const sides = [samples.edge.filter(({ z }) => z[axis] < to), samples.edge.filter(({ z }) => z[axis] > from)];
+      return from < to && sides.some((side) => side.length > 0 && samples.spread(side) < spread ** GAIN);
+    };
+    return !helps(usual) && helps(other) ? other : usual;
+  }
+
+  /** The bound holds for analytic functions, so those that are tame enough for a fit must show no pole. */
+  function* isExcluded(
+    terms: Terms,
+    samples: Samples,
+    shape: Shape,
+    sizes: number[],
+    oscillating: number[],
+  ): Task<boolean> {
+    const all = range(sizes.length);
+    const isSteep = (t: number): boolean => samples.peaks[t] > Math.sqrt(WIDEST_SPREAD) * sizes[t];
+    const wild = all.filter((t) => oscillating.includes(t) || isSteep(t));
+    const dominant = cheapest(all, (t) => -sizes[t] * terms.norms[t]);
+    const table = wild.includes(dominant)
+      ? yield* withoutGrowthOf(dominant, evaluate, samples, shape)
+      : [...samples.edge, ...samples.inner].map(({ values }) => values);
+    if (!(yield* isEmpty(terms, table, visitor.counter))) return false;
+    const { pole, error } = yield* approximate(samples, shape, wild);
+    return !pole && error <= TOLERABLE;
+  }
 }
 
 function failure({ rational }: Approximation, pole: Complex | undefined, { centre }: Shape): Error {

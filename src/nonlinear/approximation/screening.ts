@@ -1,14 +1,18 @@
 // Quick checks for the two usual reasons why a function cannot be approximated. The approximation would fail without
 // them too, but slowly, and with a vaguer message.
-import { abs, add, distance, mul, polar, sub } from '../../matrix/complex.js';
+
+import { abs, add, distance, dot, mul, polar, sub } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { codedError, describe } from '../../runtime/errors.js';
-import { cheapest, range } from '../../runtime/lists.js';
+import { cheapest, largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
-import { gapTo, interior, type Shape, turns } from '../../spectrum/shapes.js';
+import { circle, gapTo, interior, type Shape, turns } from '../../spectrum/shapes.js';
+import type { Approximation } from './approximate.js';
 import type { Evaluate } from './samples.js';
 
 const POINTS = 240;
+/** Enough for the trapezoidal rule to be exact to rounding on a small circle. */
+const CIRCLE_POINTS = 32;
 
 export function* screen(evaluate: Evaluate, region: Shape): Task<void> {
   yield* ensureComplexDerivative(evaluate, region);
@@ -22,6 +26,27 @@ export function* screen(evaluate: Evaluate, region: Shape): Task<void> {
     const i = cheapest(range(table.length), (i) => -excess(i));
     if (excess(i) > step(i) / 20) yield* ensureNoJump(evaluate, region, t, places[i]);
   }
+}
+
+/**
+ * Whether the pole of a fit comes from rounding alone. The integrals of f(z)·(z − pole)ᵏ round it then vanish, to the
+ * accuracy of the functions. It cannot be told where the circle leaves the region.
+ */
+export function* isAnalyticAt(
+  evaluate: Evaluate,
+  { pole, error }: Approximation,
+  radius: number,
+  region: Shape,
+): Task<boolean> {
+  const points = pole ? circle(pole, radius, CIRCLE_POINTS) : [];
+  if (points.some((z) => gapTo(region, z) > 0)) return false;
+  const table = yield* evaluate(points);
+  return range(table[0].length).every((t) => {
+    const values = table.map((row) => row[t]);
+    const noise = 100 * Math.max(error, Number.EPSILON) * CIRCLE_POINTS * largest(values.map(abs));
+    const powers = (k: number): Complex[] => turns(CIRCLE_POINTS).map((turn) => polar(1, 2 * Math.PI * k * turn));
+    return range(CIRCLE_POINTS / 4).every((k) => abs(dot(values, powers(k + 1))) <= noise);
+  });
 }
 
 /** Bisects one step along the edge. A function that is continuous there loses its step on the way. */

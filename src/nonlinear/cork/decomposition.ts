@@ -1,7 +1,9 @@
 // The handle of a native CORK quadruple. See native/cork/decomposition.h.
+
 import { add, distance, isFiniteComplex, sub } from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
+import { fillRandom } from '../../operators/vectors.js';
 import { Handle, kernel } from '../../runtime/kernel.js';
 import type { Task } from '../../runtime/task.js';
 import { complexMatrix, pack } from '../problem/table.js';
@@ -42,9 +44,11 @@ export const errorOf = ({ condition, estimate, span, noise }: Ritz): number =>
 /** Whether a value has two digits that stand out from the rounding errors, which scatter infinite eigenvalues over the far plane. */
 export const isResolved = ({ noise, span }: Ritz): boolean => noise <= 0.01 * span;
 
-/** A badly conditioned value is driven further, since a small residual says little about it. */
-export const hasConverged = ({ estimate, condition }: Ritz, tol: number): boolean =>
-  estimate <= Number.EPSILON || (estimate <= tol && estimate * condition <= 10 * tol);
+/** The factor by which its estimate must yet fall. A small residual says little about a badly conditioned value. */
+export const excess = ({ estimate, condition }: Ritz, tol: number): number =>
+  estimate / Math.max(Number.EPSILON, tol * Math.min(1, 10 / condition) || 0);
+
+export const hasConverged = (ritz: Ritz, tol: number): boolean => excess(ritz, tol) <= 1;
 
 /** All but the factors: the terms, Q with room to grow, U in three copies at a restart, the Schur form, the answer. */
 export function workspaceBytes(
@@ -100,10 +104,20 @@ export class Decomposition extends Handle {
     return this.sizes.vectors === this.sizes.size;
   }
 
-  /** Begins a Krylov sequence beside the locked vectors, from φ(σ) ⊗ q with q given or random. */
-  *start(pole: Pole, q: Float64Array | undefined, seed: number, stream: number): Task<void> {
+  /** Begins a Krylov sequence from φ(σ) ⊗ q, which is an eigenvector if q is one and σ its value. */
+  *startFrom(q: Float64Array, pole: Pole): Task<void> {
     const { degree } = this.sizes;
-    this.sizes = yield* start(this, pole.rule(degree).phi.subarray(0, 2 * degree), q, seed, stream);
+    this.sizes = yield* start(this, pole.rule(degree).phi.subarray(0, 2 * degree), q, 0, 0);
+  }
+
+  /**
+   * Begins one beside the locked vectors, from g ⊗ q with q and the first `blocks` entries of g random. With φ(σ) for
+   * g, a value would have almost no share if another with the same vector were near σ.
+   */
+  *start(blocks: number, seed: number, sequence: number): Task<void> {
+    const g = new Float64Array(2 * this.sizes.degree);
+    yield* fillRandom(g.subarray(0, 2 * blocks), seed % 2 ** 31, 2 * sequence + 1);
+    this.sizes = yield* start(this, g, undefined, seed, 2 * sequence);
   }
 
   *step(pole: Pole): Task<void> {

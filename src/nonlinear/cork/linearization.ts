@@ -2,15 +2,12 @@
 
 import { dot, isZero } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
-import { type Handle, kernel } from '../../runtime/kernel.js';
 import { range } from '../../runtime/lists.js';
 import { pause, type Task } from '../../runtime/task.js';
 import type { Completion } from '../problem/factored.js';
 import { blockSizes, degreeOf, eliminate, firstRowAt, type Pencil, rescaled, weightsNear } from '../problem/pencil.js';
 import { minusCombination, type Table } from '../problem/table.js';
-import type { Terms } from '../problem/terms.js';
-
-const usedColumns = kernel<[terms: Handle[]], Int32Array>('cork.usedColumns');
+import { type Terms, usedColumns } from '../problem/terms.js';
 
 /**
  * Algorithm 2 of the report in scalars. Block i of (A − σB)⁻¹B y is Σⱼ G[i][j]·yⱼ + phi[i]·x, where
@@ -45,6 +42,8 @@ export interface Linearization {
   tail: Tail;
   /** Undefined where the rows below the first are singular. */
   at(sigma: Complex): ShiftedPencil | undefined;
+  /** The same for terms that have only these columns of the present ones. */
+  restrictedTo?(kept: Int32Array): Linearization;
   /** The same problem, scaled for eigenvalues like the given points, or undefined if its scaling suits them. */
   balancedFor?(points: Complex[]): Linearization | undefined;
 }
@@ -53,16 +52,21 @@ export interface Linearization {
 export interface Problem {
   /** The solver, for messages. */
   name: string;
+  /** In the coordinates of the search. */
   terms: Terms;
   linearization: Linearization;
   /** The user's own fₜ at some points that lie close together, up to a common factor that is smooth there. */
   weightsNear(points: Complex[]): Task<Table>;
   /** A guess at a distance that is small beside the spacing of the eigenvalues, but not negligible. */
   nudge: number;
+  /** A distance beyond which a shift need not be moved to be clear of any cluster. Default: 1e5 nudges. */
+  farthest?: number;
   /** How far from the target the eigenvalues lie for which the linearization is scaled. Default: 1. */
   radius?: number;
   /** The relative error with which the linearization represents the fₜ, where it is not exact. */
   mismatch?: number;
+  /** The blocks in which the first start vector is random. Default: all. */
+  startBlocks?: number;
   /** Present when unknowns were added after the user's. */
   complete?: Completion;
 }
@@ -96,6 +100,11 @@ export function structured(pencil: Pencil, tail: Tail): Linearization {
       const firstRow = firstRowAt(pencil, sigma);
       const rule = { E: firstRow.map((row, t) => minusCombination(pencil.b[t], row, G)), G, phi };
       return { weights: firstRow.map((row) => dot(row, phi)), rule: () => rule };
+    },
+    restrictedTo(kept) {
+      const used = new Set(tail.columns);
+      const columns = kept.map((_, j) => j).filter((j) => used.has(kept[j]));
+      return structured(pencil, { ...tail, columns });
     },
     balancedFor(points) {
       const sizes = blockSizes(pencil, points);

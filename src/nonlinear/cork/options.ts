@@ -37,6 +37,14 @@ export interface CorkStats extends Omit<IterationStats, 'method'> {
   basisBytes: number;
 }
 
+/** The fallbacks of a search. */
+type Recovery = 'moved-shift' | 'rescaled' | 'newton' | 'larger-basis' | 'shared-null-space' | 'divided-region';
+
+/** Records that a fallback has run, once however often it does. */
+export function recover({ recoveries }: CorkStats, name: Recovery): void {
+  if (!recoveries.includes(name)) recoveries.push(name);
+}
+
 const { method: _, ...shared } = iterationSchema;
 export const searchSchema = { ...shared, keep: integer(1), maxRestarts: integer(0) };
 

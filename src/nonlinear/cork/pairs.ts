@@ -1,24 +1,31 @@
 // From Ritz pairs of the linearization to eigenpairs of the user's own problem.
+
 import { normalizeColumns } from '../../dense/algebra.js';
 import { columnsOf } from '../../matrix/columns.js';
 import { abs, add, distance, div, isFiniteComplex, isZero, ONE, real, scale, sub, ZERO } from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { dot, norm, subtractMultiple } from '../../operators/vectors.js';
+import { largest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { gapTo, inward } from '../../spectrum/shapes.js';
 import { minusMultiple, pack } from '../problem/table.js';
 import { type Decomposition, errorOf, hasConverged, isResolved, type Ritz } from './decomposition.js';
 import type { Problem } from './linearization.js';
-import type { Shifts } from './shifts.js';
+import { recover } from './options.js';
+import { CREDIBLE, type Shifts } from './shifts.js';
 import { ERROR_MARGIN, type Target } from './target.js';
 
 export interface Pair {
   value: Complex;
-  /** One column of norm 1. */
+  /** One column of norm 1, in the coordinates of the search. */
   vector: Matrix;
-  /** The backward error. */
+  /** The same in the user's coordinates. */
+  given: Matrix;
+  /** The backward error in the user's coordinates. */
   residual: number;
+  /** The larger of that and the row-wise backward error in those of the search, which scaling cannot flatter. */
+  error: number;
   /** The backward error that rounding the value alone causes. It matters where the fₜ change fast. */
   floor: number;
 }
@@ -36,7 +43,7 @@ const PARALLEL = 1 - 1e-10;
 /** A backward error or a size may be this much worse than usual before it counts as a failure or as zero. */
 const FOUR_DIGITS = 1e4;
 
-const meets = ({ residual, floor }: Pair, tol: number): boolean => residual <= tol + floor;
+const meets = ({ error, floor }: Pair, tol: number): boolean => error <= tol + floor;
 
 function* areParallel(a: Pair, b: Pair): Task<boolean> {
   return abs(yield* dot.complex128(a.vector.data, b.vector.data)) > PARALLEL;
@@ -93,32 +100,58 @@ export class Extraction {
     return any;
   }
 
+  /**
+   * Tells the target how far rounding errors can have moved the k-th value, and returns whether that is news. It waits
+   * for the value to converge, or if it is `urgent` only to be credible.
+   */
+  *measureLast(wanted: Ritz[], urgent: boolean): Task<boolean> {
+    const { target } = this;
+    const last = wanted.length === target.k ? wanted.at(-1) : undefined;
+    if (!last || !(hasConverged(last, this.tol) || (urgent && last.estimate < CREDIBLE))) return false;
+    if (target.last && distance(target.last.value, last.value) <= target.slack(last)) return false;
+    this.length = target.region?.radius ?? last.span;
+    const vector = yield* this.krylov.ritzVector(last);
+    const uncertainty = yield* this.uncertainty(target.region?.nearest(last.value) ?? last.value, vector);
+    // A value that is resolved keeps two digits.
+    target.last = { value: last.value, error: Math.min(last.noise + uncertainty || 0, last.span / 100) };
+    return true;
+  }
+
   /** Without `earlier` pairs of a result for it to join, the pair is taken as it stands. */
   private *pairOf(ritz: Ritz, wanted: Ritz[], earlier?: Pair[]): Task<Pair | undefined> {
     const { problem, target, tol } = this;
-    // First-order noise is far too large for the copies of a defective value, and a region holds no infinite one.
-    const isCopy = (other: Ritz): boolean =>
-      other !== ritz && isResolved({ ...ritz, noise: distance(other.value, ritz.value) });
-    if (!isResolved(ritz) && !(target.region && wanted.some(isCopy))) return undefined;
+    // A value that drowns in rounding errors may be infinite, unless it is in a region.
+    if (!isResolved(ritz) && !(target.region && earlier)) return undefined;
     this.length = target.region?.radius ?? Math.max(target.extent(wanted), ritz.span, problem.nudge * 1e-6);
     let pair = yield* this.measure(ritz.value, yield* this.krylov.ritzVector(ritz));
 
     // A stiff problem has small backward errors even for poor values, so their own errors count as well.
     const unit = target.region?.radius ?? ritz.span;
     const error = ritz.noise + (problem.mismatch ?? 0) * unit;
-    if (earlier && !(meets(pair, tol) && error <= ACCURACY * tol * unit))
-      pair = yield* this.newton(pair, Math.max(LEAST_STEP, ACCURACY * tol) * unit + ACCURACY * error);
+    if (earlier && !(meets(pair, tol) && error <= ACCURACY * tol * unit)) {
+      const start = pair;
+      const trustRadius = Math.max(LEAST_STEP, ACCURACY * tol) * unit + Math.min(ACCURACY * error, unit);
+      pair = yield* this.newton(start, trustRadius);
+      // Newton's method must vouch for such a value, unless it is one of the copies of a defective one: it does not
+      // converge on those, and first-order estimates of their errors are far too large.
+      const isCopy = (other: Ritz): boolean =>
+        other !== ritz && isResolved({ ...ritz, noise: distance(other.value, ritz.value) });
+      const isVouchedFor = pair !== start && isResolved({ ...ritz, noise: distance(pair.value, start.value) });
+      if (!isResolved(ritz) && !isVouchedFor && !wanted.some(isCopy)) return undefined;
+    }
     return meets(pair, tol) ? yield* this.orthogonalize(pair, earlier ?? []) : undefined;
   }
 
   /** The pair with its backward error. A value that rounding left just outside the region is put on its edge. */
   private *measure(value: Complex, vector: Matrix): Task<Pair> {
-    if (this.problem.complete) yield* this.problem.complete(vector.data);
+    const { terms, complete } = this.problem;
+    const given = yield* terms.toGiven(complete ? columnsOf(vector, [0]) : vector);
+    if (complete) yield* complete(given.data);
     const inside = this.target.region?.nearest(value) ?? value;
-    const pair = yield* this.withResidual(inside, vector);
+    const pair = yield* this.withErrors(inside, vector, given);
     if (meets(pair, this.tol) || distance(inside, value) === 0) return pair;
-    const unmoved = yield* this.withResidual(value, vector);
-    return unmoved.residual < pair.residual ? unmoved : pair;
+    const unmoved = yield* this.withErrors(value, vector, given);
+    return unmoved.error < pair.error ? unmoved : pair;
   }
 
   /**
@@ -128,7 +161,11 @@ export class Extraction {
   private *newton(start: Pair, trustRadius: number): Task<Pair> {
     const { shifts, tol } = this;
     let pair = start;
-    for (let step = 0; step < NEWTON_STEPS && (step === 0 || !meets(pair, tol)); step++) {
+    recover(shifts.stats, 'newton');
+    // The error after a step is about the square of that step, on the scale of the values.
+    let change = Infinity;
+    const isDone = (): boolean => meets(pair, tol) && change <= Math.sqrt(tol) * this.length;
+    for (let step = 0; step < NEWTON_STEPS && !isDone(); step++) {
       const { weights, slopes } = yield* this.expansion(pair.value);
       // At an exact eigenvalue the vector still needs a matrix that can be factored.
       const offset = ACCURACY * ROUNDING * this.length;
@@ -140,9 +177,10 @@ export class Extraction {
       const correction = yield* this.problem.terms.newtonStep(slopes, factors, vector);
       const value = add(pair.value, exact ? correction : add(correction, real(offset)));
       if (!(distance(value, start.value) <= trustRadius)) break;
+      change = abs(correction);
       pair = yield* this.measure(value, vector);
     }
-    return meets(pair, Math.max(tol, start.residual)) ? pair : start;
+    return meets(pair, Math.max(tol, start.error)) ? pair : start;
   }
 
   /**
@@ -185,18 +223,25 @@ export class Extraction {
    * ‖T(λ)x‖ / Σ|fₜ(λ)|‖Cₜ‖. Where every fₜ vanishes at once, as in sin(λ)·A, that is never small however good λ is, so
    * the divisor is then taken a twentieth of the scale away.
    */
-  private *withResidual(value: Complex, vector: Matrix): Task<Pair> {
+  private *withErrors(value: Complex, vector: Matrix, given: Matrix): Task<Pair> {
     const { terms } = this.problem;
     const other = inward(this.target.region, value, this.length / 20);
-    const [weights, nearby] = yield* this.problem.weightsNear([value, other]);
-    if (!weights.every(isFiniteComplex)) return { value, vector, residual: Infinity, floor: 0 };
-    const here = terms.size(weights);
-    const there = nearby.every(isFiniteComplex) ? terms.size(nearby) : here;
+    const [weights, beside] = yield* this.problem.weightsNear([value, other]);
+    if (!weights.every(isFiniteComplex)) return { value, vector, given, residual: Infinity, error: Infinity, floor: 0 };
+    const nearby = beside.every(isFiniteComplex) ? beside : weights;
+    const [here, there] = [terms.given.size(weights), terms.given.size(nearby)];
     const divisor = FOUR_DIGITS * here < there ? there : here;
-    const [residual] = yield* terms.backwardErrors([weights], vector, [divisor]);
-    const slope = terms.size(minusMultiple(nearby, ONE, weights)) / distance(other, value) / divisor;
+    const [residual] = yield* terms.given.backwardErrors([weights], given, [divisor]);
+    // A single row is much more likely to vanish at λ than all are.
+    const magnitudes = weights.map((weight, t) => Math.max(abs(weight), abs(nearby[t])));
+    const [rowwise] = yield* terms.rowwiseErrors([weights], vector, [magnitudes]);
+
+    const change = minusMultiple(nearby, ONE, weights);
+    const steepest = largest(change.map((step, t) => abs(step) / magnitudes[t] || 0));
+    const slope = Math.max(terms.given.size(change) / divisor, steepest) / distance(other, value);
     // However steep the functions are, six digits must be right.
-    return { value, vector, residual, floor: Math.min(ROUNDING * abs(value) * slope || 0, 1e-6) };
+    const floor = Math.min(ROUNDING * abs(value) * slope || 0, 1e-6);
+    return { value, vector, given, residual, error: Math.max(residual, rowwise), floor };
   }
 
   /** The weights, and their derivatives by a difference towards the side where they are known to be analytic. */

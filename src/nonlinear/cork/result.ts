@@ -4,15 +4,14 @@ import type { VectorsOf } from '../../dense/eig.js';
 import { columnOf } from '../../matrix/columns.js';
 import { ComplexVector } from '../../matrix/complex-vector.js';
 import type { Matrix } from '../../matrix/dense.js';
-import { codedError, describe } from '../../runtime/errors.js';
+import { codedError } from '../../runtime/errors.js';
 import { withJson } from '../../runtime/json.js';
 import type { Task } from '../../runtime/task.js';
 import type { PartialEigensystem } from '../../spectrum/types.js';
 import { complexMatrix, pack } from '../problem/table.js';
-import type { Ritz } from './decomposition.js';
 import type { CorkStats, Settings } from './options.js';
 import type { Pair } from './pairs.js';
-import type { Choice, Target } from './target.js';
+import type { Target } from './target.js';
 
 /** Some eigenpairs, nearest first. The residuals are ‖T(λ)x‖ / Σ|fᵢ(λ)|‖Aᵢ‖₁, with the problem's own functions. */
 export type CorkResult<Options = object> = Omit<PartialEigensystem, 'stats'> & {
@@ -22,46 +21,34 @@ export type CorkResult<Options = object> = Omit<PartialEigensystem, 'stats'> & {
 /** The pairs that were found, and why the search stopped if they are not known to be all. */
 export interface Outcome {
   pairs: Pair[];
+  /** Whether they are as many as the problem can have. */
+  all?: boolean;
   failure?: { reason: string; inaccurate?: boolean };
 }
 
 export function emptyStats(solver: string): CorkStats {
   const method = solver === 'rationalKrylov' ? 'rational-krylov' : 'cork';
-  return {
-    method,
-    restarts: 0,
-    applications: 0,
-    factorizations: 0,
-    evidence: 'none',
-    recoveries: [],
-    degree: 0,
-    rank: 0,
-    basisBytes: 0,
-  };
+  const work = { restarts: 0, applications: 0, factorizations: 0, degree: 0, rank: 0, basisBytes: 0 };
+  return { method, ...work, evidence: 'none', recoveries: [] };
 }
 
-/** Why the pairs that were found are not the whole answer, if they are not. */
-export function shortfall({ wanted, short }: Choice, found: Map<Ritz, Pair>): Outcome['failure'] {
-  const lost = wanted.find((ritz) => !found.has(ritz));
-  if (!lost) return short ? { reason: 'no other finite one can be found. Lower k', inaccurate: true } : undefined;
-  const reason =
-    `the value near ${describe(lost.value)} cannot be computed to the tolerance. It may be infinite, badly ` +
-    'conditioned or far from every shift: lower k, raise tol, or put a shift near it';
-  return { reason, inaccurate: true };
-}
+/** The second outcome if it is complete or has more pairs, and otherwise the first. */
+export const better = (first: Outcome, second: Outcome): Outcome =>
+  !second.failure || second.pairs.length > first.pairs.length ? second : first;
 
 /** The result, or the error that carries it as `partial`. */
 export function* resultOf<Options>(
   name: string,
-  { pairs, failure }: Outcome,
+  { pairs, all, failure }: Outcome,
   target: Target,
-  { n, vectors: withVectors }: Settings,
+  { n, vectors: withVectors, verify }: Settings,
   stats: CorkStats,
 ): Task<CorkResult<Options>> {
+  stats.evidence = failure ? 'none' : all ? 'count' : verify ? 'search' : 'none';
   const best = target.sorted(pairs).slice(0, target.k);
   const vectors = withVectors ? complexMatrix(n, best.length) : undefined;
   if (vectors) {
-    for (const [j, { vector }] of best.entries()) columnOf(vectors, j).set(vector.data.subarray(0, 2 * n));
+    for (const [j, { given }] of best.entries()) columnOf(vectors, j).set(given.data.subarray(0, 2 * n));
     yield* normalizeColumns.complex128(vectors);
   }
   const result = {

@@ -1,13 +1,13 @@
 // The shifts of a search, each with its factorization of T(σ). A shift that hits an eigenvalue is moved, and the
 // shifts and the scaling are corrected once the first Ritz values show the scale of the wanted eigenvalues.
 
-import { abs, add, distance, div, isFiniteComplex, mul, real } from '../../matrix/complex.js';
+import { abs, add, distance, div, isFiniteComplex, mul, real, scale } from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { Combination, type Factors } from '../../operators/factor.js';
 import { codedError, describe } from '../../runtime/errors.js';
 import { type Handle, kernel } from '../../runtime/kernel.js';
-import { cheapest, range } from '../../runtime/lists.js';
+import { cheapest, largest, range } from '../../runtime/lists.js';
 import { ensureBytes } from '../../runtime/memory.js';
 import { pause, type Task } from '../../runtime/task.js';
 import { circle, inward, type Shape } from '../../spectrum/shapes.js';
@@ -15,7 +15,7 @@ import { placeShift } from '../../spectrum/shift.js';
 import { asColumns, pack } from '../problem/table.js';
 import { isResolved, type Ritz } from './decomposition.js';
 import type { Linearization, Problem, Rule, ShiftedPencil } from './linearization.js';
-import type { CorkStats } from './options.js';
+import { type CorkStats, recover } from './options.js';
 import type { Target } from './target.js';
 
 const solveError = kernel<[terms: Handle[], weights: Float64Array, inverse: Handle], number>('cork.solveError');
@@ -24,10 +24,12 @@ const solveError = kernel<[terms: Handle[], weights: Float64Array, inverse: Hand
 const TOO_NEAR = 1e-5;
 /** The fraction of the wanted set's size by which a shift is moved. It is not round, since eigenvalues often are. */
 export const OFFSET = 0.0137;
+/** The factor by which a shift that has failed is moved farther out. */
+const RETREAT = 16;
 /** Each correction starts the search again, so there must be an end to them. */
 const MAX_CORRECTIONS = 5;
 /** A Ritz value with a smaller estimate has the magnitude of an eigenvalue. */
-const CREDIBLE = 0.1;
+export const CREDIBLE = 0.1;
 /** Relative rounding errors above this, a tenth of the default tolerance, are worth a new scaling. */
 const NOISY = 1e-11;
 /** Factors with a reciprocal condition above this, some hundreds of ε, need no trial solve. */
@@ -43,19 +45,19 @@ export interface NativeRule {
 export class Pole {
   private converted?: { from: Rule; to: NativeRule };
 
-  /** `factors` are those of the multiple of T(shift) in which term `pivot` has the weight 1. */
+  /** `factors` are those of the multiple of T(shift) in which term `pivot.term` has the weight 1 / `pivot.norm`. */
   constructor(
     readonly requested: Complex,
     readonly shift: Complex,
     readonly factors: Factors,
-    readonly pivot: number,
+    readonly pivot: { term: number; norm: number },
     private readonly pencil: ShiftedPencil,
   ) {}
 
   rule(degree: number): NativeRule {
     const from = this.pencil.rule(degree);
     if (from !== this.converted?.from) {
-      const inverse = div(real(1), this.pencil.weights[this.pivot]);
+      const inverse = div(real(1), scale(this.pencil.weights[this.pivot.term], this.pivot.norm));
       const E = from.E.map((row) => row.map((entry) => mul(entry, inverse)));
       this.converted = { from, to: { E: asColumns(E), G: asColumns(from.G), phi: pack(from.phi) } };
     }
@@ -68,6 +70,8 @@ export class Shifts implements Disposable {
   poles: Pole[] = [];
   linearization: Linearization;
   private corrections = 0;
+  /** Shifts that were nearer than this to the requested ones have failed. */
+  private leastOffset = 0;
   /** The pencil is scaled for eigenvalues at this distance from the target's centres. */
   private radius: number;
   /** How often the shift has moved over the region, and the count of steps at the last move. */
@@ -77,7 +81,7 @@ export class Shifts implements Disposable {
   private constructor(
     private readonly problem: Problem,
     private readonly sums: Combination,
-    private readonly stats: CorkStats,
+    readonly stats: CorkStats,
     /** The memory that the rest of the search needs. */
     private reserved: number,
   ) {
@@ -103,17 +107,37 @@ export class Shifts implements Disposable {
   /** Replaces the shifts. */
   *use(shifts: Complex[]): Task<void> {
     this.release();
-    for (const shift of shifts) {
-      const known = this.poles.find(({ requested }) => distance(requested, shift) === 0);
-      this.poles.push(known ?? (yield* this.place(shift, 0)));
-    }
+    for (const shift of shifts) yield* this.add(shift);
+  }
+
+  /** Adds a shift. Without `insist`, it gives up after one move, and returns whether T is well conditioned there. */
+  *add(shift: Complex, insist = true): Task<boolean> {
+    const known = this.poles.find(({ requested }) => distance(requested, shift) === 0);
+    const pole = known ?? (yield* this.place(shift, 0, insist));
+    if (pole) this.poles.push(pole);
+    return pole !== undefined && pole.factors.rcond > WELL_CONDITIONED;
   }
 
   /** Puts a pole at `offset` from where it was requested. */
   *move(pole: Pole, offset: number): Task<void> {
-    const moved = yield* this.place(pole.requested, offset);
+    const moved = (yield* this.place(pole.requested, offset, true)) ?? pole;
     this.poles = this.poles.map((other) => (other === pole ? moved : other));
     pole.factors[Symbol.dispose]();
+  }
+
+  /**
+   * Moves each shift much farther from where it was requested, and returns true, unless it is already well out among
+   * the values that have been found, which spread over `extent`.
+   */
+  *retreat(extent: number): Task<boolean> {
+    const { nudge, farthest = nudge / OFFSET } = this.problem;
+    const offset = largest(this.poles.map(({ shift, requested }) => distance(shift, requested)));
+    // Values that all lie within the first move are one cluster, and say nothing about the others.
+    const [least, most] = extent > Math.max(offset, nudge) ? [OFFSET * extent, extent / 3] : [nudge, farthest];
+    this.leastOffset = Math.min(Math.max(RETREAT * offset, least), most);
+    if (!(this.leastOffset > 2 * offset)) return false;
+    for (const pole of new Set(this.poles)) yield* this.move(pole, this.leastOffset);
+    return true;
   }
 
   /** Moves the shifts or rescales the pencil if the Ritz values call for it. The search must then start again. */
@@ -129,7 +153,8 @@ export class Shifts implements Disposable {
       const offset = distance(pole.shift, pole.requested);
       const hit = values.some(({ value }) => distance(value, pole.shift) < TOO_NEAR * least);
       // Values that are all but equal to the requested shift give no scale to come back to.
-      const overshot = offset > most && most > (TOO_NEAR / 10) * offset;
+      const noise = Math.max((TOO_NEAR / 10) * offset, target.last?.error ?? 0);
+      const overshot = offset > most && most > noise && this.leastOffset === 0;
       if (!hit && !overshot) continue;
       yield* this.move(pole, (OFFSET + this.corrections / 100) * (hit ? least : most));
       changed = true;
@@ -169,6 +194,7 @@ export class Shifts implements Disposable {
     }
     this.linearization = balanced;
     this.radius = radius;
+    recover(this.stats, 'rescaled');
     this.poles = this.poles.map((pole) => renewed.get(pole) ?? pole);
     return true;
   }
@@ -180,12 +206,13 @@ export class Shifts implements Disposable {
     return yield* this.sums.factor(weights, this.reserved + this.bytes);
   }
 
-  private *place(requested: Complex, offset: number): Task<Pole> {
-    // The first move changes the last four digits of the shift at least, and the fourth move is the last.
+  private *place(requested: Complex, offset: number, insist: boolean): Task<Pole | undefined> {
+    // The first move changes the last four digits of the shift at least.
     const step = Math.max(offset || this.problem.nudge, 1e-12 * abs(requested));
-    const moves = { step, limit: 1e5 * step, offAxis: true };
+    const moves = { step, limit: insist ? Math.max(1e5 * step, this.problem.farthest ?? 0) : step, offAxis: true };
     const pole = yield* placeShift(add(requested, real(offset)), moves, (shift) => this.attempt(requested, shift));
-    if (pole) return pole;
+    if (pole && distance(pole.shift, requested) > 0) recover(this.stats, 'moved-shift');
+    if (pole || !insist) return pole;
     const where = `at the shift ${describe(requested)} and at points near it`;
     throw codedError('ERR_SINGULAR', `The problem is singular ${where}: its determinant may vanish everywhere`);
   }
@@ -195,8 +222,10 @@ export class Shifts implements Disposable {
     yield* pause();
     const pencil = this.linearization.at(shift);
     if (!pencil) return undefined;
-    const pivot = cheapest(range(norms.length), (t) => -abs(pencil.weights[t]) * norms[t]);
-    const weights = pencil.weights.map((weight) => nearlyReal(div(weight, pencil.weights[pivot])));
+    // Over its largest term, T is real more often, and neither overflows nor underflows.
+    const term = cheapest(range(norms.length), (t) => -abs(pencil.weights[t]) * norms[t]);
+    const pivot = { term, norm: 2 ** Math.floor(Math.log2(norms[term] || 1)) };
+    const weights = pencil.weights.map((weight) => nearlyReal(div(weight, scale(pencil.weights[term], pivot.norm))));
     const factors = yield* this.factor(weights);
     if (!factors) return undefined;
     let sound = false;

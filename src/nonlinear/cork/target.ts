@@ -2,13 +2,13 @@
 import { distance } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { largest } from '../../runtime/lists.js';
-import { circle, gapTo, type Shape, turns } from '../../spectrum/shapes.js';
+import { circle, disk, gapTo, type Shape, turns } from '../../spectrum/shapes.js';
 import { errorOf, type Ritz } from './decomposition.js';
 
 export interface Choice {
   /** The answer, if they converge, most wanted first. */
   wanted: Ritz[];
-  /** These and the values that are too near the region to be ruled out yet. All must converge. */
+  /** These and the values that are too near the region to be ruled out yet. A restart keeps them all. */
   pending: Ritz[];
   /** The other values, in the order in which they are worth keeping. */
   rest: Ritz[];
@@ -29,6 +29,8 @@ const FRINGE = 1e-3;
 
 export class Target {
   private readonly outside: Complex[] = [];
+  /** The last wanted value and its rounding error. Distances that differ by less than that are a tie. */
+  last?: { value: Complex; error: number };
 
   constructor(
     readonly centres: Complex[],
@@ -75,18 +77,35 @@ export class Target {
     return { wanted, pending: [...pending], rest, reach, short: !this.region && !last };
   }
 
-  /** Points on the edge of the set in which an eigenvalue would be wanted, clear of the values that are known. */
-  outline({ reach }: Choice, known: Ritz[]): Complex[] {
+  /** Whether a value is as far as the last wanted one, to within that one's error, and no less accurate. */
+  tiesWithLast(ritz: Ritz): boolean {
+    const { last } = this;
+    if (!last || ritz.estimate * ritz.span > last.error) return false;
+    return Math.abs(this.distance(ritz.value) - this.distance(last.value)) <= this.slack(ritz);
+  }
+
+  /** Whether an eigenvalue at z would be wanted. */
+  contains(z: Complex, { reach }: Choice): boolean {
+    return this.distance(z) < reach && (!this.region || gapTo(this.region, z) === 0);
+  }
+
+  /**
+   * Points on the edge of the set in which an eigenvalue would be wanted, clear of the values that are `known`. The
+   * filter dips beside each of its zeros, so the points nearest to the `others` are among them.
+   */
+  outline({ reach }: Choice, known: Ritz[], others: Ritz[]): Complex[] {
     const { region, centres } = this;
-    const rim = reach > 0 && reach < Infinity ? centres.flatMap((centre) => circle(centre, reach, OUTLINE_POINTS)) : [];
-    const points = region
-      ? [
-          ...rim.filter((z) => gapTo(region, z) === 0),
-          ...turns(OUTLINE_POINTS)
-            .map(region.edge)
-            .filter((z) => this.distance(z) < reach),
-        ]
-      : rim;
+    const zeros = others.map(({ value }) => value);
+    const rimOf = (centre: Complex): Complex[] => [
+      ...circle(centre, reach, OUTLINE_POINTS),
+      ...zeros.filter((z) => distance(z, centre) > reach).map(disk(centre, reach).nearest),
+    ];
+    const rim = reach > 0 && reach < Infinity ? centres.flatMap(rimOf) : [];
+    const edge = region ? [...turns(OUTLINE_POINTS).map(region.edge), ...zeros.map(region.nearest)] : [];
+    const points = [
+      ...rim.filter((z) => !region || gapTo(region, z) === 0),
+      ...edge.filter((z) => this.distance(z) < reach),
+    ];
     const clearance = FRINGE * Math.min(reach, region?.radius ?? Infinity);
     return points.filter((z) => known.every(({ value }) => distance(z, value) > clearance));
   }
@@ -97,7 +116,7 @@ export class Target {
   }
 
   /** The distance from the centres over which the given values spread. */
-  extent(values: Ritz[]): number {
+  extent(values: Array<{ value: Complex }>): number {
     return largest(values.map(({ value }) => this.distance(value)));
   }
 
@@ -113,7 +132,8 @@ export class Target {
     return keyed.map(({ item }) => item);
   }
 
-  private slack({ value, span }: Ritz): number {
-    return TIE * Math.max(this.distance(value), span / 100);
+  /** By how much another value must be nearer than this one to count as nearer. */
+  slack({ value, span }: Ritz): number {
+    return TIE * Math.max(this.distance(value), span / 100) + (this.last?.error ?? 0);
   }
 }

@@ -4,7 +4,7 @@ import { abs } from '../../matrix/complex.js';
 import { largest } from '../../runtime/lists.js';
 import type { Root } from './roots.js';
 
-/** Moduli that differ by less than this fraction may be in either order, and a residual above it says nothing. */
+/** Moduli that differ by less than this fraction may be in either order, and an error above it says nothing. */
 const COARSE = 1e-4;
 
 /** An order that keeps equal and infinite numbers where they are, and puts NaN last. */
@@ -13,17 +13,17 @@ const compare = (a: number, b: number): number =>
 
 /**
  * Two computations of one spectrum can be cut wherever both have the same count below a clear gap in the moduli. Each
- * band between cuts comes from the first list, unless its residuals there are above `goal` and the second's are smaller.
+ * band between cuts comes from the first list, unless its errors there are above `goal` and the second's are smaller.
  */
 export function bestOfBoth(first: Root[], second: Root[], goal: number): Root[] {
   const [a, b] = [first, second].map((roots) => roots.toSorted((x, y) => compare(abs(x.value), abs(y.value))));
   const moduli = (i: number): number[] => [abs(a[i].value), abs(b[i].value)];
-  const worst = (band: Root[]): number => largest(band.map(({ residual }) => residual));
+  const worst = (band: Root[]): number => largest(band.map(({ error }) => error));
   // A list that is far off in a band cannot vouch for its edge, and then the other's word is taken.
   const isCut = (i: number): boolean => {
     const [below, above] = [moduli(i - 1), moduli(i)];
     const clear = (low: number, high: number): boolean => high > low * (1 + COARSE);
-    const lost = (list: Root[]): boolean => Math.min(list[i - 1].residual, list[i].residual) > COARSE;
+    const lost = (list: Root[]): boolean => Math.min(list[i - 1].error, list[i].error) > COARSE;
     if (lost(a) !== lost(b)) return lost(a) ? clear(below[1], above[1]) : clear(below[0], above[0]);
     return clear(Math.max(...below), Math.min(...above));
   };

@@ -4,10 +4,10 @@
 // serves most problems. Where it does not, the problem is solved again for the modulus of the worst value, and each
 // band of moduli takes its values from the solution that is best there. Newton's method finishes any that are left.
 
-import { multiplyTask } from '../../dense/algebra.js';
+import { multiplyTask, normalizeColumns } from '../../dense/algebra.js';
 import { eigTask, type VectorsOf } from '../../dense/eig.js';
 import { columnOf } from '../../matrix/columns.js';
-import { abs, scale, ZERO } from '../../matrix/complex.js';
+import { abs, real, scale, ZERO } from '../../matrix/complex.js';
 import { ComplexVector } from '../../matrix/complex-vector.js';
 import { Matrix } from '../../matrix/dense.js';
 import { entriesOf } from '../../matrix/entries.js';
@@ -20,11 +20,13 @@ import { anything, boolean, type CommonOptions, commonOptions, readOptions } fro
 import { pause, type Task } from '../../runtime/task.js';
 import { circle } from '../../spectrum/shapes.js';
 import { type Basis, type PolynomialBasis, readBasis } from '../problem/bases.js';
+import { regularPart } from '../problem/null-space.js';
 import { blockSizes, degreeOf, type Pencil, rescaled } from '../problem/pencil.js';
+import { equilibrated, relativeSizes, SOFT_ROWS, tropicalRange } from '../problem/scaling.js';
 import { asColumns, complexMatrix, pack, type Table } from '../problem/table.js';
-import { namedList, Terms, tropicalRange } from '../problem/terms.js';
+import { namedList, Terms } from '../problem/terms.js';
 import { bestOfBoth, inSpectralOrder } from './bands.js';
-import { assess, type Root, refined, weightsAt } from './roots.js';
+import { assess, indeterminate, magnitudesAt, type Root, refined, weightsAt } from './roots.js';
 
 export interface PolyeigOptions extends CommonOptions {
   /** The basis in which the coefficients are given. Default: `'monomial'`. */
@@ -68,7 +70,7 @@ export function* polyeigTask<const Options extends PolyeigOptions = object>(
   ensureInt32(order ** 2, what);
   ensureBytes(256 * order ** 2 + 200 * d ** 2, what);
   const basis = readBasis(given.basis, d);
-  using terms = new Terms(inputs);
+  using terms = Terms.capture(inputs);
 
   const found = order === 0 ? [] : yield* allRoots(terms, basis);
   const roots = inSpectralOrder(found, isReal(terms, basis.pencil));
@@ -89,25 +91,75 @@ function isReal(terms: Terms, { a, b, M, N }: Pencil): boolean {
   return terms.dtype === 'float64' && [...a, ...b, ...M, ...N].every((row) => row.every((z) => z.im === 0));
 }
 
-function* allRoots(terms: Terms, basis: Basis): Task<Root[]> {
-  const hasZeros = yield* isSingular(terms.matrices, pack(weightsAt(basis, ZERO).map(({ value }) => value)));
-  const { least, mean, greatest } = tropicalRange(terms.norms);
+/** The terms, equilibrated for eigenvalues like these points. */
+function equilibratedAt(terms: Terms, basis: Basis, points: Complex[]): Task<Terms> {
+  const sizes = points.map((z) => magnitudesAt(basis, z));
+  return equilibrated(
+    terms,
+    terms.norms.map((_, t) => largest(sizes.map((row) => row[t]))),
+  );
+}
+
+/** The values of the regular part, and d indeterminate ones for each null vector that the coefficients share. */
+function* allRoots(given: Terms, basis: Basis): Task<Root[]> {
+  const { mean } = tropicalRange(yield* relativeSizes(given, SOFT_ROWS));
+  using terms = yield* equilibratedAt(given, basis, basis.home.length > 0 ? basis.home : circle(ZERO, mean, 3));
+  const part = yield* regularPart(terms);
+  using regular = part?.terms;
+  const roots = yield* regularRoots(regular ?? terms, basis);
+  for (const { pivot, vector = complexMatrix(terms.n, 1) } of part?.nullVectors ?? []) {
+    if (vector.data.every((entry) => entry === 0)) vector.data[2 * pivot] = 1;
+    yield* normalizeColumns.complex128(vector);
+    const { data } = yield* terms.toGiven(vector);
+    roots.push(...range(degreeOf(basis.pencil)).map(() => indeterminate(data)));
+  }
+  return roots;
+}
+
+/** Whether 0 or ∞ is an eigenvalue, judged in the coordinates that suit that point alone. */
+function* isEigenvalue(whole: Terms, basis: Basis, point: Complex): Task<boolean> {
+  using terms = yield* equilibratedAt(whole, basis, [point]);
+  return yield* isSingular(terms.matrices, pack(weightsAt(basis, point).map(({ value }) => value)));
+}
+
+function* regularRoots(terms: Terms, basis: Basis): Task<Root[]> {
+  const hasZeros = yield* isEigenvalue(terms, basis, ZERO);
+  let hasInfinities: boolean | undefined;
+  function* solveAt(points: Complex[]): Task<Root[]> {
+    const roots = yield* solveScaled(terms, basis, points, hasZeros);
+    // Values that are far beyond the scale look infinite, with tiny errors.
+    const infinite = roots.filter(({ value }) => abs(value) === Infinity);
+    if (infinite.length > 0) hasInfinities ??= yield* isEigenvalue(terms, basis, real(Infinity));
+    if (!hasInfinities) for (const root of infinite) root.error = 1;
+    return roots;
+  }
   const home = basis.home.length > 0;
-  const tried = [home ? largest(basis.home.map(abs)) : mean];
-  let roots = yield* solveScaled(terms, basis, home ? basis.home : circle(ZERO, mean, 3), hasZeros);
+  const tried = [home ? largest(basis.home.map(abs)) : tropicalRange(terms.norms).mean];
+  let roots = yield* solveAt(home ? basis.home : circle(ZERO, tried[0], 3));
 
   const goal = Math.max(terms.n, 8) * Number.EPSILON;
-  const modulus = ({ value }: Root): number => {
-    const size = abs(value);
-    return size > 0 && size < Infinity ? size : size === 0 ? least : greatest;
-  };
-  const isNew = (root: Root): boolean => tried.every((gamma) => Math.abs(Math.log2(modulus(root) / gamma)) > 2);
+  const octavesFromTried = (gamma: number): number => Math.min(...tried.map((old) => Math.abs(Math.log2(gamma / old))));
   while (tried.length < MAX_SOLVES) {
-    const poor = roots.filter((root) => !(root.residual <= goal) && isNew(root));
+    const poor = roots.filter(({ error }) => !(error <= goal));
     if (poor.length === 0) break;
-    const gamma = modulus(cheapest(poor, ({ residual }) => -residual));
+    // A false 0 or ∞ belongs to one end of the rows' own scales, or lies between two that have been tried.
+    const ends = [
+      tropicalRange(yield* relativeSizes(terms, 0)).least,
+      tropicalRange(yield* relativeSizes(terms, 1)).greatest,
+    ];
+    const sorted = tried.toSorted((a, b) => a - b);
+    const gaps = sorted.slice(1).map((gamma, i) => Math.sqrt(gamma) * Math.sqrt(sorted[i]));
+    const guess = cheapest([...ends, ...gaps], (gamma) => -octavesFromTried(gamma));
+    const modulus = ({ value }: Root): number => (abs(value) > 0 && abs(value) < Infinity ? abs(value) : guess);
+    const untried = poor.filter((root) => octavesFromTried(modulus(root)) > 2);
+    if (untried.length === 0) break;
+    const gamma = modulus(cheapest(untried, ({ error }) => -error));
     tried.push(gamma);
-    const others = yield* solveScaled(terms, basis, circle(ZERO, gamma, 3), hasZeros);
+    const others = yield* solveAt(circle(ZERO, gamma, 3));
+    // A lower scale has seen which values are 0, and a higher one which are ∞.
+    const isOverruled = (size: number): boolean =>
+      tried.some((old) => (size === 0 && old < gamma) || (size === Infinity && old > gamma));
+    for (const root of others) if (isOverruled(abs(root.value))) root.error = Infinity;
     if (!isIndeterminate(others)) roots = isIndeterminate(roots) ? others : bestOfBoth(roots, others, goal);
   }
   return yield* refined(terms, basis, roots, goal, isReal(terms, basis.pencil));
@@ -131,7 +183,8 @@ function scaledFor(pencil: Pencil, terms: Terms, points: Complex[]): Pencil {
   };
 }
 
-function* solveScaled(terms: Terms, basis: Basis, points: Complex[], hasZeros: boolean): Task<Root[]> {
+function* solveScaled(whole: Terms, basis: Basis, points: Complex[], hasZeros: boolean): Task<Root[]> {
+  using terms = yield* equilibratedAt(whole, basis, points);
   yield* pause();
   const pencil = scaledFor(basis.pencil, terms, points);
   yield* pause();

@@ -1,12 +1,15 @@
 // Measures the eigenpairs that `polyeig` finds, and improves the poor ones.
+
+import { normalizeColumns } from '../../dense/algebra.js';
 import { columnOf } from '../../matrix/columns.js';
 import { abs, add, distance, div, isFiniteComplex, isZero, ONE, ZERO } from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
-import { Combination } from '../../operators/factor.js';
+import { factor } from '../../operators/factor.js';
 import { type Handle, kernel } from '../../runtime/kernel.js';
 import { pause, type Task } from '../../runtime/task.js';
 import type { Basis, Dual } from '../problem/bases.js';
+import { equilibrated } from '../problem/scaling.js';
 import { asColumns, complexMatrix, isDue, type Table } from '../problem/table.js';
 import type { Terms } from '../problem/terms.js';
 
@@ -16,8 +19,11 @@ const bilinearForms = kernel<[terms: Handle[], weights: Matrix, X: Matrix, Y: Ma
 
 export interface Root {
   value: Complex;
+  /** In the user's coordinates, like the residual and the condition. */
   vector: Float64Array;
   residual: number;
+  /** The larger of the residual and a row-wise backward error that scaling cannot flatter. */
+  error: number;
   condition: number;
 }
 
@@ -28,49 +34,58 @@ export function weightsAt(basis: Basis, lambda: Complex): Dual[] {
   return basis.at(one, { value: isFiniteComplex(lambda) ? div(ONE, lambda) : ZERO, slope: ONE });
 }
 
-/** Backward errors and condition numbers (Tisseur 2000), from the right and left eigenvectors. */
-export function* assess(
-  terms: Terms,
-  basis: Basis,
-  values: Complex[],
-  X: Matrix<'complex128'>,
-  Y: Matrix,
-): Task<Root[]> {
+/** Rows that are equilibrated still differ by about this factor, and so do the two backward errors. */
+const ROW_SPREAD = 8;
+
+/** The size of each φᵢ at λ, which does not vanish at a zero of φᵢ unless that is 0 or ∞. */
+export function magnitudesAt(basis: Basis, lambda: Complex): number[] {
+  const modulus = Math.min(abs(lambda), 1 / abs(lambda));
+  return weightsAt(basis, lambda).map(({ value, slope }, _, all) => abs(value) + (modulus * abs(slope)) / all.length);
+}
+
+/** Backward errors and condition numbers (Tisseur 2000), from right and left eigenvectors of the scaled terms. */
+export function* assess(scaled: Terms, basis: Basis, values: Complex[], right: Matrix, left: Matrix): Task<Root[]> {
+  const terms = scaled.given;
   const [weights, slopes]: Table[] = [[], []];
+  const magnitudes: number[][] = [];
   for (const [j, lambda] of values.entries()) {
-    if (isDue(j, 20 * terms.norms.length)) yield* pause();
+    if (isDue(j, 40 * terms.norms.length)) yield* pause();
     const duals = weightsAt(basis, lambda);
     weights.push(duals.map(({ value }) => value));
     slopes.push(duals.map(({ slope }) => slope));
+    magnitudes.push(magnitudesAt(basis, lambda));
   }
+  const [X, Y] = [yield* scaled.toGiven(right), yield* scaled.toGiven(left, 'rows')];
   const residuals = yield* terms.backwardErrors(weights, X);
+  const rowwise = yield* scaled.rowwiseErrors(weights, right, magnitudes);
   const derivatives = yield* bilinearForms(terms.matrices, asColumns(slopes), X, Y);
   return values.map((value, j) => {
     const vector = columnOf(X, j);
-    if (Number.isNaN(value.re)) return { value, vector, residual: NaN, condition: Infinity };
-    const size = terms.size(weights[j]);
+    if (Number.isNaN(value.re)) return indeterminate(vector);
     const modulus = Math.min(abs(value), 1 / abs(value)) || 1;
-    const condition = derivatives[j] > 0 ? size / derivatives[j] / modulus : Infinity;
-    return { value, vector, residual: residuals[j], condition };
+    const condition = derivatives[j] > 0 ? terms.size(weights[j]) / derivatives[j] / modulus : Infinity;
+    return { value, vector, residual: residuals[j], error: Math.max(residuals[j], rowwise[j] / ROW_SPREAD), condition };
   });
 }
 
+export function indeterminate(vector: Float64Array): Root {
+  return { value: { re: NaN, im: NaN }, vector, residual: NaN, error: NaN, condition: Infinity };
+}
+
 /**
- * Gives the simple values with the worst residuals above `goal` a step of Newton's method, as many as cost about one
+ * Gives the simple values with the worst errors above `goal` a step of Newton's method, as many as cost about one
  * more run of the QZ algorithm. When `paired`, the lower value of a pair follows the upper.
  */
 export function* refined(terms: Terms, basis: Basis, roots: Root[], goal: number, paired: boolean): Task<Root[]> {
   const poor = roots
-    .filter(({ value, residual }) => residual > goal && isFiniteComplex(value) && !(paired && value.im < 0))
-    .sort((a, b) => b.residual - a.residual)
+    .filter(({ value, error }) => error > goal && isFiniteComplex(value) && !(paired && value.im < 0))
+    .sort((a, b) => b.error - a.error)
     // The QZ algorithm on d·n unknowns costs about 20·d³ factorizations of order n.
     .slice(0, 20 * (terms.norms.length - 1) ** 3);
-  if (poor.length === 0) return roots;
-  using sums = yield* Combination.of(terms.n, terms.matrices);
   const better = new Map<Root, Root>();
   for (const root of poor) {
-    const next = yield* newton(terms, basis, sums, root);
-    if (!next || !(next.residual < root.residual)) continue;
+    const next = yield* newton(terms, basis, root);
+    if (!next || !(next.error < root.error)) continue;
     // It must stay far nearer to where it was than any other value is, or two could become one.
     const moved = distance(next.value, root.value);
     if (roots.some((other) => other !== root && distance(other.value, root.value) <= 100 * moved)) continue;
@@ -84,13 +99,18 @@ export function* refined(terms: Terms, basis: Basis, roots: Root[], goal: number
 
 const conjugate = ({ re, im }: Complex): Complex => ({ re, im: -im });
 
-function* newton(terms: Terms, basis: Basis, sums: Combination, root: Root): Task<Root | undefined> {
+function* newton(whole: Terms, basis: Basis, root: Root): Task<Root | undefined> {
   const duals = weightsAt(basis, root.value);
   if (isZero(root.value) || !duals.every(({ value }) => isFiniteComplex(value))) return undefined;
-  using factors = yield* sums.factor(duals.map(({ value }) => value));
+  using terms = yield* equilibrated(whole, magnitudesAt(basis, root.value));
+  using factors = yield* factor(
+    terms.n,
+    duals.map(({ value }, t) => [value, terms.matrices[t]]),
+  );
   if (!factors) return undefined;
   const x = complexMatrix(terms.n, 1);
-  x.data.set(root.vector);
+  x.data.set(yield* terms.fromGiven(root.vector));
+  yield* normalizeColumns.complex128(x);
   const step = yield* terms.newtonStep(
     duals.map(({ slope }) => slope),
     factors,
@@ -99,6 +119,6 @@ function* newton(terms: Terms, basis: Basis, sums: Combination, root: Root): Tas
   const moved = abs(root.value) <= 1 ? add(root.value, step) : div(ONE, add(div(ONE, root.value), step));
   const value = root.value.im === 0 && factors.dtype === 'float64' ? { re: moved.re, im: 0 } : moved;
   if (!isFiniteComplex(value)) return undefined;
-  const [{ residual }] = yield* assess(terms, basis, [value], x, x);
-  return { value, vector: x.data, residual, condition: root.condition };
+  const [next] = yield* assess(terms, basis, [value], x, x);
+  return { ...next, condition: root.condition };
 }

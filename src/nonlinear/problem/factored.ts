@@ -30,7 +30,7 @@ const visitAll = (matrix: SparseMatrix, visit: Visitor): void => entriesOf(matri
 /** The terms, with one more at the end if any is given as factors, and the order of the user's problem. */
 export function captureTerms(inputs: Named[]): { terms: Terms; n: number; complete?: Completion } {
   if (!inputs.some(([input]) => isFactored(input))) {
-    const terms = new Terms(inputs);
+    const terms = Terms.capture(inputs);
     return { terms, n: terms.n };
   }
   const parts = inputs.map(([input, name]) =>
@@ -63,7 +63,7 @@ export function captureTerms(inputs: Named[]): { terms: Terms; n: number; comple
     }
   });
 
-  const terms = new Terms([...enlarged, [rows, 'The factors R']]);
+  const terms = Terms.capture([...enlarged, [rows, 'The factors R']]);
   for (const [t, part] of parts.entries()) if ('R' in part) terms.norms[t] = part.norm;
   terms.norms[parts.length] = 0;
   return { terms, n, complete: (x) => complete(x, terms, n) };

@@ -1,8 +1,10 @@
 // Small complex matrices as arrays of rows: the scalar side of a linearization.
+
 import { captureValues } from '../../matrix/capture.js';
-import { isZero, mul, real, sub, ZERO } from '../../matrix/complex.js';
+import { abs, isZero, mul, real, sub, ZERO } from '../../matrix/complex.js';
 import { Matrix } from '../../matrix/dense.js';
 import { type Complex, scalarAt } from '../../matrix/scalar.js';
+import { largest } from '../../runtime/lists.js';
 
 export type Table = Complex[][];
 
@@ -21,6 +23,11 @@ export function minusMultiple(x: readonly Complex[], c: Complex, y: readonly Com
 /** x − Σ cᵢ·rows[i] */
 export function minusCombination(x: Complex[], c: readonly Complex[], rows: Table): Complex[] {
   return c.reduce((rest, factor, i) => (isZero(factor) ? rest : minusMultiple(rest, factor, rows[i])), x);
+}
+
+/** The largest finite modulus in each column. */
+export function largestModuli(table: Table): number[] {
+  return table[0].map((_, j) => largest(table.map((row) => abs(row[j])).filter(Number.isFinite)));
 }
 
 export function pack(values: readonly Complex[]): Float64Array {

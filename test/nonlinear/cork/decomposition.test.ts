@@ -47,7 +47,7 @@ function expectQuadruple(decomposition, [A, B], tolerance) {
 it.each([40, 8])('keeps its identity through changes of shift, restarts and locking, at order %d', (n) => {
   const coefficients = randomPolynomial(n, d, 'float64', 1);
   const pencil = companion(coefficients);
-  using terms = new Terms(namedList(coefficients, 'A', 2));
+  using terms = Terms.capture(namedList(coefficients, 'A', 2));
   const problem = pencilProblem('cork', terms, readBasis('monomial', d).pencil, 0.01);
   using shifts = runBlocking(Shifts.of(problem, emptyStats('cork'), 0));
   // K is kept relative to the first shift, so that one is 0.
@@ -59,7 +59,7 @@ it.each([40, 8])('keeps its identity through changes of shift, restarts and lock
     return values.sort((a, b) => distance(a.value, toComplex(0)) - distance(b.value, toComplex(0)));
   };
 
-  runBlocking(decomposition.start(shifts.poles[0], undefined, 1, 0));
+  runBlocking(decomposition.start(d, 1, 0));
   for (const _ of range(12)) {
     const { locked } = decomposition.sizes;
     const keep = expand(18)
@@ -73,7 +73,7 @@ it.each([40, 8])('keeps its identity through changes of shift, restarts and lock
 
   runBlocking(decomposition.close(expand(18).slice(0, 3)));
   expect(decomposition.sizes).toMatchObject({ size: 3, locked: 3, vectors: 3, rank: 3 });
-  runBlocking(decomposition.start(shifts.poles[0], undefined, 1, 1));
+  runBlocking(decomposition.start(d, 1, 1));
   expand(12);
   expectQuadruple(decomposition, pencil, 1e-13);
 });
