@@ -167,5 +167,6 @@ export function ensureSquare({ rows, cols }: { rows: number; cols: number }, nam
     const other = cols === 3 && format ? ", or for a weighted graph with format: 'edges'" : '';
     throw shapeError(name, n === undefined ? 'square' : `${n}×${n}`, `${rows}×${cols}${advice}${other}`);
   }
+  noteOrder(rows);
   return rows;
 }

@@ -2,7 +2,7 @@
 import type { Task } from './task.js';
 
 export class Call {
-  /** The order of the first matrix that it read. */
+  /** The rows of its largest input. */
   order: number | undefined;
   /** The most memory that it has said it needs. */
   declared = 0;
@@ -60,7 +60,7 @@ export function enter(call: Call | undefined): Call | undefined {
   return outer;
 }
 
-/** Tells the diagnostics the order of the problem. The first word counts. */
+/** Tells the diagnostics the order of the problem. The largest of its inputs counts. */
 export function noteOrder(n: number): void {
-  if (current) current.order ??= n;
+  if (current?.capturing) current.order = Math.max(current.order ?? 0, n);
 }

@@ -13,7 +13,7 @@ import { isRecord } from './options.js';
 export interface SolveEvent {
   /** The function that was called, such as `'eigsh'`. */
   solver: string;
-  /** The rows of its first matrix, or a polynomial's degree, if it got as far as reading one. */
+  /** The rows of its largest matrix, or a polynomial's degree, if it got as far as reading one. */
   order: number | undefined;
   /** The time spent waiting for memory or for a thread. */
   queuedMs: number;

@@ -3,7 +3,7 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import * as blocking from 'eigenpack';
 import { configure, eig, eigs, eigsh, nonlinearEigs, roots, SparseMatrix, schur } from 'eigenpack/promises';
 import { afterEach, expect, onTestFinished, test } from 'vitest';
-import { asOperator } from '../support/calls.js';
+import { asOperator, calls } from '../support/calls.js';
 import { runNode } from '../support/process.js';
 import { randomMatrix } from '../support/random.js';
 import { failure } from '../support/runners.js';
@@ -71,6 +71,14 @@ test('each call is published once, with its order and outcome', async () => {
     ['eig', 1, 'ABORT_ERR'],
   ]);
   expect(events[3].error).toBe(error);
+});
+
+test.each(calls)('%s is published under its own name', (_, name, make) => {
+  const args = make();
+  const events = listen();
+  blocking[name](...args);
+  expect(events).toMatchObject([{ solver: name, outcome: 'ok' }]);
+  expect(events[0].order).toBeGreaterThan(1);
 });
 
 test('time behind another solve is published as queued', async () => {
