@@ -7,6 +7,7 @@
 #include "dense/form.h"
 #include "dense/normalize.h"
 #include "dense/order.h"
+#include "dense/unitary_form.h"
 
 namespace eigenpack::binding {
 namespace {
@@ -20,6 +21,7 @@ const Kernels kernels{
     kernel<&bandVectors<double>, &bandVectors<Complex>>("dense.bandVectors"),
     kernel<&hessenbergForm<double>, &hessenbergForm<Complex>>("dense.hessenbergForm"),
     kernel<&schurForm<double>, &schurForm<Complex>>("dense.schurForm"),
+    kernel<&unitaryForm<double>, &unitaryForm<Complex>>("dense.unitaryForm"),
     kernel<&adoptForm<double>, &adoptForm<Complex>>("dense.adoptForm"),
     kernel<&reorderForm<double>, &reorderForm<Complex>>("dense.reorderForm"),
     kernel<&conditions<double>, &conditions<Complex>>("dense.conditions"),

@@ -6,7 +6,6 @@
 
 #include "core/job.h"
 #include "lapack/hermitian.h"
-#include "lapack/scaling.h"
 
 namespace eigenpack::dense {
 namespace {
@@ -18,14 +17,13 @@ double doubleAt(int64_t position) {
 
 }  // namespace
 
-Tridiagonal::Tridiagonal(std::span<const double> d, std::span<const double> e, int exponent)
-    : d_(d.begin(), d.end()), e_(d.size()), exponent_(exponent) {
+Tridiagonal::Tridiagonal(std::span<const double> d, std::span<const double> e, int exponent, bool graded)
+    : Bisection(narrow(d.size()), exponent), d_(d.begin(), d.end()), e_(d.size()), graded_(graded) {
   require(e.size() + 1 >= d.size(), "an off-diagonal of the matrix's order");
   for (size_t i = 1; i < d.size(); ++i) e_[i] = e[i - 1];
-  ownExponent_ = lapack::excessExponent(
-      std::max(lapack::largestMagnitude(std::span(d_)), lapack::largestMagnitude(std::span(e_))));
-  lapack::scaleByPowerOfTwo(std::span(d_), -ownExponent_);
-  lapack::scaleByPowerOfTwo(std::span(e_), -ownExponent_);
+  ownExponent_ = excessExponent(std::max(largestMagnitude(std::span(d_)), largestMagnitude(std::span(e_))));
+  scaleByPowerOfTwo(std::span(d_), -ownExponent_);
+  scaleByPowerOfTwo(std::span(e_), -ownExponent_);
 }
 
 // Counts the negative pivots of T − xI. A pivot may overflow, which leaves the next one exact.
@@ -43,29 +41,43 @@ void Tridiagonal::countBelow(const double (&x)[kLanes], double tie, double (&cou
   std::copy_n(negatives, kLanes, counts);
 }
 
-lapack::Range Tridiagonal::indicesOf(Subset subset) const {
+Range Bisection::indicesOf(Subset subset) const {
   const auto count = [&](double bound, double tie) {
-    const double x[kLanes] = {std::clamp(std::ldexp(bound, -exponent_ - ownExponent_), -0x1p500, 0x1p500)};
-    double counts[kLanes];
+    double x[kLanes], counts[kLanes];
+    std::fill_n(x, kLanes, std::clamp(std::ldexp(bound, -exponent_ - ownExponent_), -0x1p500, 0x1p500));
     countBelow(x, tie, counts);
     return static_cast<int>(counts[0]);
   };
   const int begin = std::max(subset.begin, count(subset.lower, DBL_MIN));
   const int end = std::min(subset.end, count(subset.upper, -DBL_MIN));
-  return begin < end ? lapack::Range{begin, end} : lapack::Range{};
+  return begin < end ? Range{begin, end} : Range{};
 }
 
-std::vector<double> Tridiagonal::values(lapack::Range indices) const {
-  const int n = static_cast<int>(d_.size());
-  lapack::requireRange(indices, n);
-  std::vector<double> found;
-  if (indices.size() > std::max(kLanes, n / 8)) {
-    std::vector<double> d = d_, e(e_.begin() + 1, e_.end());
-    lapack::tridiagonalEig(d, e, {});
-    found.assign(d.begin() + indices.begin, d.begin() + indices.end);
+std::vector<double> Tridiagonal::values(Range indices) const {
+  // The QL algorithm is the quicker for many values, but its errors are ε times the largest.
+  if (graded_ || indices.size() <= std::max(kLanes, n_ / 8)) return Bisection::values(indices);
+  requireRange(indices, n_);
+  std::vector<double> d = d_, e(e_.begin() + 1, e_.end());
+  tridiagonalEig(d, e, {});
+  scaleByPowerOfTwo(std::span(d), ownExponent_);
+  return {d.begin() + indices.begin, d.begin() + indices.end};
+}
+
+template <class T>
+void GradedBand<T>::countBelow(const double (&x)[kLanes], double tie, double (&counts)[kLanes]) const {
+  for (int lane = 0; lane < kLanes; ++lane) {
+    counts[lane] = lane > 0 && x[lane] == x[lane - 1] ? counts[lane - 1] : pencil_.countBelow(x[lane], tie);
   }
+}
+
+template class GradedBand<double>;
+template class GradedBand<Complex>;
+
+std::vector<double> Bisection::values(Range indices) const {
+  requireRange(indices, n_);
+  std::vector<double> found;
   // Bisecting the list of doubles, and not the real line, ends in 64 steps with the last bit of even a tiny value.
-  for (int index = indices.begin + static_cast<int>(found.size()); index < indices.end; index += kLanes) {
+  for (int index = indices.begin; index < indices.end; index += kLanes) {
     checkpoint();
     int64_t below[kLanes];
     std::fill_n(below, kLanes, -std::bit_cast<int64_t>(DBL_MAX));
@@ -78,17 +90,17 @@ std::vector<double> Tridiagonal::values(lapack::Range indices) const {
       }
       countBelow(x, DBL_MIN, counts);
       for (int lane = 0; lane < kLanes; ++lane) {
-        if (counts[lane] <= std::min(index + lane, n - 1)) below[lane] = trial[lane];
+        if (counts[lane] <= std::min(index + lane, indices.end - 1)) below[lane] = trial[lane];
       }
     }
     for (int lane = 0; lane < std::min(kLanes, indices.end - index); ++lane) found.push_back(doubleAt(below[lane]));
   }
-  lapack::scaleByPowerOfTwo(std::span(found), ownExponent_);
+  scaleByPowerOfTwo(std::span(found), ownExponent_);
   return found;
 }
 
-void Tridiagonal::restore(std::span<double> values, Subset subset) const {
-  lapack::scaleByPowerOfTwo(values, exponent_);
+void Bisection::restore(std::span<double> values, Subset subset) const {
+  scaleByPowerOfTwo(values, exponent_);
   for (double& value : values) value = std::min(std::max(value, subset.lower), subset.upper) + 0.0;
 }
 

@@ -18,25 +18,51 @@ DenseView<T> squareView(Optional<T> entries, int n) {
   return {entries->data(), n, n};
 }
 
+// Whether each value of the first system is in the second, to nearly all the digits that a well-scaled problem gives.
+template <class T>
+bool hasValuesOf(const Eigensystem<T>& system, const Eigensystem<T>& other) {
+  constexpr double kAgreement = 1024 * kEpsilon;
+  std::vector<Complex> values, others;
+  std::vector<double> moduli;
+  for (int j = 0; j < system.order(); ++j) {
+    if (system.beta[j] > 0) moduli.push_back(magnitude(values.emplace_back(system.alpha[j] / system.beta[j])));
+    if (other.beta[j] > 0) others.push_back(other.alpha[j] / other.beta[j]);
+  }
+  if (values.size() != others.size() || !allFinite(std::span(values))) return false;
+  std::ranges::sort(moduli);
+  return std::ranges::all_of(values, [&](Complex z) {
+    const double tolerance = kAgreement * std::max(magnitude(z), moduli[moduli.size() / 2]);
+    const auto match = std::ranges::find_if(others, [&](Complex w) { return magnitude(z - w) <= tolerance; });
+    return match != others.end() && (others.erase(match), true);
+  });
+}
+
 // Scaling makes the values of a badly scaled problem accurate, but now and then it spoils the vectors, and more rarely
 // the values too (Watkins, 2006). So its result stands only if it solves the problem as given.
 template <class T>
 Eigensystem<T> solve(Problem<T> problem, Wanted wanted, Balancing balancing) {
   const SplitBlas threads;
   if (auto hermitian = solveHermitian(problem, wanted)) return std::move(*hermitian);
-  const auto solveWith = [&](Balancing chosen) {
+  const auto solveWith = [&](bool scale) {
+    const Balancing chosen{balancing.permute, scale};
     return isWanted(problem.B) ? solvePencil(problem, wanted, chosen) : solveStandard(problem.A, wanted, chosen);
   };
   std::optional<Eigensystem<T>> balanced;
   try {
-    balanced = solveWith(balancing);
-    if (!balanced->scaled || repairVectors(problem, *balanced)) return std::move(*balanced);
+    balanced = solveWith(balancing.scale);
   } catch (const Error& error) {
     if (!balancing.scale || error.code() != std::string_view("ERR_NO_CONVERGENCE")) throw;
+    balanced = solveWith(false);
   }
-  Eigensystem<T> plain = solveWith({balancing.permute, false});
+  if (!balanced->needsCheck || isBackwardStable(problem, *balanced)) return std::move(*balanced);
+  if (balanced->singular) {
+    repairVectors(problem, *balanced);
+    return std::move(*balanced);
+  }
+  Eigensystem<T> plain = solveWith(false);
+  if (!plain.singular && hasValuesOf(*balanced, plain)) return plain;
   // A pencil that looks singular only without scaling is badly scaled, and its balanced values are the better ones.
-  return plain.singular && balanced && !balanced->singular ? std::move(*balanced) : std::move(plain);
+  return repairVectors(problem, *balanced) || plain.singular ? std::move(*balanced) : std::move(plain);
 }
 
 template <class T>

@@ -1,13 +1,16 @@
 #include "dense/eigensystem.h"
 
+#include <numeric>
+
 #include "core/job.h"
+#include "dense/balanced_schur.h"
+#include "dense/definite.h"
 #include "dense/eigenvectors.h"
+#include "dense/grading.h"
 #include "dense/pencil_balance.h"
 #include "dense/pencil_schur.h"
-#include "dense/schur.h"
+#include "dense/singular.h"
 #include "dense/verify.h"
-#include "lapack/balance.h"
-#include "lapack/factorizations.h"
 #include "lapack/hermitian.h"
 
 namespace eigenpack::dense {
@@ -23,15 +26,78 @@ bool isExactlyHermitian(DenseView<const T> A) {
   return true;
 }
 
-// B-orthonormal vectors are long when B, scaled to a unit diagonal, is nearly singular. Its Cholesky factor then
+// B-orthonormal vectors are long when B, which has a unit diagonal, is nearly singular. Its Cholesky factor then
 // exists only by the luck of rounding, and hides values that are infinite or indeterminate.
 template <class T>
-bool showsSingularB(DenseView<const T> B, DenseView<T> X) {
-  double sum = 0;
-  for (int j = 0; j < X.cols; ++j) {
-    for (int i = 0; i < X.rows; ++i) sum += std::real(B(i, i)) * absSquared(X(i, j));
+bool showsSingularB(DenseView<T> X) {
+  return !(frobeniusNorm(X) < 1e5);
+}
+
+template <class T>
+Eigensystem<T> solveRung(const PencilBalance<T>& balance, int rung, int n, Wanted wanted) {
+  const OwnedMatrix<T> A(n, n), B(n, n);
+  std::optional<RankCompletion<T>> completion;
+  for (bool singular = false;; singular = true) {
+    Eigensystem<T> system(n, {wanted.left || singular, wanted.right || singular || balance.isScaled()});
+    const Pencil<T> pencil{A, B, system.left, system.right};
+    balance.apply(rung, pencil);
+    if (singular) completion.emplace(A, B, balance.active());
+    const bool wantForm = isWanted(pencil.Q) || isWanted(pencil.Z);
+    const Regularity found = pencilSchur(pencil, system.quotients(), balance.active(), wantForm, !singular);
+    if (found == Regularity::kAbandoned) continue;
+    system.singular = found == Regularity::kSingular;
+    system.needsCheck = singular || balance.isScaled();
+    checkpoint();
+    formEigenvectors(pencil, system.quotients());
+    if (completion) completion->discardFalseValues(system);
+    if (!wanted.left) system.left = {};
+    balance.undo(rung, system.left, system.right);
+    return system;
   }
-  return !(sum < 1e10);
+}
+
+// Flags the `count` active values of least modulus. Empty if that would split a conjugate pair.
+template <class T>
+std::vector<int> smallest(Eigensystem<T>& system, Range active, int count) {
+  std::vector<int> order(active.size()), flags(system.order());
+  std::iota(order.begin(), order.end(), active.begin);
+  std::ranges::stable_sort(order, {}, [&](int j) { return system.quotients().modulus(j); });
+  if (count < active.size() && system.isSecondOfPair(order[count])) return {};
+  for (int k = 0; k < count; ++k) flags[order[k]] = 1;
+  return flags;
+}
+
+// The active values up to about `limit` stay. A higher rung has them as its smallest, and supplies the others.
+template <class T>
+void splice(Eigensystem<T>& system, Range active, double limit, Eigensystem<T> higher) {
+  std::vector<double> moduli;
+  for (int j = active.begin; j < active.end; ++j) moduli.push_back(system.quotients().modulus(j));
+  const double cut = upperEndOfGap(moduli, limit);
+  const int count = static_cast<int>(std::ranges::count_if(moduli, [&](double modulus) { return modulus < cut; }));
+  const std::vector<int> kept = smallest(system, active, count), dropped = smallest(higher, active, count);
+  if (kept.empty() || dropped.empty()) return;
+  int next = active.begin;
+  const auto append = [&](const Eigensystem<T>& from, const std::vector<int>& flags, int flag) {
+    for (int j = active.begin; j < active.end; ++j) {
+      if (flags[j] != flag) continue;
+      system.alpha[next] = from.alpha[j];
+      system.beta[next] = from.beta[j];
+      for (const auto& [source, target] :
+           {std::pair{from.left.view(), system.left.view()}, {from.right, system.right}}) {
+        for (int i = 0; i < target.rows; ++i) target(i, next) = source(i, j);
+      }
+      ++next;
+    }
+  };
+  append(system, kept, 1);
+  append(higher, dropped, 0);
+}
+
+template <class T>
+int deficiencyOf(const Eigensystem<T>& system) {
+  int count = system.singular;
+  for (int j = 0; j < system.order(); ++j) count += system.isIndeterminate(j);
+  return count;
 }
 
 }  // namespace
@@ -39,15 +105,12 @@ bool showsSingularB(DenseView<const T> B, DenseView<T> X) {
 template <class T>
 Eigensystem<T> solveStandard(DenseView<const T> A, Wanted wanted, Balancing balancing) {
   const OwnedMatrix<T> form(A);
-  const Balance balance(form, balancing.permute, balancing.scale);
-  const bool scaled = balance.spread() > kHarmlessSpread;
-  Eigensystem<T> system(A.rows, {wanted.left, wanted.right || scaled});
-  system.scaled = scaled;
+  BalancedSchur<T> balance(form, balancing.permute, balancing.scale);
+  Eigensystem<T> system(A.rows, {wanted.left, wanted.right || balance.isScaled()});
 
   const DenseView<T> Z = isWanted(system.right) ? system.right : system.left;
-  hessenberg(form, Z, balance.active());
-  checkpoint();
-  hessenbergQr(form, Z, system.alpha, balance.active(), isWanted(Z));
+  balance.reduce(Z, system.alpha);
+  system.needsCheck = balance.isScaled();
   checkpoint();
   if (wanted.left && Z.data != system.left.data) setBlock(system.left, 0, 0, Z);
   formEigenvectors<T>({form, {}, system.left, system.right}, {system.alpha, {}});
@@ -57,44 +120,59 @@ Eigensystem<T> solveStandard(DenseView<const T> A, Wanted wanted, Balancing bala
 
 template <class T>
 Eigensystem<T> solvePencil(Problem<T> problem, Wanted wanted, Balancing balancing) {
-  const OwnedMatrix<T> A(problem.A), B(problem.B);
-  const Isolation isolation(A, B, balancing.permute);
-  const auto scaling = balancing.scale ? equilibrate(A, B, isolation.active()) : std::nullopt;
-  Eigensystem<T> system(A.rows, {wanted.left, wanted.right || scaling});
-  system.scaled = scaling.has_value();
-
-  const Pencil<T> pencil{A, B, system.left, system.right};
-  setIdentity(pencil.Q);
-  setIdentity(pencil.Z);
-  system.singular =
-      pencilSchur(pencil, {system.alpha, system.beta}, isolation.active(), isWanted(pencil.Q) || isWanted(pencil.Z));
-  checkpoint();
-  formEigenvectors(pencil, {system.alpha, system.beta});
-  if (scaling) scaling->undo(system.left, system.right);
-  isolation.undo(system.left, system.right);
+  const int n = problem.A.rows;
+  const PencilBalance<T> balance(problem.A, problem.B, balancing.permute, balancing.scale);
+  Eigensystem<T> system = solveRung(balance, 0, n, wanted);
+  for (int rung = 1, last = 0; rung < balance.rungs(); ++rung) {
+    Eigensystem<T> higher = solveRung(balance, rung, n, wanted);
+    // A rung that sees only a singular part of the pencil, with the rest lost in rounding, has nothing to offer.
+    if (deficiencyOf(higher) > deficiencyOf(system)) continue;
+    if (deficiencyOf(higher) < deficiencyOf(system)) {
+      system = std::move(higher);
+    } else {
+      splice(system, balance.active(), balance.reach(last).second, std::move(higher));
+    }
+    last = rung;
+  }
   return system;
 }
 
 template <class T>
 std::optional<Eigensystem<T>> solveHermitian(Problem<T> problem, Wanted wanted) {
   if (!isExactlyHermitian(problem.A) || !isExactlyHermitian(problem.B)) return std::nullopt;
-  const bool isPencil = isWanted(problem.B), wantVectors = wanted.left || wanted.right || isPencil;
-  OwnedMatrix<T> X(problem.A), L(problem.B);
-  if (isPencil) {
-    if (!potrf(L.rows, L.data)) return std::nullopt;
-    reduceDefinitePencil(X, L);
-    if (!std::all_of(X.data, X.data + X.size(), [](T x) { return magnitude(x) < 0x1p500; })) return std::nullopt;
+  const int n = problem.A.rows;
+  const auto diagonalize = [n](OwnedMatrix<T> X, bool wantVectors) {
+    std::vector<double> values(n);
+    const std::vector<double> sizes = gradingOf(X);
+    sizes.empty() ? hermitianEig(X, values, wantVectors) : gradedHermitianEig(X, sizes, values);
+    Eigensystem<T> system(n, {});
+    std::ranges::copy(values, system.alpha.begin());
+    if (wantVectors) system.right = std::move(X);
+    return system;
+  };
+  std::optional<Eigensystem<T>> system;
+  if (isWanted(problem.B)) {
+    const OwnedMatrix<T> A(problem.A), B(problem.B);
+    const Scaling scaling = unitDiagonal(n, [&](int i) { return B(i, i); });
+    scaling.apply(A);
+    scaling.apply(B);
+    if (!allFinite(A.entries())) return std::nullopt;
+    OwnedMatrix<T> reduced(A.view()), L(B.view());
+    const DefiniteReduction<T> reduction(reduced, L);
+    if (!reduction.isDefinite() || !allFinite(reduced.entries()) || largestMagnitude(reduced.entries()) > 0x1p500) {
+      return std::nullopt;
+    }
+    system = diagonalize(std::move(reduced), true);
+    reduction.undo(system->right);
+    // Dividing by L is not backward stable when B is ill-conditioned.
+    if (showsSingularB(system->right) || !isBackwardStable<T>({A, B}, *system)) return std::nullopt;
+    scaling.undo<T>({}, system->right);
+    const auto [least, most] = std::ranges::minmax(scaling.cols);
+    if (most > least && !isBackwardStable(problem, *system)) return std::nullopt;
+  } else {
+    system = diagonalize(OwnedMatrix<T>(problem.A), wanted.left || wanted.right);
   }
-  std::vector<double> values(X.rows);
-  hermitianEig(X, values, wantVectors);
-  if (isPencil) solveAdjointFactor(L, X);
-
-  Eigensystem<T> system(X.rows, {});
-  std::copy(values.begin(), values.end(), system.alpha.begin());
-  if (wantVectors) system.right = std::move(X);
-  // Dividing by L is not backward stable when B is ill-conditioned.
-  if (isPencil && (showsSingularB(problem.B, system.right) || !isBackwardStable(problem, system))) return std::nullopt;
-  if (wanted.left) system.left = OwnedMatrix<T>(system.right.view());
+  if (wanted.left) system->left = OwnedMatrix<T>(system->right.view());
   return system;
 }
 

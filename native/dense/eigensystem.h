@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "dense/matrices.h"
+#include "lapack/qz.h"
 
 namespace eigenpack::dense {
 
@@ -24,9 +25,6 @@ struct Balancing {
   bool scale = true;
 };
 
-// Scaling by a matrix of larger condition number may have spoiled the backward error.
-inline constexpr double kHarmlessSpread = 8;
-
 template <class T>
 struct Eigensystem {
   Eigensystem(int n, Wanted wanted)
@@ -37,10 +35,11 @@ struct Eigensystem {
   std::vector<double> beta;
   // Of any length. The two columns of a real problem's conjugate pair are the parts of its first vector.
   OwnedMatrix<T> left, right;
-  // Whether the problem was scaled by more than kHarmlessSpread. There are then right vectors to check it by.
-  bool scaled = false;
+  // Whether a step was taken that need not be backward stable. There are then right vectors to check it by.
+  bool needsCheck = false;
   bool singular = false;
 
+  Quotients quotients() { return {alpha, beta}; }
   int order() const { return static_cast<int>(alpha.size()); }
   bool isIndeterminate(int j) const { return beta[j] == 0 && alpha[j] == 0.0; }
 

@@ -3,75 +3,63 @@
 #include <cstdio>
 
 #include "core/job.h"
-#include "dense/band_vectors.h"
-#include "dense/matrices.h"
+#include "dense/definite.h"
+#include "dense/grading.h"
 #include "dense/normalize.h"
 #include "lapack/band.h"
-#include "lapack/factorizations.h"
 #include "lapack/hermitian.h"
 #include "lapack/split_blas.h"
 
 namespace eigenpack::dense {
 namespace {
 
-// Relative to the largest entry. It admits what rounding does to a product such as QᴴDQ, and little more.
+// Relative to the size of an entry's row and column. It admits what rounding does to a product such as QᴴDQ, and little
+// more.
 constexpr double kAsymmetry = 1e-12;
 
-// Entry (i, j) of the Hermitian part of a matrix, from its own entries (i, j) and (j, i).
-template <class T>
-T hermitianPart(T lower, T upper, double largest, const std::string& name, int i, int j) {
-  const T difference = lower - conjugate(upper);
-  if (magnitude(difference) <= kAsymmetry * largest) return lower - difference / 2.0;
-  const auto entry = [&](int row, int col) {
-    return name + "[" + std::to_string(row) + "][" + std::to_string(col) + "]";
-  };
-  char share[16];
-  std::snprintf(share, sizeof share, "%.2g", magnitude(difference) / largest);
-  throw Error("ERR_NOT_HERMITIAN", name + (kIsComplex<T> ? " must be Hermitian" : " must be symmetric") +
-                                       "; received a matrix in which " + entry(i, j) + " differs from " +
-                                       (kIsComplex<T> ? "the conjugate of " : "") + entry(j, i) + " by " + share +
-                                       " times the largest entry");
+// Makes a matrix exactly Hermitian, or refuses it. forEach(visit) calls visit(i, j, lower, upper) for each i ≥ j, with
+// the entries (i, j) and (j, i).
+template <class T, class ForEach>
+void symmetrize(int n, const ForEach& forEach, const std::string& name) {
+  double largest = 0;
+  bool exact = true;
+  forEach([&](int, int, T& lower, T& upper) {
+    largest = std::max({largest, magnitude(lower), magnitude(upper)});
+    exact = exact && lower == conjugate(upper);
+  });
+  if (exact) return;
+  // A penalty must not hide an asymmetry elsewhere. But a few small rows may hold nothing but the others' rounding
+  // errors, as those of rigid modes do in XᴴKX, so none counts as smaller than the median.
+  const std::vector<double> sizes = gradingOf(n, [&](const auto& visit) {
+    forEach([&](int i, int j, T& lower, T& upper) { visit(i, j, std::max(magnitude(lower), magnitude(upper))); });
+  });
+  std::vector<double> sorted = sizes;
+  std::ranges::sort(sorted);
+  forEach([&](int i, int j, T& lower, T& upper) {
+    const double size =
+        sizes.empty() ? largest : std::max(sorted[(n - 1) / 2], std::sqrt(sizes[i]) * std::sqrt(sizes[j]));
+    const T difference = lower - conjugate(upper);
+    if (magnitude(difference) <= kAsymmetry * size) return void(upper = conjugate(lower -= difference / 2.0));
+    const auto entry = [&](int row, int col) {
+      return name + "[" + std::to_string(row) + "][" + std::to_string(col) + "]";
+    };
+    char share[16];
+    std::snprintf(share, sizeof share, "%.2g", magnitude(difference) / size);
+    throw Error("ERR_NOT_HERMITIAN", name + (kIsComplex<T> ? " must be Hermitian" : " must be symmetric") +
+                                         "; received a matrix in which " + entry(i, j) + " differs from " +
+                                         (kIsComplex<T> ? "the conjugate of " : "") + entry(j, i) + " by " + share +
+                                         " times the largest entry" + (sizes.empty() ? "" : " of rows like theirs"));
+  });
 }
 
-// Leaves the Hermitian part in the lower triangle, in the safe range. Returns the exponent that restores it.
 template <class T>
-int prepare(DenseView<T> M, const std::string& name) {
-  requireFinite(M.entries());
-  const double largest = largestMagnitude(M.entries());
-  for (int j = 0; j < M.cols; ++j) {
-    for (int i = j; i < M.rows; ++i) M(i, j) = hermitianPart(M(i, j), M(j, i), largest, name, i, j);
-  }
-  return scaleIntoRange(M.entries());
-}
-
-// The same for a band matrix, as a copy of at least `width` lower diagonals.
-template <class T>
-struct LowerBand {
-  LowerBand() = default;
-  LowerBand(Band<T> M, int width, const std::string& name) {
-    require(M.n >= 0 && M.kl >= 0 && M.ku >= 0 && std::max(M.kl, M.ku) < std::max(M.n, 1), "a band within its matrix");
-    const DenseView<const T> stored{M.data.data(), narrow(1.0 + M.kl + M.ku), M.n};
-    require(stored.size() == M.data.size(), "a band's data matches its shape");
-    requireFinite(M.data);
-    const double largest = largestMagnitude(M.data);
-    diagonals = OwnedMatrix<T>(std::max({width, M.kl, M.ku}) + 1, M.n);
-    for (int j = 0; j < M.n; ++j) {
-      for (int k = 0; k < std::min(diagonals.rows, M.n - j); ++k) {
-        const T lower = k <= M.kl ? stored(M.ku + k, j) : T(0), upper = k <= M.ku ? stored(M.ku - k, j + k) : T(0);
-        diagonals(k, j) = hermitianPart(lower, upper, largest, name, j + k, j);
-      }
+void symmetrize(DenseView<T> M, const std::string& name) {
+  const auto forEach = [&](const auto& visit) {
+    for (int j = 0; j < M.cols; ++j) {
+      for (int i = j; i < M.rows; ++i) visit(i, j, M(i, j), M(j, i));
     }
-    exponent = scaleIntoRange(diagonals.entries());
-  }
-  OwnedMatrix<T> diagonals;
-  int exponent = 0;
-};
-
-template <class T>
-std::pair<LowerBand<T>, LowerBand<T>> lowerBands(Band<T> A, std::optional<Band<T>> B) {
-  require(!B || B->n == A.n, "band matrices of one order");
-  LowerBand<T> lowerB = B ? LowerBand<T>(*B, 0, "B") : LowerBand<T>();
-  return {LowerBand<T>(A, lowerB.diagonals.rows - 1, "A"), std::move(lowerB)};
+  };
+  symmetrize<T>(M.rows, forEach, name);
 }
 
 Error notDefinite() {
@@ -79,7 +67,7 @@ Error notDefinite() {
           "B must be positive definite; received a matrix with no Cholesky factor. eig(A, { B }) takes any B."};
 }
 
-// Returns the exponent that restores a pencil's reduced matrix, once it is in the safe range.
+// Returns the exponent that restores a matrix that has been divided by B, once it is in the safe range.
 template <class T>
 int rescaleReduced(DenseView<T> C) {
   if (!allFinite(C.entries())) {
@@ -87,6 +75,65 @@ int rescaleReduced(DenseView<T> C) {
   }
   return scaleIntoRange(C.entries());
 }
+
+// The lower diagonals of a band matrix, at least `width` of them, and the upper ones in the same layout.
+template <class T>
+struct Triangles {
+  Triangles() = default;
+  Triangles(Band<T> M, int width) {
+    require(M.n >= 0 && M.kl >= 0 && M.ku >= 0 && std::max(M.kl, M.ku) < std::max(M.n, 1), "a band within its matrix");
+    const DenseView<const T> stored{M.data.data(), narrow(1.0 + M.kl + M.ku), M.n};
+    require(stored.size() == M.data.size(), "a band's data matches its shape");
+    requireFinite(M.data);
+    const int rows = std::max({width, M.kl, M.ku}) + 1;
+    both = OwnedMatrix<T>(rows, narrow(2.0 * M.n));
+    forEach([&](int i, int j, T& lower, T& upper) {
+      if (i - j <= M.kl) lower = stored(M.ku + i - j, j);
+      if (i - j <= M.ku) upper = stored(M.ku + j - i, i);
+    });
+    exponent = scaleIntoRange(both.entries());
+  }
+
+  DenseView<T> lower() const { return {both.data, both.rows, both.cols / 2}; }
+
+  template <class Visit>
+  void forEach(const Visit& visit) const {
+    forEachInBand(lower(), [&](int i, int j, T& entry) { visit(i, j, entry, both(i - j, j + both.cols / 2)); });
+  }
+
+  OwnedMatrix<T> both;
+  int exponent = 0;
+};
+
+// A band pencil in the safe range, exactly Hermitian, with a diagonal near 1 in B.
+template <class T>
+struct PreparedBands {
+  PreparedBands(Band<T> givenA, std::optional<Band<T>> givenB) {
+    const int n = givenA.n;
+    require(!givenB || givenB->n == n, "band matrices of one order");
+    if (givenB) b = Triangles<T>(*givenB, 0);
+    a = Triangles<T>(givenA, b.both.rows - 1);
+    if (givenB) {
+      scaling = unitDiagonal(n, [&](int i) { return b.both(0, i); });
+      for (const Triangles<T>* M : {&a, &b}) {
+        M->forEach([&](int i, int j, T& lower, T& upper) {
+          for (T* entry : {&lower, &upper}) *entry *= scaling.rows[i] * scaling.cols[j];
+        });
+      }
+      if (!allFinite(b.both.entries())) throw notDefinite();
+      a.exponent += rescaleReduced(a.both);
+    }
+    symmetrize<T>(
+        n, [&](const auto& visit) { a.forEach(visit); }, "A");
+    symmetrize<T>(
+        n, [&](const auto& visit) { b.forEach(visit); }, "B");
+  }
+
+  int exponent() const { return a.exponent - b.exponent; }
+
+  Triangles<T> a, b;
+  Scaling scaling;
+};
 
 // The values and vectors with the given indices of a tridiagonal matrix, whose diagonals are overwritten.
 OwnedMatrix<double> tridiagonalVectors(std::span<double> d, std::span<double> e, const Tridiagonal& matrix,
@@ -98,7 +145,7 @@ OwnedMatrix<double> tridiagonalVectors(std::span<double> d, std::span<double> e,
     for (int j = 0; j < n; ++j) band(0, j) = d[j];
     for (int j = 0; j + 1 < n; ++j) band(1, j) = e[j];
     OwnedMatrix<double> X(n, indices.size());
-    if (inverseIteration<double>(band, {}, values, X)) return X;
+    if (BandPencil<double>(band, {}).vectors(values, X)) return X;
   }
   OwnedMatrix<double> all(n, n);
   tridiagonalEig(d, e, all);
@@ -106,40 +153,28 @@ OwnedMatrix<double> tridiagonalVectors(std::span<double> d, std::span<double> e,
   return indices.size() == n ? std::move(all) : blockOf(all, {0, n}, indices);
 }
 
-// Undoes the scaling of B, whose exponent is even, and settles the phases.
+// The chosen values of 2^exponent A, which is destroyed, and their vectors in X if it is given.
 template <class T>
-void finishVectors(DenseView<T> X, int exponentB) {
-  scaleByPowerOfTwo(X.entries(), -exponentB / 2);
-  normalizePhases(X);
-}
-
-}  // namespace
-
-template <class T>
-std::vector<double> eigh(DenseView<T> A, std::optional<DenseView<T>> B, Subset subset, bool wantVectors) {
-  const int n = orderOf(A);
-  require(!B || orderOf(*B) == n, "matrices of one order");
-  if (n == 0) return {};
-  const SplitBlas threads;
-  int exponent = prepare(A, "A");
-  const int exponentB = B ? prepare(*B, "B") : 0;
-  if (B) {
-    if (!potrf(n, B->data)) throw notDefinite();
-    reduceDefinitePencil(A, *B);
-    for (int j = 1; j < n; ++j) std::fill_n(&A(0, j), j, T(0));
-    exponent += rescaleReduced(A) - exponentB;
+std::vector<double> chosenPairs(DenseView<T> A, int exponent, Subset subset, OwnedMatrix<T>* X) {
+  const int n = A.rows;
+  std::vector<double> values;
+  if (const std::vector<double> sizes = gradingOf(A); !sizes.empty()) {
+    std::vector<double> all(n);
+    gradedHermitianEig(A, sizes, all);
+    const Tridiagonal diagonal(all, std::vector<double>(n), exponent);
+    const Range indices = diagonal.indicesOf(subset);
+    values.assign(all.begin() + indices.begin, all.begin() + indices.end);
+    if (X) *X = blockOf(A, {0, n}, indices);
+    diagonal.restore(values, subset);
+    return values;
   }
   Tridiagonalization<T> reduced(A);
   checkpoint();
   const Tridiagonal matrix(reduced.diagonal(), reduced.offDiagonal(), exponent);
   const Range indices = matrix.indicesOf(subset);
-  std::vector<double> values;
-  if (wantVectors) {
-    const OwnedMatrix<T> X(tridiagonalVectors(reduced.diagonal(), reduced.offDiagonal(), matrix, indices, values));
-    reduced.applyQ(X);
-    if (B) solveAdjointFactor(*B, X);
-    finishVectors(X, exponentB);
-    setBlock(A, 0, 0, X);
+  if (X) {
+    *X = OwnedMatrix<T>(tridiagonalVectors(reduced.diagonal(), reduced.offDiagonal(), matrix, indices, values));
+    reduced.applyQ(*X);
   } else {
     values = matrix.values(indices);
   }
@@ -147,31 +182,93 @@ std::vector<double> eigh(DenseView<T> A, std::optional<DenseView<T>> B, Subset s
   return values;
 }
 
+// Undoes the scalings of B, whose exponent is even, and settles the phases.
 template <class T>
-BandValues bandValues(Band<T> A, std::optional<Band<T>> B, Subset subset) {
-  const auto [a, b] = lowerBands(A, B);
-  if (A.n == 0) return {};
-  int exponent = a.exponent - b.exponent;
-  if (B) {
-    if (!reduceDefiniteBandPencil(a.diagonals, b.diagonals)) throw notDefinite();
-    exponent += rescaleReduced(a.diagonals);
+void finishVectors(DenseView<T> X, const Scaling& scaling, int exponentB) {
+  if (!scaling.cols.empty()) scaling.undo<T>({}, X);
+  scaleByPowerOfTwo(X.entries(), -exponentB / 2);
+  normalizePhases(X);
+}
+
+}  // namespace
+
+template <class T>
+std::vector<double> eigh(DenseView<T> A, std::optional<DenseView<T>> givenB, Subset subset, bool wantVectors) {
+  const int n = orderOf(A);
+  require(!givenB || orderOf(*givenB) == n, "matrices of one order");
+  if (n == 0) return {};
+  const SplitBlas threads;
+  const DenseView<T> B = givenB.value_or(DenseView<T>());
+  requireFinite(A.entries());
+  requireFinite(B.entries());
+  const int exponentB = scaleIntoRange(B.entries());
+  int exponent = scaleIntoRange(A.entries()) - exponentB;
+  Scaling scaling;
+  if (givenB) {
+    scaling = unitDiagonal(n, [&](int i) { return B(i, i); });
+    for (const DenseView<T> M : {A, B}) scaling.apply(M);
+    if (!allFinite(B.entries())) throw notDefinite();
+    exponent += rescaleReduced(A);
   }
-  const OwnedMatrix<double> diagonals(A.n, 2);
-  bandToTridiagonal(a.diagonals, diagonals.column(0), diagonals.column(1));
-  const Tridiagonal matrix(diagonals.column(0), diagonals.column(1), exponent);
-  const Range indices = matrix.indicesOf(subset);
-  BandValues found{indices.begin, matrix.values(indices), isFew(indices.size(), A.n)};
-  matrix.restore(found.values, subset);
-  return found;
+  symmetrize(A, "A");
+  std::optional<DefiniteReduction<T>> reduction;
+  if (givenB) {
+    symmetrize(B, "B");
+    if (!reduction.emplace(A, B).isDefinite()) throw notDefinite();
+    exponent += rescaleReduced(A);
+  }
+  OwnedMatrix<T> X;
+  const std::vector<double> values = chosenPairs(A, exponent, subset, wantVectors ? &X : nullptr);
+  if (reduction) reduction->undo(X);
+  finishVectors(X, scaling, exponentB);
+  setBlock(A, 0, 0, X);
+  return values;
+}
+
+template <class T>
+BandValues bandValues(Band<T> givenA, std::optional<Band<T>> givenB, Subset subset) {
+  const int n = givenA.n;
+  const PreparedBands<T> prepared(givenA, givenB);
+  if (n == 0) return {};
+  const DenseView<T> A = prepared.a.lower(), B = prepared.b.lower();
+  const OwnedMatrix<T> factor(B);
+  if (givenB) {
+    if (!splitCholesky(factor)) throw notDefinite();
+    for (int j = 0; j < n; ++j) {
+      if (!isSoundPivot(std::real(factor(0, j)), n)) throw notDefinite();
+    }
+  }
+  const auto valuesOf = [&](const Bisection& problem, Range indices) {
+    BandValues found{indices.begin, problem.values(indices), isFew(indices.size(), n)};
+    problem.restore(found.values, subset);
+    return found;
+  };
+  const BandPencil<T> pencil(A, B);
+  int exponent = prepared.exponent();
+  if (pencil.isGraded() && (A.rows > 2 || B.rows > 1)) {
+    const GradedBand<T> problem(pencil, exponent);
+    const Range indices = problem.indicesOf(subset);
+    // A value takes about 50 eliminations of 2n·rows² operations, against the dense method's n³ at twice the speed.
+    if (200.0 * indices.size() * A.rows * A.rows > 1.0 * n * n) return {0, {}, false, true};
+    return valuesOf(problem, indices);
+  }
+  if (givenB) {
+    reduceDefiniteBandPencil(A, factor);
+    exponent += rescaleReduced(A);
+  }
+  const OwnedMatrix<double> diagonals(n, 2);
+  bandToTridiagonal(A, diagonals.column(0), diagonals.column(1));
+  const Tridiagonal problem(diagonals.column(0), diagonals.column(1), exponent, pencil.isGraded());
+  return valuesOf(problem, problem.indicesOf(subset));
 }
 
 template <class T>
 bool bandVectors(Band<T> A, std::optional<Band<T>> B, std::span<const double> values, DenseView<T> X) {
-  const auto [a, b] = lowerBands(A, B);
+  const PreparedBands<T> prepared(A, B);
   std::vector<double> scaled(values.begin(), values.end());
-  scaleByPowerOfTwo(std::span(scaled), b.exponent - a.exponent);
-  if (!inverseIteration<T>(a.diagonals, b.diagonals, scaled, X)) return false;
-  finishVectors(X, b.exponent);
+  scaleByPowerOfTwo(std::span(scaled), -prepared.exponent());
+  if (!BandPencil<T>(prepared.a.lower(), prepared.b.lower()).vectors(scaled, X)) return false;
+  finishVectors(X, prepared.scaling, prepared.b.exponent);
   return true;
 }
 

@@ -31,13 +31,15 @@ struct Band {
 struct BandValues {
   int begin = 0;  // the index of the first
   std::vector<double> values;
-  bool few = false;  // whether bandVectors is the quicker way to their vectors
+  bool few = false;       // whether bandVectors is the quicker way to their vectors
+  bool declined = false;  // whether they are left to eigh, as the quicker way
 
   template <class Visit>
   void fields(Visit&& visit) {
     visit("begin", begin);
     visit("values", values);
     visit("few", few);
+    visit("declined", declined);
   }
 };
 

@@ -1,54 +1,31 @@
 #include "dense/form.h"
 
+#include <numeric>
 #include <vector>
 
 #include "core/job.h"
-#include "dense/order.h"
+#include "dense/balanced_schur.h"
 #include "dense/pencil_balance.h"
 #include "dense/pencil_schur.h"
 #include "dense/schur.h"
-#include "lapack/balance.h"
 #include "lapack/blocks.h"
-#include "lapack/split_blas.h"
 
 namespace eigenpack::dense {
 namespace {
 
-// Runs work(n) on the form in the safe range. It leaves α and β for a pencil, and the values otherwise.
-template <class T, class Work>
-void inSafeRange(Form<T> form, const Work& work) {
-  const int n = form.order();
-  if (n == 0) return;
-  requireFinite(form.S.entries());
-  requireFinite(form.T.entries());
-  const int exponentS = scaleIntoRange(form.S.entries()), exponentT = scaleIntoRange(form.T.entries());
-  const SplitBlas threads;
-  work(n);
-  for (int j = 0; j < n && form.isPencil(); ++j) {
-    form.values[j] = quotient(form.alpha[j], form.beta[j], exponentS - exponentT);
-  }
-  scaleByPowerOfTwo(form.S.entries(), exponentS);
-  scaleByPowerOfTwo(form.T.entries(), exponentT);
-  scaleByPowerOfTwo(form.isPencil() ? form.alpha : form.values, exponentS);
-  scaleByPowerOfTwo(form.beta, exponentT);
-}
-
-// The 2×2 diagonal block at row j, on its way to a Schur form of its own.
+// The diagonal block at row j, on its way to a Schur form of its own.
 template <class T>
 struct Block {
-  Block(Form<T> form, int j) : form(form), j(j), S(blockOf(form.S, {j, j + 2}, {j, j + 2})), Q(2, 2), Z(2, 2) {
-    if (form.isPencil()) P = blockOf(form.T, {j, j + 2}, {j, j + 2});
+  Block(Form<T> form, int j, int order = 2)
+      : form(form), j(j), S(blockOf(form.S, {j, j + order}, {j, j + order})), Q(order, order), Z(order, order) {
+    if (form.isPencil()) P = blockOf(form.T, {j, j + order}, {j, j + order});
   }
 
   // Applies the block's Q and Z to the whole form.
   void commit() const {
-    for (const auto& [whole, block] : {std::pair{form.S, S.view()}, {form.T, P.view()}}) {
-      transformRows(whole, j, form.isPencil() ? Q : Z);
-      transformColumns(whole, j, Z);
-      setBlock(whole, j, j, block);
-    }
-    transformColumns(form.Q, j, Q);
-    transformColumns(form.Z, j, Z);
+    form.transformBlock(j, form.isPencil() ? Q : Z, Z);
+    setBlock(form.S, j, j, S);
+    setBlock(form.T, j, j, P);
   }
 
   Form<T> form;
@@ -76,13 +53,49 @@ void triangularizePencil(Block<Complex>& block) {
   if (alpha[0].imag() < 0) moveQzBlock(pencil, 1, 0);
 }
 
+// Lists the values of a form, and standardizes a pencil's blocks. Each is taken by itself, since the QZ algorithm would
+// call a value infinite for being small beside another.
 template <class T>
 void readValues(Form<T> form) {
-  if (form.isPencil()) {
-    reorderQz(form.pencil(), std::vector<int>(form.S.rows), form.quotients());
-  } else {
-    schurValues(form.S, form.values);
+  if (!form.isPencil()) return schurValues(form.S, form.values);
+  for (int j = 0, order; j < form.S.rows; j += order) {
+    order = blockOrder(form.S, j);
+    Block<T> block(form, j, order);
+    qz<T>({block.S, block.P, block.Q, block.Z}, {form.alpha.subspan(j, order), form.beta.subspan(j, order)});
+    block.commit();
   }
+}
+
+template <class T>
+SchurOutcome standardForm(Form<T> form, bool scale) {
+  BalancedSchur<T> balance(form.S, true, scale);
+  balance.reduce(form.Z, form.values);
+  balance.undo({}, form.Z);
+  return {false, balance.isScaled(), form.S.rows};
+}
+
+template <class T>
+SchurOutcome pencilForm(Form<T> form, bool scale) {
+  const int n = form.S.rows;
+  const OwnedMatrix<T> A(form.S), B(form.T);
+  const PencilBalance<T> balance(A, B, true, scale);
+  const int rung = balance.mainRung();
+  balance.apply(rung, form.pencil());
+  const bool singular = pencilSchur(form.pencil(), form.quotients(), balance.active(), true) != Regularity::kRegular;
+  int accurate = n;
+  if (balance.rungs() > 1) {
+    // The values beyond this rung's reach go last. The way back to unitary factors may lose them, and all that follow.
+    const auto [least, most] = balance.reach(rung);
+    std::vector<int> last(n);
+    for (int j = balance.active().begin; j < n; ++j) {
+      const double modulus = form.quotients().modulus(j);
+      last[j] = j >= balance.active().end || modulus < least || modulus >= most;
+    }
+    sortForm(form, last);
+    accurate -= std::reduce(last.begin(), last.end());
+  }
+  balance.undoFactors(rung, form.pencil());
+  return {singular, balance.isScaled(), accurate};
 }
 
 template <class T>
@@ -98,44 +111,58 @@ void ensureTriangular(DenseView<T> M, const std::string& name, bool blocks) {
   }
 }
 
-// The rows in the order that reordering will leave them in. Sets `count` to how many are selected.
+// How many rows are selected, with those that share their blocks.
 template <class T>
-std::vector<int> rowsAfterReordering(Form<T> form, std::span<const int> select, int& count) {
-  std::vector<int> chosen, others;
+int countSelected(Form<T> form, std::span<const int> select) {
+  int count = 0;
   bool blocked = false;
   for (int j = 0, order; j < form.S.rows; j += order) {
     order = blockOrder(form.S, j);
     const bool selected = select[j] || select[j + order - 1];
     const bool indeterminate = std::isnan(form.values[j].real());
-    if (selected && (blocked || (indeterminate && !others.empty()))) {
+    if (selected && (blocked || (indeterminate && count < j))) {
       throw Error("ERR_SINGULAR", "the pencil is singular, and no value can change places with an indeterminate one");
     }
     blocked = blocked || (!selected && indeterminate);
-    for (int i = j; i < j + order; ++i) (selected ? chosen : others).push_back(i);
+    if (selected) count += order;
   }
-  count = static_cast<int>(chosen.size());
-  chosen.insert(chosen.end(), others.begin(), others.end());
-  return chosen;
-}
-
-// Swaps leave a rounding error in place of the β = 0 of an infinite value.
-template <class T>
-bool reorderPencil(Form<T> form, std::span<const int> select, const std::vector<int>& rows) {
-  const std::vector<double> before(form.beta.begin(), form.beta.end());
-  if (!reorderQz(form.pencil(), select, form.quotients())) return false;
-  const double noise = 20 * std::sqrt(form.S.rows) * kEpsilon * frobeniusNorm(form.T);
-  for (int j = 0; j < form.S.rows; ++j) {
-    const bool isPair = !kIsComplex<T> && form.alpha[j].imag() != 0;
-    if (before[rows[j]] == 0 && form.beta[j] <= noise && !isPair) form.T(j, j) = form.beta[j] = 0;
-  }
-  return true;
+  return count;
 }
 
 }  // namespace
 
 template <class T>
+bool sortForm(Form<T> form, std::span<const int> keys) {
+  const int n = form.S.rows;
+  std::vector<int> rows(n), keyOf(keys.begin(), keys.end());
+  std::iota(rows.begin(), rows.end(), 0);
+  for (int j = 0; j + 1 < n; ++j) {
+    if (blockOrder(form.S, j) == 2) keyOf[j] = keyOf[j + 1] = std::min(keys[j], keys[j + 1]);
+  }
+  bool moved = true;
+  for (int top = 0, order; top < n && moved; top += order) {
+    const auto next = std::ranges::min_element(rows.begin() + top, rows.end(), {}, [&](int row) { return keyOf[row]; });
+    const int from = static_cast<int>(next - rows.begin());
+    order = blockOrder(form.S, from);
+    if (from == top) continue;
+    checkpoint();
+    moved = form.isPencil() ? moveQzBlock(form.pencil(), from, top) : moveSchurBlock(form.S, form.Z, from, top);
+    std::rotate(rows.begin() + top, next, next + order);
+  }
+  const std::vector<double> before(form.beta.begin(), form.beta.end());
+  readValues(form);
+  // Swaps leave a rounding error in place of the β = 0 of an infinite value.
+  const double noise = 20 * std::sqrt(n) * kEpsilon * frobeniusNorm(form.T);
+  for (int j = 0; j < n && moved && form.isPencil(); ++j) {
+    const bool isPair = !kIsComplex<T> && form.alpha[j].imag() != 0;
+    if (before[rows[j]] == 0 && form.beta[j] <= noise && !isPair) form.T(j, j) = form.beta[j] = 0;
+  }
+  return moved;
+}
+
+template <class T>
 void hessenbergForm(Form<T> form) {
-  inSafeRange(form, [&](int n) {
+  inSafeRange(form, [&, n = form.S.rows](int, int) {
     if (!form.isPencil()) return hessenberg(form.S, form.Z, {0, n});
     setIdentity(form.Q);
     setIdentity(form.Z);
@@ -145,29 +172,19 @@ void hessenbergForm(Form<T> form) {
 }
 
 template <class T>
-bool schurForm(Form<T> form) {
-  bool singular = false;
-  inSafeRange(form, [&](int) {
-    if (form.isPencil()) {
-      const Isolation isolation(form.S, form.T, true);
-      setIdentity(form.Q);
-      setIdentity(form.Z);
-      singular = pencilSchur(form.pencil(), form.quotients(), isolation.active(), true);
-      isolation.undo(form.Q, form.Z);
-    } else {
-      const Balance permutation(form.S, true, false);
-      hessenberg(form.S, form.Z, permutation.active());
-      checkpoint();
-      hessenbergQr(form.S, form.Z, form.values, permutation.active(), true);
-      permutation.undo<T>({}, form.Z);
-    }
+SchurOutcome schurForm(Form<T> form) {
+  require(form.Z.size() == form.S.size() && form.Q.size() == form.T.size(), "room for the factors");
+  SchurOutcome outcome;
+  inSafeRange(form, [&](int exponentS, int exponentT) {
+    const bool scale = exponentS <= 0 && exponentT <= 0;  // Larger entries could overflow.
+    outcome = form.isPencil() ? pencilForm(form, scale) : standardForm(form, scale);
   });
-  return singular;
+  return outcome;
 }
 
 template <class T>
 void adoptForm(Form<T> form) {
-  inSafeRange(form, [&](int n) {
+  inSafeRange(form, [&, n = form.S.rows](int, int) {
     ensureTriangular(form.S, form.isPencil() ? "result.S" : "result.T", !kIsComplex<T>);
     ensureTriangular(form.T, "result.T", false);
     for (int j = 0; j < n && !form.isPencil(); ++j) {
@@ -186,7 +203,7 @@ void complexForm(Form<double> real, Form<Complex> form) {
     require(from.size() == to.size(), "forms of one shape");
     std::copy_n(from.data, from.size(), to.data);
   }
-  inSafeRange(form, [&](int n) {
+  inSafeRange(form, [&, n = form.S.rows](int, int) {
     for (int j = 0; j < n; ++j) {
       if (blockOrder(form.S, j) == 1) continue;
       Block<Complex> block(form, j);
@@ -200,20 +217,22 @@ void complexForm(Form<double> real, Form<Complex> form) {
 template <class T>
 int reorderForm(Form<T> form, std::span<const int> select) {
   require(std::ssize(select) == form.order(), "one flag a value");
-  int count = 0;
-  const std::vector<int> rows = rowsAfterReordering(form, select, count);
-  inSafeRange(form, [&](int) {
-    if (form.isPencil() ? reorderPencil(form, select, rows) : reorderSchur(form.S, form.Z, select, form.values)) return;
+  const int count = countSelected(form, select);
+  inSafeRange(form, [&](int, int) {
+    std::vector<int> unselected(select.size());
+    std::ranges::transform(select, unselected.begin(), std::logical_not());
+    if (sortForm(form, unselected)) return;
     throw Error("ERR_NO_CONVERGENCE",
                 "a selected eigenvalue is too close to an unselected one for the two to be swapped");
   });
   return count;
 }
 
-#define INSTANTIATE(T)                   \
-  template void hessenbergForm(Form<T>); \
-  template bool schurForm(Form<T>);      \
-  template void adoptForm(Form<T>);      \
+#define INSTANTIATE(T)                                   \
+  template bool sortForm(Form<T>, std::span<const int>); \
+  template void hessenbergForm(Form<T>);                 \
+  template SchurOutcome schurForm(Form<T>);              \
+  template void adoptForm(Form<T>);                      \
   template int reorderForm(Form<T>, std::span<const int>);
 INSTANTIATE(double)
 INSTANTIATE(Complex)

@@ -4,7 +4,9 @@
 #include <span>
 
 #include "dense/matrices.h"
+#include "dense/order.h"
 #include "lapack/qz.h"
+#include "lapack/split_blas.h"
 
 namespace eigenpack::dense {
 
@@ -31,6 +33,13 @@ struct Form {
   Pencil<Scalar> pencil() const { return {S, T, Q, Z}; }
   Quotients quotients() const { return {alpha, beta}; }
 
+  // Multiplies the rows from j on by Uᴴ and the columns by V. A standard problem has U = V.
+  void transformBlock(int j, DenseView<Scalar> U, DenseView<Scalar> V) const {
+    for (const DenseView<Scalar> M : {S, T}) transformRows(M, j, U);
+    for (const DenseView<Scalar> M : {S, T, Z}) transformColumns(M, j, V);
+    transformColumns(Q, j, U);
+  }
+
   int order() const {
     const int n = orderOf(S, T, Q, Z);
     require(std::ssize(values) == n && (!isPencil() || (std::ssize(alpha) == n && std::ssize(beta) == n)),
@@ -39,14 +48,53 @@ struct Form {
   }
 };
 
+// Runs work(exponentS, exponentT) on the form, once those powers of two have brought it into the safe range. It leaves
+// α and β for a pencil, and the values otherwise.
+template <class T, class Work>
+void inSafeRange(Form<T> form, const Work& work) {
+  const int n = form.order();
+  if (n == 0) return;
+  requireFinite(form.S.entries());
+  requireFinite(form.T.entries());
+  const int exponentS = scaleIntoRange(form.S.entries()), exponentT = scaleIntoRange(form.T.entries());
+  const SplitBlas threads;
+  work(exponentS, exponentT);
+  for (int j = 0; j < n && form.isPencil(); ++j) {
+    form.values[j] = quotient(form.alpha[j], form.beta[j], exponentS - exponentT);
+  }
+  scaleByPowerOfTwo(form.S.entries(), exponentS);
+  scaleByPowerOfTwo(form.T.entries(), exponentT);
+  scaleByPowerOfTwo(form.isPencil() ? form.alpha : form.values, exponentS);
+  scaleByPowerOfTwo(form.beta, exponentT);
+}
+
+// Sorts the blocks of a Schur form in the safe range by the least key of their rows, stably, and lists the values anew.
+// Returns false, with a valid form, when two blocks were too close to swap.
+template <class T>
+bool sortForm(Form<T> form, std::span<const int> keys);
+
 // Makes S upper Hessenberg and T upper triangular.
 template <class T>
 void hessenbergForm(Form<T> form);
 
-// Makes S quasi-triangular and T triangular, and lists the values in the order of the diagonal. Returns whether a
-// pencil is singular.
+struct SchurOutcome {
+  bool singular = false;
+  // Whether the form is that of a scaled problem. Q and Z are then not unitary, and unitaryForm has the rest to do.
+  bool scaled = false;
+  // How many values, from the first, that scaling suits.
+  int accurate = 0;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("singular", singular);
+    visit("scaled", scaled);
+    visit("accurate", accurate);
+  }
+};
+
+// Makes S quasi-triangular and T triangular, and lists the values in the order of the diagonal. Q and Z are wanted.
 template <class T>
-bool schurForm(Form<T> form);
+SchurOutcome schurForm(Form<T> form);
 
 // Checks a form that comes from the user, puts its blocks in LAPACK's standard shape, and lists its values.
 template <class T>

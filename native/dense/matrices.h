@@ -1,6 +1,8 @@
 // Small things that the dense solvers do to whole matrices and to their blocks.
 #pragma once
 
+#include <vector>
+
 #include "core/owned_matrix.h"
 #include "lapack/fortran.h"
 #include "lapack/scaling.h"
@@ -36,6 +38,32 @@ OwnedMatrix<T> blockOf(DenseView<T> A, Range rows, Range cols) {
 template <class T>
 void setBlock(DenseView<T> A, int row, int col, DenseView<T> block) {
   for (int j = 0; j < block.cols && block.rows > 0; ++j) std::copy_n(&block(0, j), block.rows, &A(row, col + j));
+}
+
+// op(A) B, where op is 'N' or 'C'.
+template <class T>
+OwnedMatrix<T> product(char op, DenseView<T> A, DenseView<T> B) {
+  OwnedMatrix<T> C(op == 'N' ? A.rows : A.cols, B.cols);
+  gemm<T>(op, 'N', C.rows, C.cols, B.rows, 1, A.data, A.rows, B.data, B.rows, 0, C.data, C.rows);
+  return C;
+}
+
+// Entry (i, j) comes from (rows[i], cols[j]). Here and below, an empty order is the identity.
+template <class T>
+void permuteInPlace(DenseView<T> M, std::span<const int> rows, std::span<const int> cols) {
+  if (rows.empty()) return;
+  const OwnedMatrix<T> original(M);
+  M.forEach([&](int i, int j, T) { M(i, j) = original(rows[i], cols[j]); });
+}
+
+// Row i goes back to order[i].
+template <class T>
+void unpermuteRows(DenseView<T> X, std::span<const int> order) {
+  std::vector<T> column(order.size());
+  for (int j = 0; j < X.cols && !order.empty() && isWanted(X); ++j) {
+    std::ranges::copy(X.column(j), column.begin());
+    for (int i = 0; i < X.rows; ++i) X(order[i], j) = column[i];
+  }
 }
 
 // Multiplies the rows of A that start at `first` by Uᴴ.

@@ -1,8 +1,6 @@
 #include "dense/pencil_balance.h"
 
-#include <numeric>
-
-#include "dense/eigensystem.h"
+#include <numbers>
 
 namespace eigenpack::dense {
 namespace {
@@ -33,71 +31,93 @@ void removeSingletons(Lines& lines, Lines& crossings, bool fromLast, const Occup
   }
 }
 
-template <class T>
-void permuteInPlace(DenseView<T> M, const std::vector<int>& rows, const std::vector<int>& cols) {
-  const OwnedMatrix<T> original(M);
-  for (int j = 0; j < M.cols; ++j) {
-    for (int i = 0; i < M.rows; ++i) M(i, j) = original(rows[i], cols[j]);
-  }
-}
-
-// The w for which A and wB are of one size. The median ratio of their entries is unmoved by how the rows and columns
-// are scaled, which a ratio of norms is not.
-template <class T>
-double relativeWeight(DenseView<T> A, DenseView<T> B, Range active) {
-  std::vector<double> ratios;
-  ratios.reserve(static_cast<size_t>(active.size()) * active.size());
-  double largestA = 0, largestB = 0;
-  for (int j = active.begin; j < active.end; ++j) {
-    for (int i = active.begin; i < active.end; ++i) {
-      const double a = magnitude(A(i, j)), b = magnitude(B(i, j));
-      if (a > 0 && b > 0) ratios.push_back(a / b);
-      largestA = std::max(largestA, a);
-      largestB = std::max(largestB, b);
+// The factors that make max(|A|, exp(t)|B|) doubly stochastic on each of its irreducible blocks, after Lemonnier and
+// Van Dooren (2006), and that make the entries between blocks no larger than those within them. None if they are
+// harmless.
+std::optional<Scaling> equilibrate(const LogPencil& pencil, double t, Range active, int n) {
+  const int m = active.size();
+  const Matching matching(pencil, t);
+  const OwnedMatrix<char> occupied(m, m);
+  occupied.forEach([&](int i, int j, char) { occupied(i, j) = std::isfinite(pencil.at(matching.rowOf[i], j, t)); });
+  const BlockOrder blocks(occupied);
+  // Rows and columns are numbered here as in the block triangular form.
+  std::vector<double> rows(m), cols(m);
+  const auto rowAt = [&](int k) { return matching.rowOf[blocks.order[k]]; };
+  for (int k = 0; k < m; ++k) rows[k] = matching.rows[rowAt(k)], cols[k] = matching.cols[blocks.order[k]];
+  const auto logAt = [&](int i, int j) { return pencil.at(rowAt(i), blocks.order[j], t) + rows[i] + cols[j]; };
+  const auto peakOf = [&](Range down, Range across) {
+    double peak = -INFINITY;
+    for (int j = across.begin; j < across.end; ++j) {
+      for (int i = down.begin; i < down.end; ++i) peak = std::max(peak, logAt(i, j));
     }
-  }
-  if (ratios.empty()) ratios.push_back(largestA > 0 && largestB > 0 ? largestA / largestB : 1);
-  const auto median = ratios.begin() + ratios.size() / 2;
-  std::nth_element(ratios.begin(), median, ratios.end());
-  return std::clamp(*median, 0x1p-500, 0x1p500);
-}
+    return peak;
+  };
+  const auto shift = [&](Range block, double amount) {
+    for (int k = block.begin; k < block.end; ++k) rows[k] += amount, cols[k] -= amount;
+  };
 
-// The Sinkhorn–Knopp iteration, towards diag(rows) M diag(cols) with unit row and column sums.
-void sinkhorn(DenseView<double> M, std::span<double> rows, std::span<double> cols) {
-  const int m = M.rows;
-  const auto reciprocal = [](double sum) { return sum > 0 ? std::clamp(1 / sum, 0x1p-500, 0x1p500) : 1; };
-  std::vector<double> sums(m);
-  double change = 2;
-  for (int sweep = 0; sweep < 200 && change > 1.05; ++sweep) {
-    std::fill(sums.begin(), sums.end(), 0);
-    for (int j = 0; j < m; ++j) {
-      for (int i = 0; i < m; ++i) sums[i] += M(i, j) * cols[j];
+  std::vector<Range> uncoupled;  // to those before them
+  for (const Range block : blocks.blocks) {
+    const int first = block.begin;
+    if (block.size() > 1) {
+      const OwnedMatrix<double> M(block.size(), block.size());
+      M.forEach([&](int i, int j, double) { M(i, j) = std::exp(logAt(first + i, first + j)); });
+      addStochasticLogs(M, std::span(rows).subspan(first), std::span(cols).subspan(first));
     }
-    std::transform(sums.begin(), sums.end(), rows.begin(), reciprocal);
-    change = 1;
-    for (int j = 0; j < m; ++j) {
-      const double factor = reciprocal(std::inner_product(rows.begin(), rows.end(), &M(0, j), 0.0));
-      change = std::max({change, factor / cols[j], cols[j] / factor});
-      cols[j] = factor;
+    double amount = peakOf({0, first}, block);
+    if (!std::isfinite(amount)) {
+      uncoupled.push_back(block);
+      amount = 0;
+      for (int k = first; k < block.end; ++k) amount += (cols[k] - rows[k]) / (2 * block.size());
     }
+    shift(block, amount);
   }
-}
+  for (const Range block : uncoupled) {
+    if (const double peak = peakOf(block, {block.end, m}); std::isfinite(peak)) shift(block, -peak);
+  }
 
-// Rounds factors to powers of two, centred on 1 and few enough that no entry overflows. Returns their spread.
-double roundFactors(std::span<double> factors) {
-  const auto [least, most] = std::minmax_element(factors.begin(), factors.end());
-  const double centre = std::sqrt(*least) * std::sqrt(*most), spread = *most / *least;
-  for (double& factor : factors) factor = std::exp2(std::clamp(std::round(std::log2(factor / centre)), -300.0, 300.0));
-  return spread;
+  std::vector<double> rowLogs(m), colLogs(m);
+  for (int k = 0; k < m; ++k) rowLogs[rowAt(k)] = rows[k], colLogs[blocks.order[k]] = cols[k];
+  Scaling scaling{std::vector(n, 1.0), std::vector(n, 1.0)};
+  const double spread = roundFactors(rowLogs, std::span(scaling.rows).subspan(active.begin)) *
+                        roundFactors(colLogs, std::span(scaling.cols).subspan(active.begin));
+  return spread > kHarmlessSpread * kHarmlessSpread ? std::optional(std::move(scaling)) : std::nullopt;
 }
 
 }  // namespace
 
 template <class T>
-Isolation::Isolation(DenseView<T> A, DenseView<T> B, bool permute) : active_{0, A.rows} {
-  if (!permute) return;
-  const int n = A.rows;
-  const auto occupied = [&](int i, int j) { return A(i, j) != 0.0 || B(i, j) != 0.0; };
+PencilBalance<T>::PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, bool scale)
+    : A_(A), B_(B), active_{0, A.rows}, scalings_(1) {
+  if (isEven(A) && isEven(B)) return;
+  if (permute) isolate();
+  const int m = active_.size();
+  if (!scale || m < 2) return;
+  const auto logsOf = [&](DenseView<const T> M) {
+    OwnedMatrix<double> logs(m, m);
+    const auto origin = [&](const std::vector<int>& order, int k) {
+      return order.empty() ? k : order[active_.begin + k];
+    };
+    logs.forEach([&](int i, int j, double) {
+      const double entry = magnitude(M(origin(rows_, i), origin(cols_, j)));
+      logs(i, j) = entry > 0 ? std::log(entry) : -INFINITY;
+    });
+    return logs;
+  };
+  const LogPencil logs{logsOf(A), logsOf(B)};
+  roots_ = tropicalRoots(logs);
+  if (roots_.empty()) {
+    const double ratio = std::ranges::max(logs.A.entries()) - std::ranges::max(logs.B.entries());
+    roots_.push_back({std::isfinite(ratio) ? ratio : 0, 0});
+  }
+  scalings_.clear();
+  for (const RootCluster cluster : roots_) scalings_.push_back(equilibrate(logs, cluster.t, active_, A.rows));
+}
+
+template <class T>
+void PencilBalance<T>::isolate() {
+  const int n = A_.rows;
+  const auto occupied = [&](int i, int j) { return A_(i, j) != 0.0 || B_(i, j) != 0.0; };
   std::vector<int> rowOrder(n), colOrder(n);
   const auto place = [&](int position, int i, int j) {
     rowOrder[position] = i;
@@ -122,55 +142,49 @@ Isolation::Isolation(DenseView<T> A, DenseView<T> B, bool permute) : active_{0, 
   }
   rows_ = std::move(rowOrder);
   cols_ = std::move(colOrder);
-  permuteInPlace(A, rows_, cols_);
-  permuteInPlace(B, rows_, cols_);
 }
 
 template <class T>
-void Isolation::undo(DenseView<T> left, DenseView<T> right) const {
-  if (rows_.empty()) return;
-  for (const auto& [origin, X] : {std::pair{&rows_, left}, {&cols_, right}}) {
-    std::vector<T> column(X.rows);
-    for (int j = 0; j < X.cols; ++j) {
-      std::copy_n(X.column(j).begin(), X.rows, column.begin());
-      for (int i = 0; i < X.rows; ++i) X((*origin)[i], j) = column[i];
-    }
+void PencilBalance<T>::apply(int rung, Pencil<T> pencil) const {
+  for (const auto& [from, to] : {std::pair{A_, pencil.A}, {B_, pencil.B}}) {
+    std::ranges::copy(from.entries(), to.data);
+    permuteInPlace(to, rows_, cols_);
+    if (scalings_[rung]) scalings_[rung]->apply(to);
   }
+  setIdentity(pencil.Q);
+  setIdentity(pencil.Z);
 }
 
-// After Lemonnier and Van Dooren (2006), with sums of magnitudes for their sums of squares, which would underflow.
 template <class T>
-std::optional<Scaling> equilibrate(DenseView<T> A, DenseView<T> B, Range active) {
-  const int n = A.rows, m = active.size(), first = active.begin;
-  if (m < 2) return std::nullopt;
-  const double weight = std::sqrt(relativeWeight(A, B, active));
-  const OwnedMatrix<double> M(m, m);
-  for (int j = 0; j < m; ++j) {
-    for (int i = 0; i < m; ++i) {
-      M(i, j) = magnitude(A(first + i, first + j)) / weight + magnitude(B(first + i, first + j)) * weight;
-    }
-  }
-  const double largest = largestMagnitude(M.entries());
-  if (largest == 0) return std::nullopt;
-  for (double& entry : M.entries()) entry /= largest;
-
-  Scaling scaling{std::vector(n, 1.0), std::vector(n, 1.0)};
-  const auto rows = std::span(scaling.rows).subspan(first, m), cols = std::span(scaling.cols).subspan(first, m);
-  sinkhorn(M, rows, cols);
-  if (roundFactors(rows) * roundFactors(cols) <= kHarmlessSpread * kHarmlessSpread) return std::nullopt;
-  for (const DenseView<T> matrix : {A, B}) {
-    for (int j = 0; j < n; ++j) {
-      for (int i = 0; i < n; ++i) matrix(i, j) *= scaling.rows[i] * scaling.cols[j];
-    }
-  }
-  return scaling;
+void PencilBalance<T>::undo(int rung, DenseView<T> left, DenseView<T> right) const {
+  if (scalings_[rung]) scalings_[rung]->undo(left, right);
+  unpermuteRows(left, rows_);
+  unpermuteRows(right, cols_);
 }
 
-#define INSTANTIATE(T)                                             \
-  template Isolation::Isolation(DenseView<T>, DenseView<T>, bool); \
-  template void Isolation::undo(DenseView<T>, DenseView<T>) const; \
-  template std::optional<Scaling> equilibrate(DenseView<T>, DenseView<T>, Range);
-INSTANTIATE(double)
-INSTANTIATE(Complex)
+template <class T>
+void PencilBalance<T>::undoFactors(int rung, Pencil<T> pencil) const {
+  if (scalings_[rung]) pencil.Q.forEach([&](int i, int j, T) { pencil.Q(i, j) /= scalings_[rung]->rows[i]; });
+  unpermuteRows(pencil.Q, rows_);
+  undo(rung, {}, pencil.Z);
+}
+
+template <class T>
+int PencilBalance<T>::mainRung() const {
+  return static_cast<int>(std::ranges::max_element(roots_, {}, &RootCluster::count) - roots_.begin());
+}
+
+template <class T>
+std::pair<double, double> PencilBalance<T>::reach(int rung) const {
+  // Rounding errors can bring a pair of far larger values down to 1/√ε of the scale, so the reach stays well short.
+  constexpr double kMost = 20 * std::numbers::ln2;
+  const auto towards = [&](int other) {
+    return std::exp(roots_[rung].t + std::clamp((roots_[other].t - roots_[rung].t) / 2, -kMost, kMost));
+  };
+  return {rung > 0 ? towards(rung - 1) : 0, rung + 1 < rungs() ? towards(rung + 1) : INFINITY};
+}
+
+template class PencilBalance<double>;
+template class PencilBalance<Complex>;
 
 }  // namespace eigenpack::dense

@@ -6,42 +6,45 @@
 #include <optional>
 #include <vector>
 
-#include "dense/matrices.h"
+#include "dense/balance.h"
+#include "dense/matching.h"
+#include "lapack/qz.h"
 
 namespace eigenpack::dense {
 
-// Permutes rows and columns so that the pencil is triangular outside the active range.
-class Isolation {
+// The QZ algorithm finds a value λ accurately when |A| + |λ||B| is balanced. No one scaling does that for values of
+// very different sizes, such as those of a penalty and of the model that it constrains. So a pencil has a ladder of
+// scalings, by ascending |λ|, and each rung supplies the values near it. Most pencils have one rung.
+template <class T>
+class PencilBalance {
  public:
-  template <class T>
-  Isolation(DenseView<T> A, DenseView<T> B, bool permute);
+  PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, bool scale);
 
+  // The balanced pencil is triangular outside this range.
   Range active() const { return active_; }
-  // Takes left and right vectors back to the original order of rows and columns.
-  template <class T>
-  void undo(DenseView<T> left, DenseView<T> right) const;
+  int rungs() const { return static_cast<int>(scalings_.size()); }
+  bool isScaled() const { return rungs() > 1 || scalings_[0]; }
+
+  // Fills the pencil with the balanced matrices of a rung, and Q and Z with the identity.
+  void apply(int rung, Pencil<T> pencil) const;
+  // Turns their left and right vectors into those of the original.
+  void undo(int rung, DenseView<T> left, DenseView<T> right) const;
+  // Turns the factor Q of their Schur form into one for the original, which is no longer unitary. Z is undone as above.
+  void undoFactors(int rung, Pencil<T> pencil) const;
+
+  // The rung with the most values.
+  int mainRung() const;
+  // The moduli of the values that a rung finds accurately, or at least better than the others do.
+  std::pair<double, double> reach(int rung) const;
 
  private:
+  void isolate();
+
+  DenseView<const T> A_, B_;
   Range active_;
-  std::vector<int> rows_, cols_;  // where each came from
+  std::vector<int> rows_, cols_;    // where each came from; empty if none has moved
+  std::vector<RootCluster> roots_;  // of each rung
+  std::vector<std::optional<Scaling>> scalings_;
 };
-
-// The pencil has become diag(rows) (A, B) diag(cols), with powers of two.
-struct Scaling {
-  std::vector<double> rows, cols;
-
-  template <class T>
-  void undo(DenseView<T> left, DenseView<T> right) const {
-    for (const auto& [factors, X] : {std::pair{&rows, left}, {&cols, right}}) {
-      for (int j = 0; j < X.cols; ++j) {
-        for (int i = 0; i < X.rows; ++i) X(i, j) *= (*factors)[i];
-      }
-    }
-  }
-};
-
-// Gives the rows and columns of the active block about equal norms. Does nothing if they nearly have them.
-template <class T>
-std::optional<Scaling> equilibrate(DenseView<T> A, DenseView<T> B, Range active);
 
 }  // namespace eigenpack::dense

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/job.h"
-#include "dense/matrices.h"
+#include "dense/singular.h"
 #include "lapack/orthogonal.h"
 #include "lapack/triangular.h"
 #include "vectors/vectors.h"
@@ -88,23 +88,6 @@ void compressRows(Pencil<T> pencil, Range rows, Range active, RankRule& rule, do
   }
 }
 
-// Whether A − λB is singular at a small, a middling and a large λ that are chosen blindly. The staircase loses the
-// trail of a long singular block in its rounding errors; this does not, but it cannot tell which values are to blame.
-template <class T>
-bool isSingularEverywhere(DenseView<T> A, DenseView<T> B) {
-  const int m = A.rows;
-  const double normA = frobeniusNorm(A), normB = frobeniusNorm(B);
-  if (normA == 0 || normB == 0) return false;  // The staircase's first step settles these.
-  const OwnedMatrix<T> M(m, m), R(m, m);
-  std::vector<int> pivots(m);
-  for (const double lambda : {-7.31, 0.937, -0.1273}) {
-    for (size_t p = 0; p < M.size(); ++p) M.data[p] = A.data[p] / normA - lambda * (B.data[p] / normB);
-    qr<T>(M, {}, R, pivots);
-    if (std::abs(R(m - 1, m - 1)) > 8 * kEpsilon * (1 + std::abs(lambda))) return false;
-  }
-  return true;
-}
-
 }  // namespace
 
 template <class T>
@@ -128,11 +111,13 @@ Range staircase(Pencil<T> pencil, Range active) {
 }
 
 template <class T>
-bool pencilSchur(Pencil<T> pencil, Quotients values, Range active, bool wantForm) {
+Regularity pencilSchur(Pencil<T> pencil, Quotients values, Range active, bool wantForm, bool onlyRegular) {
   triangularizeB(pencil, active);
   bool singular = false;
   if (triangularRcond(pencil.B, active) < 1e-11) {
-    singular = isSingularEverywhere<T>(blockOf(pencil.A, active, active), blockOf(pencil.B, active, active));
+    // The staircase loses the trail of a long singular block in its rounding errors; this test does not.
+    singular = rankDeficiency<T>(blockOf(pencil.A, active, active), blockOf(pencil.B, active, active)) > 0;
+    if (singular && onlyRegular) return Regularity::kAbandoned;
     active = staircase(pencil, active);
     triangularizeB(pencil, active);
   }
@@ -141,12 +126,12 @@ bool pencilSchur(Pencil<T> pencil, Quotients values, Range active, bool wantForm
   checkpoint();
   hessenbergQz(pencil, values, active, wantForm);
   for (int j = 0; j < pencil.A.rows; ++j) singular = singular || (values.beta[j] == 0 && values.alpha[j] == 0.0);
-  return singular;
+  return singular ? Regularity::kSingular : Regularity::kRegular;
 }
 
 template Range staircase(Pencil<double>, Range);
 template Range staircase(Pencil<Complex>, Range);
-template bool pencilSchur(Pencil<double>, Quotients, Range, bool);
-template bool pencilSchur(Pencil<Complex>, Quotients, Range, bool);
+template Regularity pencilSchur(Pencil<double>, Quotients, Range, bool, bool);
+template Regularity pencilSchur(Pencil<Complex>, Quotients, Range, bool, bool);
 
 }  // namespace eigenpack::dense

@@ -11,9 +11,12 @@ namespace eigenpack::dense {
 template <class T>
 Range staircase(Pencil<T> pencil, Range active);
 
+enum class Regularity { kRegular, kSingular, kAbandoned };
+
 // Reduces the active block of a pencil, and multiplies Q and Z by the factors. An infinite value gets β = 0, and an
-// indeterminate one α = β = 0. The pencil is destroyed unless `wantForm`. Returns whether it is singular.
+// indeterminate one α = β = 0. The pencil is destroyed unless `wantForm`. With `onlyRegular`, one that is seen at the
+// start to be singular is abandoned.
 template <class T>
-bool pencilSchur(Pencil<T> pencil, Quotients values, Range active, bool wantForm);
+Regularity pencilSchur(Pencil<T> pencil, Quotients values, Range active, bool wantForm, bool onlyRegular = false);
 
 }  // namespace eigenpack::dense

@@ -102,11 +102,12 @@ void hessenbergQr(DenseView<T> H, DenseView<T> Z, std::span<Complex> values, Ran
 }
 
 template <class T>
-void schur(DenseView<T> A, DenseView<T> Z, std::span<Complex> values) {
+void schur(DenseView<T> A, DenseView<T> Z, std::span<Complex> values, bool wantForm) {
   const Range all{0, A.rows};
   const int exponent = scaleIntoRange(A.entries());
   hessenberg(A, Z, all);
-  hessenbergQr(A, Z, values, all, true);
+  checkpoint();
+  hessenbergQr(A, Z, values, all, wantForm);
   scaleByPowerOfTwo(A.entries(), exponent);
   scaleByPowerOfTwo(values, exponent);
 }
@@ -148,7 +149,7 @@ bool reorderSchur(DenseView<T> form, DenseView<T> Z, std::span<const int> select
 #define INSTANTIATE(T)                                                                     \
   template void hessenberg(DenseView<T>, DenseView<T>, Range);                             \
   template void hessenbergQr(DenseView<T>, DenseView<T>, std::span<Complex>, Range, bool); \
-  template void schur(DenseView<T>, DenseView<T>, std::span<Complex>);                     \
+  template void schur(DenseView<T>, DenseView<T>, std::span<Complex>, bool);               \
   template void schurValues(DenseView<T>, std::span<Complex>);                             \
   template bool moveSchurBlock(DenseView<T>, DenseView<T>, int, int);                      \
   template bool reorderSchur(DenseView<T>, DenseView<T>, std::span<const int>, std::span<Complex>);

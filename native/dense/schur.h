@@ -18,7 +18,7 @@ void hessenbergQr(DenseView<T> H, DenseView<T> Z, std::span<Complex> values, Ran
 
 // A ← T, at any scale and without balancing. The values come in the order of T's diagonal.
 template <class T>
-void schur(DenseView<T> A, DenseView<T> Z, std::span<Complex> values);
+void schur(DenseView<T> A, DenseView<T> Z, std::span<Complex> values, bool wantForm = true);
 
 // The eigenvalues on the diagonal of a Schur form.
 template <class T>

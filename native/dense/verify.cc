@@ -3,6 +3,7 @@
 #include "core/job.h"
 #include "dense/normalize.h"
 #include "dense/schur.h"
+#include "lapack/factorizations.h"
 #include "lapack/qz.h"
 #include "lapack/triangular.h"
 #include "vectors/vectors.h"
@@ -113,6 +114,39 @@ class InverseIteration {
   double normA_, normB_;
 };
 
+// A step of inverse iteration that keeps the small components of x accurate, in time n³: with the columns scaled by x
+// and the rows then made equal, elimination is stable entry by entry (Skeel, 1979). Leaves x alone if it breaks down.
+template <class T>
+void refine(Problem<T> problem, Complex givenAlpha, double givenBeta, Side side, std::span<Complex> x) {
+  const int n = problem.A.rows;
+  const bool left = side == Side::kLeft;
+  const double size = std::max(std::abs(givenAlpha), givenBeta), beta = givenBeta / size;
+  const Complex alpha = (left ? std::conj(givenAlpha) : givenAlpha) / size;
+  const auto at = [&](DenseView<const T> M, int i, int j) -> Complex {
+    return !isWanted(M) ? T(i == j) : left ? conjugate(M(j, i)) : M(i, j);
+  };
+  const OwnedMatrix<Complex> M(n, n), y(n, 1);
+  std::vector<double> cols(n), rows(n, std::numeric_limits<double>::min());
+  for (int j = 0; j < n; ++j) cols[j] = std::max(magnitude(x[j]), 0x1p-300);
+  M.forEach([&](int i, int j, Complex) {
+    const Complex a = at(problem.A, i, j), b = at(problem.B, i, j);
+    M(i, j) = (beta * a - times(alpha, b)) * cols[j];
+    rows[i] += (beta * magnitude(a) + magnitude(alpha) * magnitude(b)) * cols[j];
+    y(i, 0) += times(beta > 0 ? b : a, x[j]);
+  });
+  M.forEach([&](int i, int j, Complex) { M(i, j) /= rows[i]; });
+  for (int i = 0; i < n; ++i) y(i, 0) /= rows[i];
+  std::vector<int> pivots(n);
+  getrf(n, M.data, pivots.data());
+  for (int j = 0; j < n; ++j) M(j, j) = M(j, j) == 0.0 ? kEpsilon : M(j, j);
+  if (!allFinite(M.entries()) || !allFinite(y.entries())) return;
+  getrs(n, 1, M.data, pivots.data(), y.data, n);
+  for (int j = 0; j < n; ++j) y(j, 0) *= cols[j];
+  if (!allFinite(y.entries()) || largestMagnitude(y.entries()) == 0) return;
+  std::ranges::copy(y.entries(), x.begin());
+  normalizeVector(x);
+}
+
 // The reverse of Eigensystem::unpack.
 template <class T>
 void pack(std::span<const Complex> x, bool isPair, DenseView<T> packed, int j) {
@@ -139,15 +173,23 @@ bool repairVectors(Problem<T> problem, Eigensystem<T>& system) {
   Buffer<Complex> storage(system.order());
   const std::span<Complex> x(storage.data(), storage.size());
   for (const Side side : {Side::kRight, Side::kLeft}) {
-    const std::vector<int> failed = failures(problem, system, side);
+    const auto replace = [&](const std::vector<int>& failed, const auto& improve) {
+      for (const int j : failed) {
+        checkpoint();
+        system.unpack(vectorsOf(system, side), j, x);
+        improve(system.alpha[j], system.beta[j]);
+        pack(x, system.alpha[j].imag() != 0, vectorsOf(system, side), j);
+      }
+    };
+    std::vector<int> failed = failures(problem, system, side);
+    // A Schur form costs as much as about 30 eliminations, and below 10⁹ operations neither is noticed.
+    if (!failed.empty() && failed.size() <= std::max(30.0, 1e9 / std::pow(system.order(), 3))) {
+      replace(failed, [&](Complex alpha, double beta) { refine(problem, alpha, beta, side, x); });
+      failed = failures(problem, system, side);
+    }
     if (failed.empty()) continue;
     if (!iteration) iteration.emplace(problem);
-    for (const int j : failed) {
-      checkpoint();
-      system.unpack(vectorsOf(system, side), j, x);
-      iteration->improve(system.alpha[j], system.beta[j], side, x);
-      pack(x, system.alpha[j].imag() != 0, vectorsOf(system, side), j);
-    }
+    replace(failed, [&](Complex alpha, double beta) { iteration->improve(alpha, beta, side, x); });
   }
   return !iteration || isBackwardStable(problem, system);
 }

@@ -29,12 +29,18 @@ void bandToTridiagonal(DenseView<T> A, std::span<double> d, std::span<double> e)
 }
 
 template <class T>
-bool reduceDefiniteBandPencil(DenseView<T> A, DenseView<T> B) {
+bool splitCholesky(DenseView<T> B) {
+  require(B.rows > 0, "a diagonal");
+  int info = 0;
+  forScalar<T>(dpbstf_, zpbstf_)('L', B.cols, B.rows - 1, B.data, B.rows, info, 1);
+  return info == 0;
+}
+
+template <class T>
+void reduceDefiniteBandPencil(DenseView<T> A, DenseView<T> B) {
   const int n = A.cols;
   require(B.cols == n && B.rows > 0 && B.rows <= A.rows, "B within the band of A");
   int info = 0;
-  forScalar<T>(dpbstf_, zpbstf_)('L', n, B.rows - 1, B.data, B.rows, info, 1);
-  if (info != 0) return false;
   Buffer<T> work(size_t{2} * n);
   if constexpr (kIsComplex<T>) {
     zhbgst_('N', 'L', n, A.rows - 1, B.rows - 1, A.data, A.rows, B.data, B.rows, nullptr, 1, work.data(),
@@ -42,12 +48,12 @@ bool reduceDefiniteBandPencil(DenseView<T> A, DenseView<T> B) {
   } else {
     dsbgst_('N', 'L', n, A.rows - 1, B.rows - 1, A.data, A.rows, B.data, B.rows, nullptr, 1, work.data(), info, 1, 1);
   }
-  return true;
 }
 
 #define INSTANTIATE(T)                                                                 \
   template void bandToTridiagonal(DenseView<T>, std::span<double>, std::span<double>); \
-  template bool reduceDefiniteBandPencil(DenseView<T>, DenseView<T>);
+  template bool splitCholesky(DenseView<T>);                                           \
+  template void reduceDefiniteBandPencil(DenseView<T>, DenseView<T>);
 INSTANTIATE(double)
 INSTANTIATE(Complex)
 

@@ -11,9 +11,12 @@ namespace eigenpack::lapack {
 template <class T>
 void bandToTridiagonal(DenseView<T> A, std::span<double> d, std::span<double> e);
 
-// A ← a matrix of the same bandwidth with the eigenvalues of the pencil (A, B). B is no wider than A, and is destroyed.
-// Returns false if it is not positive definite.
+// B ← its split Cholesky factor. Returns false if it is not positive definite.
 template <class T>
-bool reduceDefiniteBandPencil(DenseView<T> A, DenseView<T> B);
+bool splitCholesky(DenseView<T> B);
+
+// A ← a matrix of the same bandwidth with the eigenvalues of the pencil. B is that factor, and no wider than A.
+template <class T>
+void reduceDefiniteBandPencil(DenseView<T> A, DenseView<T> B);
 
 }  // namespace eigenpack::lapack

@@ -1,7 +1,6 @@
 #include "lapack/qz.h"
 
 #include "core/owned_matrix.h"
-#include "lapack/blocks.h"
 #include "lapack/scaling.h"
 
 namespace eigenpack::lapack {
@@ -94,20 +93,11 @@ bool moveQzBlock(Pencil<T> form, int from, int to) {
   return info == 0;
 }
 
-template <class T>
-bool reorderQz(Pencil<T> form, std::span<const int> select, Quotients values) {
-  const bool moved = moveSelectedUp(form.A, select, [&](int from, int to) { return moveQzBlock(form, from, to); });
-  // Every block has converged, so the QZ algorithm has only the standardizing left to do.
-  hessenbergQz(form, values, {0, form.order()}, true);
-  return moved;
-}
-
 #define INSTANTIATE(T)                                  \
   template void triangularizeB(Pencil<T>, Range);       \
   template void hessenbergTriangular(Pencil<T>, Range); \
   template void qz(Pencil<T>, Quotients);               \
-  template bool moveQzBlock(Pencil<T>, int, int);       \
-  template bool reorderQz(Pencil<T>, std::span<const int>, Quotients);
+  template bool moveQzBlock(Pencil<T>, int, int);
 INSTANTIATE(double)
 INSTANTIATE(Complex)
 

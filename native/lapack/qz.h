@@ -22,6 +22,9 @@ struct Pencil {
 struct Quotients {
   std::span<Complex> alpha;
   std::span<double> beta;
+
+  // Infinite for an indeterminate value too.
+  double modulus(int j) const { return beta[j] > 0 ? std::abs(alpha[j]) / beta[j] : INFINITY; }
 };
 
 // Makes B upper triangular.
@@ -43,9 +46,5 @@ void qz(Pencil<T> pencil, Quotients values);
 // As moveSchurBlock, for a generalized Schur form.
 template <class T>
 bool moveQzBlock(Pencil<T> form, int from, int to);
-
-// As reorderSchur. With nothing selected, it only makes T's diagonal non-negative and reads off the values.
-template <class T>
-bool reorderQz(Pencil<T> form, std::span<const int> select, Quotients values);
 
 }  // namespace eigenpack::lapack

@@ -6,8 +6,13 @@ namespace eigenpack::lapack {
 template <class T, class Extra>
 using Trcon = void(Char norm, Char uplo, Char diag, Int n, const T* a, Int lda, double& rcond, T* work, Extra* extra,
                    int& info, Length, Length, Length);
+template <class T>
+using Trsyl = void(Char transa, Char transb, Int sign, Int m, Int n, const T* a, Int lda, const T* b, Int ldb, T* c,
+                   Int ldc, double& scale, int& info, Length, Length);
 
 extern "C" {
+Trsyl<double> dtrsyl_;
+Trsyl<Complex> ztrsyl_;
 Trcon<double, int> dtrcon_;
 Trcon<Complex, double> ztrcon_;
 void zlatrs_(Char uplo, Char trans, Char diag, Char normin, Int n, const Complex* a, Int lda, Complex* x, double& scale,
@@ -28,6 +33,16 @@ double triangularRcond(DenseView<T> U, Range block) {
   return rcond;
 }
 
+template <class T>
+bool solveSylvester(DenseView<T> A, DenseView<T> B, DenseView<T> C) {
+  require(C.rows == orderOf(A) && C.cols == orderOf(B), "the shapes of a Sylvester equation agree");
+  double scale = 1;
+  int info = 0;
+  forScalar<T>(dtrsyl_, ztrsyl_)('N', 'N', -1, C.rows, C.cols, A.data, ld(A), B.data, ld(B), C.data, ld(C), scale, info,
+                                 1, 1);
+  return info == 0 && scale == 1;
+}
+
 void solveTriangularSafely(DenseView<const Complex> U, bool adjoint, std::span<Complex> x) {
   const int n = orderOf(U);
   require(std::ssize(x) == n, "a vector of the matrix's order");
@@ -37,6 +52,8 @@ void solveTriangularSafely(DenseView<const Complex> U, bool adjoint, std::span<C
           1, 1);
 }
 
+template bool solveSylvester(DenseView<double>, DenseView<double>, DenseView<double>);
+template bool solveSylvester(DenseView<Complex>, DenseView<Complex>, DenseView<Complex>);
 template double triangularRcond(DenseView<double>, Range);
 template double triangularRcond(DenseView<Complex>, Range);
 

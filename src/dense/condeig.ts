@@ -3,7 +3,7 @@ import type { MatrixLike } from '../matrix/matrix-like.js';
 import { kernel, typedKernel } from '../runtime/kernel.js';
 import { anything, type CommonOptions, commonOptions, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
-import { type Form, formOf, schurForm, zeros } from './form.js';
+import { type Form, schurFormOf } from './form.js';
 import { captureSquare } from './input.js';
 import { maskOf, type Select, selection } from './select.js';
 
@@ -41,8 +41,7 @@ export function* condeigTask(A: MatrixLike, options?: CondeigOptions): Task<Cond
   const { n, dtype, A: S, B: T } = captureSquare('condeig', A, B, () => (B === undefined ? 5 : 12));
   const chosen = select === undefined ? undefined : selection(n)(select, 'select');
 
-  const form = formOf({ S, T, Q: zeros(0, dtype), Z: zeros(0, dtype) });
-  const singular = yield* schurForm[dtype](form);
+  const { form, singular } = yield* schurFormOf(S, T);
   const diagonal = new ComplexVector(form.values);
   const valuesAt = (rows: Int32Array): ComplexVector => ComplexVector.from(Array.from(rows, (j) => diagonal.get(j)));
   const paired = dtype === 'float64';

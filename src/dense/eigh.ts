@@ -40,7 +40,7 @@ const solve = typedKernel<[A: Matrix, B: Matrix | undefined, subset: Subset, vec
 );
 const bandValues = typedKernel<
   [A: BandMatrix, B: BandMatrix | undefined, subset: Subset],
-  { begin: number; values: Float64Array; few: boolean }
+  { begin: number; values: Float64Array; few: boolean; declined: boolean }
 >('dense.bandValues');
 const bandVectors = typedKernel<[A: BandMatrix, B: BandMatrix | undefined, values: Float64Array, X: Matrix], boolean>(
   'dense.bandVectors',
@@ -121,7 +121,8 @@ function* bandEigh(
   const subset = subsetOf(settings, n);
   ensureRoomFor(vectors && index ? subset.end - subset.begin : 0);
 
-  const { begin, values, few } = yield* bandValues[dtype](A, B, subset);
+  const { begin, values, few, declined } = yield* bandValues[dtype](A, B, subset);
+  if (declined) return yield* denseEigh(caller, A, B, settings);
   if (!vectors) return { values };
   if (few) {
     ensureRoomFor(values.length);

@@ -1,7 +1,8 @@
 // The factors of a matrix or a pencil, as the kernels of native/dense/form.h take them.
-import { Matrix } from '../matrix/dense.js';
+import { copyToDense, Matrix } from '../matrix/dense.js';
 import type { DType } from '../matrix/scalar.js';
 import { typedKernel } from '../runtime/kernel.js';
+import type { Task } from '../runtime/task.js';
 
 /** A = Q S Zᴴ and B = Q T Zᴴ. Without B, A = Z S Zᴴ, and T, Q, alpha and beta are empty. */
 export interface Form {
@@ -14,8 +15,10 @@ export interface Form {
   beta: Float64Array;
 }
 
-/** Reduces a form to Schur form, and lists its values. Returns whether a pencil is singular. */
-export const schurForm = typedKernel<[form: Form], boolean>('dense.schurForm');
+const schurForm = typedKernel<[form: Form], { singular: boolean; scaled: boolean; accurate: number }>(
+  'dense.schurForm',
+);
+const unitaryForm = typedKernel<[scaled: Form, form: Form, movable: number], number>('dense.unitaryForm');
 
 /** Checks a Schur form that comes from the user, standardizes its blocks, and lists its values. */
 export const adoptForm = typedKernel<[form: Form]>('dense.adoptForm');
@@ -36,4 +39,29 @@ export function formOf({ S, T, Q, Z }: Pick<Form, 'S'> & Partial<Form>): Form {
     alpha: new Float64Array(2 * pencilOrder),
     beta: new Float64Array(pencilOrder),
   };
+}
+
+/** A form that starts from copies of A and B. */
+function formFrom(A: Matrix, B: Matrix | undefined, dtype: DType): Form {
+  return formOf({ S: copyToDense(A, 'A', dtype), T: B && copyToDense(B, 'B', dtype) });
+}
+
+/** A Schur form whose first `kept` values and subspaces are those of the scaled form that it came from, if any. */
+export interface Unscaled {
+  form: Form;
+  scaled?: Form;
+  kept: number;
+}
+
+/** Takes the Schur form of a scaled copy of A and B back to them. */
+export function* unscale(scaled: Form, A: Matrix, B: Matrix | undefined, movable = 0): Task<Unscaled> {
+  const { dtype } = scaled.S;
+  const form = formFrom(A, B, dtype);
+  return { form, scaled, kept: yield* unitaryForm[dtype](scaled, form, movable) };
+}
+
+export function* schurFormOf(A: Matrix, B: Matrix | undefined): Task<Unscaled & { singular: boolean }> {
+  const form = formFrom(A, B, A.dtype);
+  const { singular, scaled, accurate } = yield* schurForm[A.dtype](form);
+  return { singular, ...(scaled ? yield* unscale(form, A, B, accurate) : { form, kept: 0 }) };
 }

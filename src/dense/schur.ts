@@ -9,9 +9,9 @@ import { rangeError, typeError } from '../runtime/errors.js';
 import { kernel, typedKernel } from '../runtime/kernel.js';
 import { anything, type CommonOptions, commonOptions, isRecord, oneOf, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
-import { adoptForm, type Form, formOf, schurForm, zeros } from './form.js';
+import { adoptForm, type Form, formOf, schurFormOf, unscale, zeros } from './form.js';
 import { captureSquare, ensureRoom } from './input.js';
-import { maskOf, type Select, type Selection, selection } from './select.js';
+import { maskOf, type Select, selection } from './select.js';
 
 export interface SchurOptions extends CommonOptions {
   /** A real form has a 2×2 block for each conjugate pair; a complex one is triangular. Default: that of the input. */
@@ -116,25 +116,49 @@ function* decompose(caller: string, givenA: unknown, givenB: unknown, options: u
   if (output === 'real' && dtype !== 'float64') throw rangeError('output', "'complex' for complex input", output);
   const chosen = select === undefined ? undefined : selection(n)(select, 'select');
 
-  let form = formOf({ S: A, T: B });
-  const singular = yield* schurForm[dtype](form);
-  if (widens(dtype)) {
-    const real = form;
-    form = formOf({ S: zeros(n, 'complex128'), T: B && zeros(n, 'complex128') });
-    yield* complexForm(real, form);
+  const { form, scaled, kept, singular } = yield* schurFormOf(A, B);
+  const mask = chosen === undefined ? undefined : yield* maskOf(chosen, new ComplexVector(form.values));
+  if (!mask && !widens(dtype)) return { ...form, singular, selected: 0 };
+  function* finish(start: Form): Task<Ordered> {
+    const result = widens(dtype) ? yield* widened(start) : start;
+    return { ...result, singular, selected: mask ? yield* reorder[result.S.dtype](result, mask) : 0 };
   }
-  return { ...form, singular, selected: chosen === undefined ? 0 : yield* bringToTop(form, chosen) };
+  // Rotations keep the values accurate only while the problem is well scaled.
+  if (scaled && !mask?.subarray(kept).some(Boolean)) {
+    try {
+      const ordered = yield* finish(scaled);
+      const result = yield* unscale(ordered, A, B);
+      if (result.kept >= ordered.selected) return { ...ordered, ...result.form };
+    } catch (error) {
+      // Blocks that cannot be swapped in one form may yet be in the other.
+      if (!isRecord(error) || error.code !== 'ERR_NO_CONVERGENCE') throw error;
+    }
+  }
+  // Otherwise the values are written back after the rotations, if that is backward stable.
+  const values = new ComplexVector(form.values).toArray();
+  const ordered = yield* finish(form);
+  if (!scaled) return ordered;
+  const shared = (j: number): number => (ordered.S.dtype === 'float64' ? j + (Math.sign(values[j].im) || 0) : j);
+  const moved = [true, false].flatMap((top) =>
+    values.filter((_, j) => top === Boolean(mask?.[j] || mask?.[shared(j)])),
+  );
+  const data = Float64Array.from(moved.flatMap(({ re, im }) => [re, im]));
+  const restored = yield* unscale({ ...ordered, values: data }, A, B);
+  return restored.kept === n ? { ...ordered, ...restored.form } : ordered;
+}
+
+function* widened(real: Form): Task<Form> {
+  const form = formOf({ S: zeros(real.S.rows, 'complex128'), T: zeros(real.T.rows, 'complex128') });
+  yield* complexForm(real, form);
+  return form;
 }
 
 function* reorderGiven(form: Form, select: unknown, singular = false): Task<Ordered> {
   const chosen = selection(form.S.rows)(select, 'select');
   yield* adoptForm[form.S.dtype](form);
-  return { ...form, singular: singular || form.values.some(Number.isNaN), selected: yield* bringToTop(form, chosen) };
-}
-
-function* bringToTop(form: Form, chosen: Selection): Task<number> {
   const mask = yield* maskOf(chosen, new ComplexVector(form.values));
-  return yield* reorder[form.S.dtype](form, mask);
+  const indeterminate = form.values.some(Number.isNaN);
+  return { ...form, singular: singular || indeterminate, selected: yield* reorder[form.S.dtype](form, mask) };
 }
 
 /** Copies of the named fields, as square matrices of one order and dtype. */

@@ -1,0 +1,185 @@
+// The scaling that gives a matrix its least norm does not depend on its units, and mostly makes its values well
+// conditioned. But it can also spoil them, as it does those of a Hessenberg matrix (Watkins, 2006). So a scaling is
+// judged by the condition numbers that it leads to.
+#include "dense/balanced_schur.h"
+
+#include "dense/eigensystem.h"
+#include "dense/eigenvectors.h"
+#include "dense/grading.h"
+
+namespace eigenpack::dense {
+namespace {
+
+// The Schur form of an irreducible matrix under one scaling, and the conditioning of its values there.
+template <class T>
+class Candidate {
+ public:
+  Candidate(DenseView<T> A, std::vector<double> logs)
+      : form(A), Z(A.rows, A.rows), values(A.rows), scaling{logs, logs}, n_(A.rows), left_(n_, n_), right_(n_, n_) {
+    roundFactors(logs, scaling.cols);
+    for (int k = 0; k < n_; ++k) scaling.rows[k] = 1 / scaling.cols[k];
+    scaling.apply(form);
+    gradedSchur<T>(form, Z, values);
+
+    Eigensystem<T> system(n_, {true, true});
+    system.alpha = values;
+    for (const DenseView<T> X : {system.left.view(), system.right.view()}) setBlock(X, 0, 0, Z);
+    formEigenvectors<T>({form, {}, system.left, system.right}, {values, {}});
+    std::vector<Complex> x(n_), y(n_);
+    for (int j = 0; j < n_; ++j) {
+      system.unpack(system.right, j, x);
+      system.unpack(system.left, j, y);
+      const double lengthX = norm2(n_, x.data()), lengthY = norm2(n_, y.data());
+      Complex cosine = 0;
+      for (int i = 0; i < n_; ++i) {
+        cosine += times(std::conj(y[i] /= lengthY), x[i] /= lengthX);
+        right_(i, j) = absSquared(x[i]);
+        left_(i, j) = absSquared(y[i]);
+      }
+      const double condition = 1 / std::max(kEpsilon, std::abs(cosine));
+      worst = std::max(worst, condition);
+      meanLog += std::log(condition) / n_;
+    }
+  }
+
+  // Whether no value is much worse conditioned than those of a random matrix.
+  bool isGood() const { return worst <= 16.0 * n_; }
+
+  // The scaling that gives the left and right vectors equal weight in each row, which minimizes the product of the
+  // condition numbers. Empty if it promises less than a digit.
+  std::vector<double> betterLogs() const {
+    std::vector<double> squares(n_, 1.0), logs(n_);
+    double change = 0;
+    for (int sweep = 0; sweep < 30; ++sweep) {
+      std::vector<double> inRight(n_, DBL_MIN), inLeft(n_, DBL_MIN);
+      change = 0;
+      for (int j = 0; j < n_; ++j) {
+        double x = 0, y = 0;
+        for (int i = 0; i < n_; ++i) x += right_(i, j) / squares[i], y += left_(i, j) * squares[i];
+        for (int i = 0; i < n_; ++i) inRight[i] += right_(i, j) / x, inLeft[i] += left_(i, j) / y;
+        change += std::log(x * y) / (2 * n_);
+      }
+      // Components below ε are noise, and cannot call for more than that.
+      for (int i = 0; i < n_; ++i) squares[i] = std::clamp(std::sqrt(inRight[i] / inLeft[i]), 0x1p-104, 0x1p104);
+    }
+    for (int i = 0; i < n_; ++i) logs[i] = std::log(scaling.cols[i]) + std::log(squares[i]) / 2;
+    return change < -std::log(10) && allFinite(std::span(logs)) ? logs : std::vector<double>();
+  }
+
+  OwnedMatrix<T> form, Z;
+  std::vector<Complex> values;
+  Scaling scaling;
+  double worst = 1, meanLog = 0;
+
+ private:
+  int n_;
+  OwnedMatrix<double> left_, right_;  // the squared components of the unit vectors
+};
+
+// Whether the scaling leaves the largest entry beside the diagonal about as large as it is.
+template <class T>
+bool looksBalanced(DenseView<T> A, std::span<const double> logs) {
+  std::vector<double> factors(A.rows);
+  roundFactors(logs, factors);
+  double before = 0, after = 0;
+  A.forEach([&](int i, int j, T entry) {
+    if (i == j) return;
+    before = std::max(before, magnitude(entry));
+    after = std::max(after, magnitude(entry) * (factors[j] / factors[i]));
+  });
+  return before < kHarmlessSpread * after;
+}
+
+// Tries the matrix as it is if that looks promising, then its least norm, then what the vectors found so far suggest.
+template <class T>
+Candidate<T> bestCandidate(DenseView<T> A, std::span<const double> leastNorm) {
+  const bool asItIs = looksBalanced(A, leastNorm);
+  const std::vector<double> logs(leastNorm.begin(), leastNorm.end());
+  Candidate<T> best(A, asItIs ? std::vector<double>(A.rows) : logs);
+  const auto improvedBy = [&](std::vector<double> other) {
+    if (other.empty()) return false;
+    Candidate<T> next(A, std::move(other));
+    return next.meanLog < best.meanLog && (best = std::move(next), true);
+  };
+  if (asItIs && !best.isGood()) improvedBy(logs);
+  for (int round = 0; round < 3 && !best.isGood() && improvedBy(best.betterLogs());) ++round;
+  return best;
+}
+
+bool isHarmless(std::span<const double> logs) {
+  const auto [least, most] = std::ranges::minmax(logs);
+  return most - least <= std::log(kHarmlessSpread);
+}
+
+}  // namespace
+
+template <class T>
+BalancedSchur<T>::BalancedSchur(DenseView<T> A, bool permute, bool scale) : A_(A) {
+  const int n = A.rows;
+  if (!(permute || scale) || isEven(A)) return;
+  const OwnedMatrix<char> occupied(n, n);
+  A.forEach([&](int i, int j, T entry) { occupied(i, j) = entry != 0.0; });
+  BlockOrder found(occupied);
+  blocks_ = std::move(found.blocks);
+  if (!std::ranges::is_sorted(found.order)) order_ = std::move(found.order);
+  permuteInPlace(A, order_, order_);
+  logs_.resize(n);
+  for (const Range block : blocks_) {
+    if (!scale || block.size() == 1) continue;
+    const OwnedMatrix<double> M(block.size(), block.size());
+    M.forEach([&](int i, int j, double) { M(i, j) = magnitude(A(block.begin + i, block.begin + j)); });
+    const std::vector<double> logs = balancingLogs(M);
+    std::ranges::copy(logs, logs_.begin() + block.begin);
+    scaled_ = scaled_ || !isHarmless(logs);
+  }
+}
+
+template <class T>
+void BalancedSchur<T>::reduce(DenseView<T> Z, std::span<Complex> values) {
+  if (blocks_.size() <= 1 && !scaled_) return gradedSchur(A_, Z, values);
+  const int n = A_.rows;
+  setIdentity(Z);
+  scaling_ = {std::vector(n, 1.0), std::vector(n, 1.0)};
+  std::vector<std::pair<OwnedMatrix<T>, OwnedMatrix<T>>> forms;
+  for (const Range block : blocks_) {
+    const int first = block.begin, m = block.size();
+    values[first] = A_(first, first);
+    if (m == 1) continue;
+    OwnedMatrix<T> form = blockOf(A_, block, block);
+    if (const auto logs = std::span(logs_).subspan(first, m); isHarmless(logs)) {
+      OwnedMatrix<T> U(isWanted(Z) ? m : 0, m);
+      gradedSchur(form, U, values.subspan(first, m));
+      forms.emplace_back(std::move(form), std::move(U));
+    } else {
+      Candidate<T> best = bestCandidate(form, logs);
+      std::ranges::copy(best.values, values.begin() + first);
+      std::ranges::copy(best.scaling.rows, scaling_.rows.begin() + first);
+      std::ranges::copy(best.scaling.cols, scaling_.cols.begin() + first);
+      forms.emplace_back(std::move(best.form), std::move(best.Z));
+    }
+  }
+  scaled_ = std::ranges::any_of(scaling_.cols, [](double factor) { return factor != 1; });
+  if (scaled_) scaling_.apply(A_);
+  auto next = forms.begin();
+  for (const Range block : blocks_) {
+    if (block.size() == 1) continue;
+    const auto& [form, U] = *next++;
+    if (block.size() < n) {
+      transformRows(A_, block.begin, U);
+      transformColumns(A_, block.begin, U);
+    }
+    setBlock(A_, block.begin, block.begin, form);
+    setBlock(Z, block.begin, block.begin, U);
+  }
+}
+
+template <class T>
+void BalancedSchur<T>::undo(DenseView<T> left, DenseView<T> right) const {
+  if (scaled_) scaling_.undo(left, right);
+  for (const DenseView<T> X : {left, right}) unpermuteRows(X, order_);
+}
+
+template class BalancedSchur<double>;
+template class BalancedSchur<Complex>;
+
+}  // namespace eigenpack::dense

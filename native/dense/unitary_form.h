@@ -1,0 +1,15 @@
+// The way back from the Schur form of a scaled problem, which has accurate values, to one with unitary factors.
+#pragma once
+
+#include "dense/form.h"
+
+namespace eigenpack::dense {
+
+// The leading columns of the factors of `scaled` span invariant, or deflating, subspaces of the matrices in `form`.
+// Makes `form` the Schur form with those subspaces and values. That may be backward stable only for the leading ones,
+// and the others are then computed afresh, without scaling. Returns how many were kept. If they are fewer than
+// `movable`, that many leading values of `scaled` may be sorted so that more are.
+template <class T>
+int unitaryForm(Form<T> scaled, Form<T> form, int movable);
+
+}  // namespace eigenpack::dense
