@@ -121,8 +121,11 @@ function adapt(input: string, family: Family, long: boolean): string {
   );
 }
 
-/** A call with several faults is refused for another of them than LAPACK names. Only ?ec.in makes such calls. */
-const OTHER_ARGUMENT = /XERBLA was called from \w+ +with INFO/;
+/**
+ * Only ?ec.in makes illegal calls of LAPACK, which cannot be turned off. One with several faults may be refused for
+ * another of them than LAPACK names. One that is not refused makes a complaint of its own.
+ */
+const OTHER_ARGUMENT = /XERBLA was called from \w+ +with INFO|EC routines failed the tests of the error exits/;
 
 interface Outcome {
   tests: number;

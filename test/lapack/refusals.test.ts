@@ -149,6 +149,17 @@ describe('legal calls that the library mishandles are made safe', () => {
     expect(callGuarded(lapack[name], altered(name, { ...changes, ...extra }, 1, [n])).result).toBe(0);
   });
 
+  test.each(['dsptrf', 'zsptrf', 'zhptrf', 'dspsv', 'chpsv'])('%s when a subnormal pivot makes a NaN', (name) => {
+    for (let seed = 0; seed < 8; seed++) {
+      const { signature, args } = problem(name, seed, { sizes: [2, 5, 6] });
+      const ap = args[signature.names.indexOf('ap')];
+      ap.set(ap.map((x) => Math.round(x) * (signature.single ? 1e-44 : 1e-320)));
+      const { result, after } = callGuarded(lapack[name], args);
+      const pivots = after[signature.names.indexOf('ipiv')];
+      expect(result >= 0 && pivots.every((row) => row !== 0 && Math.abs(row) <= pivots.length)).toBe(true);
+    }
+  });
+
   test('dsbevx on a matrix that it cannot scale', () => {
     const ab = zeros(12).fill(1e308);
     const args = [C, 'N', 'I', 'L', 2, 5, ab, 6, null, 1, 0, 0, 1, 1, 0, ints(0), zeros(2), null, 1, null];

@@ -78,7 +78,8 @@ export const singular = `
   ${failures(short)}
 
 ?gesvdq: Singular value decomposition of a tall matrix, by the QR algorithm after a pivoted QR factorization.
-  joba AMHE; jobp PN; jobr TN; jobu ASURFN; jobv AVRN; ${tall}; s real out[n];
+  joba AMHE; jobp PN; jobr TN; jobu ASURFN; jobv AVRN; m; n 0..m; a inout[m, n] below huge/(16*m); lda;
+  s real out[n];
   u out[jobu=F ? n : m, jobu=A ? m : n] if jobu=ASURF room[m, jobu=A ? m : n]; ldu;
   v out[n, n] if jobv=AVR or joba=E; ldv; numrank int out;
   iwork int work[liwork] results 1..n+(jobp=P ? m-1 : 0); liwork; work work[lwork] results 1..n; lwork;
