@@ -1,5 +1,8 @@
 // Bundles src into dist, since a few files load in half the time of the source's many. The entry points share their
 // chunks, and so one copy of every class. tsc writes the declarations beside them.
+import { writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { build } from 'rolldown';
 
 const entries = [
@@ -21,13 +24,29 @@ await build({
   external: ['sax'],
   transform: { target: 'node20' },
   // src/runtime/addon.ts counts on being two folders below the package.
-  // The declarations carry the TSDoc, which would be most of what the raw layers have to load.
   output: {
     dir: 'dist',
     format: 'cjs',
     strict: true,
+    // The declarations carry the TSDoc, which would be most of what the raw layers have to load.
     comments: { jsdoc: false },
     chunkFileNames: 'chunks/[name].js',
     cleanDir: true,
   },
 });
+
+// To import CommonJS, Node scans its text for exports, which for these would take longer than loading them.
+for (const name of ['index', 'lapacke', 'promises']) {
+  const names = Object.keys(createRequire(import.meta.url)(resolve(`dist/lapack/${name}.js`)));
+  const module = [
+    "import { createRequire } from 'node:module';",
+    `const all = createRequire(import.meta.url)('./${name}.js');`,
+    `export const { ${names.join(', ')} } = all;`,
+    'export default all;\n',
+  ];
+  writeFileSync(`dist/lapack/${name}.mjs`, module.join('\n'));
+  writeFileSync(
+    `dist/lapack/${name}.d.mts`,
+    `export * from './${name}.js';\nexport * as default from './${name}.js';\n`,
+  );
+}
