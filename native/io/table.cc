@@ -50,7 +50,9 @@ bool namesSummary(Cursor label) {
     Cursor rest = label;
     return rest.takeIgnoringCase(word) && (rest.done() || rest.rest() == ":");
   };
-  return is("total") || is("totals") || is("grand total") || is("sum") || is("mean") || is("average");
+  const auto words = {"total", "totals", "grand total", "sum",    "mean",   "average",   "summe",
+                      "somme", "suma",   "totale",      "totaal", "gesamt", "mittelwert"};
+  return std::any_of(words.begin(), words.end(), is);
 }
 
 bool isDigits(Cursor text) { return std::all_of(text.at, text.end, isDigit); }

@@ -102,6 +102,8 @@ export const FLAGS = {
   decimal: valued('CHAR', asIs, "in a table: '.' or ','"),
   skipRows: valued('N', whole(0), 'in a table: the lines before the numbers'),
   skipColumns: valued('N', whole(0), 'in a table: the cells before the numbers'),
+  orient: valued('NAME', asIs, "in pandas's JSON: what the outer keys name, columns or index"),
+  precision: valued('NAME', asIs, 'in a PETSc file: single or double'),
   threads: valued('N', whole(1, 1024), 'the threads to use'),
   maxBytes: valued('N', whole(1, Number.MAX_SAFE_INTEGER), 'the memory that the work may need, such as 8e9'),
 };
@@ -138,6 +140,8 @@ export const DEFAULTS: Partial<Record<FlagName, string>> = {
   decimal: 'detected',
   skipRows: 'detected',
   skipColumns: 'detected',
+  orient: 'columns',
+  precision: 'detected',
   threads: 'all cores',
   maxBytes: 'half the memory',
 };
@@ -152,6 +156,8 @@ export const READING_FLAGS = [
   'decimal',
   'skipRows',
   'skipColumns',
+  'orient',
+  'precision',
 ] as const;
 
 /** `-k` for k, and `--max-restarts` for maxRestarts. */

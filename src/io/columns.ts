@@ -39,5 +39,6 @@ export function identifierProblem(heading: string, position: number, leading: bo
   const advice = leading
     ? `Set skipColumns to ${position + 1} to drop it, or to ${position} to keep it`
     : 'Set columns to those that are wanted';
-  return `the column ${describe(heading)} could be entries, or the numbers of the rows. ${advice}`;
+  const list = /^row$/i.test(heading) ? ". For a list of entries, set format to 'triplets'" : '';
+  return `the column ${describe(heading)} could be entries, or the numbers of the rows. ${advice}${list}`;
 }

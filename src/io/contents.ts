@@ -13,8 +13,8 @@ import { isMatrixMarket, parseMatrixMarket } from './matrix-market.js';
 import { listNpy, NPY_MAGIC } from './npy.js';
 import { isSparseNpz, parseSparseNpz } from './npz.js';
 import { isOctave, listOctave } from './octave.js';
-import { isFrame, listFrames } from './pandas.js';
-import { isPetsc, listPetsc } from './petsc.js';
+import { type FrameOptions, isFrame, listFrames, withoutIndex } from './pandas.js';
+import { isPetsc, listPetsc, type PetscOptions } from './petsc.js';
 import { isPrintout, listPrintouts } from './printout.js';
 import type { Source } from './source.js';
 import { parseTable } from './table.js';
@@ -43,7 +43,7 @@ export const READ_FORMATS = [
 
 type Format = (typeof READ_FORMATS)[number];
 
-export interface ContentOptions extends ListOptions {
+export interface ContentOptions extends ListOptions, FrameOptions, PetscOptions {
   /**
    * Default: recognised by the content. `'tsv'` implies tabs; `'csv'` and `'text'` take any delimiter. `'triplets'` and
    * `'edges'` take a table for a list of a sparse matrix's entries.
@@ -103,7 +103,7 @@ export function* contentsOf(file: Source, options: ContentOptions, budget: Budge
       depth,
     );
   }
-  const binary = yield* listBinary(source, isList(format) ? undefined : format, budget);
+  const binary = yield* listBinary(source, options, budget);
   if (!binary) return yield* listText(unfenced(yield* asUtf8(source)), options, budget);
   return asLists(source, binary, options);
 }
@@ -121,9 +121,10 @@ function asLists(source: Source, variables: Variable[], options: ContentOptions)
   }));
 }
 
-function* listBinary(source: Source, format: Format | undefined, budget: Budget): Task<Variable[] | undefined> {
+function* listBinary(source: Source, options: ContentOptions, budget: Budget): Task<Variable[] | undefined> {
+  const format = isList(options.format) ? undefined : options.format;
   if (format ? format === 'npy' : source.startsWith(NPY_MAGIC)) return listNpy(source);
-  if (format ? format === 'petsc' : isPetsc(source)) return listPetsc(source, budget);
+  if (format ? format === 'petsc' : isPetsc(source)) return listPetsc(source, options, budget);
   if (format && format !== 'mat') return undefined;
   if (isMatlab(source)) return yield* listMatlab(source, budget);
   if (isMatlabV4(source)) return listMatlabV4(source, budget);
@@ -154,11 +155,11 @@ function* listText(source: Source, options: ContentOptions, budget: Budget): Tas
   const pasted = unstated || format === 'text';
   const tail = source.head(Math.max(0, source.bytes.length - 200));
   if (is('json', isJson(head) && !isPrintout(head))) {
-    return asLists(
-      source,
-      only(() => parseJsonOrLiteral(source, unstated && !head.includes('"'))),
-      options,
-    );
+    const load = function* (): Task<Stored> {
+      const matrix = yield* parseJsonOrLiteral(source, unstated && !head.includes('"'));
+      return isList(format) ? matrix : withoutIndex(source, head, matrix, options);
+    };
+    return asLists(source, only(load), options);
   }
   const list = isList(format) ? format : pasted ? statedList(head) : undefined;
   if (pasted && isLiteral(head, tail)) return asLists(source, yield* listLiterals(source), options);
@@ -199,7 +200,7 @@ function* listArchive(
     return Array.from(sheets, ([name, sheet]) => ({
       name,
       takesColumns: true,
-      load: () => (isList(format) ? parseList(sheet, format, ofCells) : parseTable(sheet, ofCells, 'sheet')),
+      load: () => (isList(format) ? parseList(sheet.text, format, ofCells) : parseTable(sheet.text, ofCells, sheet)),
     }));
   }
   if (members.some(({ name }) => name === 'content.xml' || name === 'xl/workbook.bin' || name.endsWith('.iwa'))) {

@@ -77,9 +77,12 @@ export function* listLiterals(source: Source): Task<Variable[]> {
         if (endsRow || mark === ',') previous = undefined;
       } else if (text[at] === '[' || text[at] === '{') {
         if (depth > 0) throw yield* unexpected('the array has more than the 2 dimensions of a matrix');
+        const beside = previous !== undefined;
         previous = { text: '', at };
-        const { rows, semicolons } = yield* readList(1, false);
-        if (semicolons) throw yield* source.errorAt(previous.at, 'a matrix of blocks is not read');
+        const { rows, semicolons, commas } = yield* readList(1, false);
+        // [[1, 2] [3, 4]] is two columns in Julia, and one row in MATLAB.
+        if (semicolons || (beside && commas))
+          throw yield* source.errorAt(previous.at, 'a matrix of blocks is not read');
         inner.push(rows[0] ?? []);
       } else {
         const cell = { at, text: take(entry)?.[0] ?? '' };

@@ -1,8 +1,9 @@
 // Reads what PETSc's binary viewer writes: matrices and vectors end to end, big-endian. The file does not say whether
-// its numbers are real or complex, so they have the size with which its objects fill it exactly.
+// its numbers are real or complex, so they have the size with which its objects fill it exactly. That leaves a double
+// and a complex number in single precision to be told apart by their bits.
 import type { Shape } from '../matrix/compress.js';
 import { Matrix } from '../matrix/dense.js';
-import { widthOf } from '../matrix/scalar.js';
+import { type DType, widthOf } from '../matrix/scalar.js';
 import { allocate } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 import { assembleSparse, ensureDenseFits, ensureSparseFits } from './assemble.js';
@@ -14,8 +15,29 @@ import { type Budget, type Stored, VARIABLE_BYTES, type Variable } from './varia
 const [MAT, VEC] = [1211216, 1211214];
 /** In place of the count of entries. */
 const DENSE = -1;
-/** Double, double complex and single precision. */
-const SCALAR_SIZES = [8, 16, 4];
+
+export interface PetscOptions {
+  /** Of a PETSc file's numbers. Default: by their size and, where that leaves it open, `'double'`. */
+  precision?: 'single' | 'double';
+}
+
+interface Scalar {
+  precision: PetscOptions['precision'];
+  dtype: DType;
+  bytes: number;
+}
+
+const SCALARS: Scalar[] = [
+  { precision: 'double', dtype: 'float64', bytes: 8 },
+  { precision: 'double', dtype: 'complex128', bytes: 16 },
+  { precision: 'single', dtype: 'float64', bytes: 4 },
+  { precision: 'single', dtype: 'complex128', bytes: 8 },
+];
+
+/** The numbers of an object by which its precision is judged. */
+const SAMPLE = 1024;
+/** The parts of complex numbers are mostly within this factor of each other. One in ten runs of random bits is. */
+const LIKE_SIZE = 2 ** 12;
 
 interface Stated {
   kind: 'Mat' | 'Vec';
@@ -54,11 +76,16 @@ function walk(bytes: Buffer, integer: number, scalar: number, budget: Budget): S
   return objects;
 }
 
-export function listPetsc(source: Source, budget: Budget): Variable[] {
+export function listPetsc(source: Source, { precision }: PetscOptions, budget: Budget): Variable[] {
   const integer = integerSize(source.bytes) ?? 4;
-  for (const scalar of SCALAR_SIZES) {
-    const objects = walk(source.bytes, integer, scalar, budget);
+  for (const scalar of SCALARS.filter((each) => each.precision === (precision ?? each.precision))) {
+    const objects = walk(source.bytes, integer, scalar.bytes, budget);
     if (!objects?.length) continue;
+    if (!precision && scalar.bytes === 8 && objects.some((object) => seemsSingleComplex(source.bytes, object))) {
+      throw source.error(
+        "the numbers could be doubles, or complex in single precision. Set precision to 'single' or 'double'",
+      );
+    }
     const seen = { Mat: 0, Vec: 0 };
     return objects.map((object) => ({
       name: `${object.kind}${++seen[object.kind]}`,
@@ -68,16 +95,37 @@ export function listPetsc(source: Source, budget: Budget): Variable[] {
   throw source.error("the file is damaged or cut short, or holds more than PETSc's matrices and vectors");
 }
 
-function* readObject(source: Source, object: Stated, integer: number, scalar: number): Task<Stored> {
+/** Whether numbers of 8 bytes make more sense as pairs of floats, whose second is the tail of a double's digits. */
+function seemsSingleComplex(bytes: Buffer, { rows, cols, count, end }: Stated): boolean {
+  const total = count === DENSE ? rows * cols : count;
+  const length = Math.min(total, SAMPLE);
+  const places = Array.from({ length }, (_, p) => end - 8 * (1 + Math.floor((p * total) / length)));
+  const sizes = (offset: number): number[] =>
+    [...new Set(places.map((at) => Math.abs(bytes.readFloatBE(at + offset))))].filter((x) => x !== 0);
+  const [re, im] = [sizes(0), sizes(4)];
+  if (im.length === 0) {
+    // Floats such as 0.1f fill their last bits, where fractions in doubles stop sooner or go on into the tail.
+    const full = places.filter((at) => (bytes[at + 3] & 3) !== 0 && !Number.isInteger(bytes.readDoubleBE(at)));
+    return 4 * new Set(full.map((at) => bytes.readUInt32BE(at))).size > re.length;
+  }
+  // As doubles, imaginary numbers would be subnormal.
+  if (places.some((at) => bytes.readFloatBE(at) === 0 && bytes.readFloatBE(at + 4) !== 0)) return true;
+  const largest = Math.max(...re);
+  const alike = im.filter((x) => x < largest * LIKE_SIZE && x > largest / LIKE_SIZE);
+  const isShort = (x: number): boolean => Number.isInteger(x * LIKE_SIZE) && x < LIKE_SIZE;
+  return 2 * alike.length > im.length && (alike.length > 1 || isShort(alike[0]));
+}
+
+function* readObject(source: Source, object: Stated, integer: number, scalar: Scalar): Task<Stored> {
   const { name, bytes } = source;
   const { rows, cols, count, start, end } = object;
-  const dtype = scalar === 16 ? 'complex128' : 'float64';
+  const { dtype } = scalar;
   const shape: Shape = { rows, cols, dtype, symmetry: 'U' };
   const values = (from: number, rowLength?: number): Task<Float64Array> =>
     decode(
       name,
       bytes.subarray(from, end),
-      { kind: 'f', size: Math.min(scalar, 8), bigEndian: true },
+      { kind: 'f', size: scalar.bytes / widthOf(dtype), bigEndian: true },
       widthOf(dtype),
       rowLength,
     );

@@ -6,8 +6,10 @@ import { type Cell, decoded, ELLIPSIS, matrixOfCells, SHORTENED } from './pasted
 import type { Source } from './source.js';
 import type { Stored, Variable } from './variables.js';
 
-const NAME = /^([A-Za-z]\w*) =$/;
-const FACTOR = /^(?:1(?:\.0+)?e([+-]?\d{1,3}) ?\*|Common scale factor is (\S+))$/i;
+/** MATLAB's Live Editor adds the size. */
+const NAME = /^([A-Za-z]\w*) =(?: (\d+)×(\d+)(?: complex)?)?$/;
+/** When the Live Editor's 10³ × is copied, the exponent comes down to the line. */
+const FACTOR = /^(?:1(?:\.0+)?e([+-]?\d{1,3}) ?\*|Common scale factor is (\S+)|10\^?(-?[1-9]\d{0,2}) ?×)$/i;
 const COLUMNS = /^Columns? (\d+)(?: (?:through|and|to) (\d+))?:?$/;
 const R_COLUMNS = /^\[,(\d+)\]/;
 const R_ROW = /^\[(\d+),\]/;
@@ -23,7 +25,7 @@ export function isPrintout(head: string): boolean {
   const marked = (line: string): boolean =>
     [FACTOR, R_COLUMNS, R_ROW, SIZE].some((sign) => sign.test(line)) ||
     /^\[1\] +[-\d]/.test(line) ||
-    COLUMNS.exec(line)?.[2] !== undefined ||
+    [COLUMNS, NAME].some((sign) => sign.exec(line)?.[2] !== undefined) ||
     (/^Column 1:?$/.test(line) && (line.endsWith(':') || lines.includes('Column 2')));
   return lines.some(marked) || lines.filter((line) => NAME.test(line)).length > 1;
 }
@@ -60,11 +62,13 @@ export function* listPrintouts(source: Source): Task<Variable[]> {
     const [name, factor, size, vector] = [NAME, FACTOR, SIZE, R_VECTOR].map((sign) => sign.exec(line.slice(0, 400)));
     const columns = COLUMNS.exec(line) ?? R_COLUMNS.exec(line);
     const block = current.blocks[current.blocks.length - 1];
-    if (name) current = begin(name[1], at);
-    else if ((factor || size) && !isEmpty(current)) throw yield* source.errorAt(at, 'a second matrix begins here');
+    if (name) {
+      current = begin(name[1], at);
+      if (name[2]) current.size = [Number(name[2]), Number(name[3])];
+    } else if ((factor || size) && !isEmpty(current)) throw yield* source.errorAt(at, 'a second matrix begins here');
     else if (size) current.size = [Number(size[1]), Number(size[2] ?? 1)];
     else if (factor) {
-      current.scale = Number(factor[1] ?? Math.log10(Number(factor[2])));
+      current.scale = Number(factor[1] ?? factor[3] ?? Math.log10(Number(factor[2])));
       if (!Number.isInteger(current.scale)) throw yield* source.errorAt(at, 'the scale factor is not a power of ten');
     } else if (columns) {
       if (block.rows.length === 0) current.blocks.pop();

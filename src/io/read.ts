@@ -43,6 +43,8 @@ const commonSchema = {
   columns: columnsCheck,
   base: integer(0, 1) as Check<0 | 1>,
   symmetric: boolean,
+  orient: oneOf('columns', 'index'),
+  precision: oneOf('single', 'double'),
 };
 const schema = { ...commonSchema, variable: text };
 

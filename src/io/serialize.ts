@@ -44,14 +44,15 @@ export function* matrixMarketText(matrix: Matrix | SparseMatrix): Iterable<strin
 
 /** Complex entries end in j, which NumPy and MATLAB both read. */
 export function* tableText({ rows, cols, dtype, data }: Matrix, delimiter: string): Iterable<string> {
-  // A first row of 0, 1, 2, … or of years would pass for the numbers of the columns, and one of 3, 3, 5 for sizes.
+  // A first row of 0, 1, 2, … or of years, or one from 0 above a square, would pass for the numbers of the columns,
+  // and one of 3, 3, 5 for sizes.
   const top = (j: number): number => data[j * rows];
   const rising = cols > 1 && range(cols).every((j) => top(j) === top(0) + j) && (top(0) === 0 || isYear(top(0)));
   const counts =
     dtype === 'float64' &&
     Number.isInteger(top(0)) &&
     Math.abs(top(0)) < 1e21 &&
-    (rising || (cols === 3 && top(2) === rows - 1));
+    (rising || (top(0) === 0 && rows === cols + 1) || (cols === 3 && top(2) === rows - 1));
   for (let i = 0; i < rows; i++) {
     for (let j = 0; j < cols; j++) {
       const cell = cellText(data, dtype, i + j * rows);

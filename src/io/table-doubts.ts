@@ -1,27 +1,61 @@
 // Refuses tables that can be read, but show a sign that not all of their numbers are entries of the matrix.
 import { columnOf } from '../matrix/columns.js';
 import type { Matrix } from '../matrix/dense.js';
+import { range } from '../runtime/lists.js';
 import type { Task } from '../runtime/task.js';
 import { identifierProblem, isIdentifier } from './columns.js';
+import { exactText } from './serialize.js';
 import type { Source } from './source.js';
-import { isNumbered, isYear, type Row, type Table, type TableOptions } from './table-layout.js';
+import { isNumbered, isYear, type Row, type Table } from './table-layout.js';
+import type { Sheet } from './xlsx.js';
 
-/** A first row or column that only counts. `sheet` says that the table is from a spreadsheet. */
-export function* ensureNoNumberedEdge(
-  source: Source,
-  table: Table,
-  rows: number,
-  options: TableOptions,
-  sheet: boolean,
-): Task<void> {
+/** The spelling of a table's numbers is judged by this many bytes. */
+const SPELLING_SAMPLE = 2 ** 18;
+
+/**
+ * Whether the text is, byte for byte, what some release of `writeMatrix` gives for a real matrix. Other programs end
+ * their lines with CR LF, or write 2.0 or 1e-05, or round to a fixed count of digits.
+ */
+function couldBeWritten({ bytes }: Source, { layout, cols, body }: Table, rows: number): boolean {
+  if (body[0].start > 0 || bytes.at(-1) !== 10 || !',\t '.includes(layout.delimiter)) return false;
+  const cells = bytes.toString('latin1', 0, SPELLING_SAMPLE).replaceAll('\n', layout.delimiter).split(layout.delimiter);
+  // Every release has written 0.0 at the start of a row above a square.
+  if (cells[0] === '0' && rows === cols + 1) return false;
+  return cells.slice(0, -1).every((cell) => exactText(Number(cell.replace('Inf', 'Infinity'))) === cell);
+}
+
+/** A first row that heads the columns with numbers. */
+export function* ensureNoNumericHeader(source: Source, table: Table, matrix: Matrix, sheet?: Sheet): Task<void> {
+  const { header, body } = table;
+  const [top] = body;
+  if (header?.width === top.width || matrix.rows < 2) return;
+  const line = yield* source.lineAt(top.start);
+  const marked = sheet ? sheet.boldRow === line : isQuotedAlone(source, table);
+  if (!marked) {
+    if (!numbersTheColumns(table, matrix.rows, sheet) && !measuresTheColumns(table, matrix, sheet)) return;
+    if (!sheet && couldBeWritten(source, table, matrix.rows) && !isDefaultFrame(table, matrix)) return;
+  }
+  const advice = `Set skipRows: ${line} to drop it, or skipRows: ${line - 1} to keep it`;
+  throw yield* source.errorAt(top.start, `this row could be entries, or the numbers of the columns. ${advice}`);
+}
+
+/** The CSV of pandas for an array of floats, without its index. It is too common to be taken for `writeMatrix`'s. */
+function isDefaultFrame({ layout, body: [top] }: Table, { rows, cols, data }: Matrix): boolean {
+  const counts = layout.delimiter === ',' && top.consecutive && top.firstInteger === 0 && cols > 2;
+  return counts && data.every((x, p) => p % rows === 0 || (Number.isFinite(x) && !Number.isInteger(x)));
+}
+
+/** R quotes its headings, and no numbers. */
+function isQuotedAlone(source: Source, { body: [top, ...below] }: Table): boolean {
+  const [first, ...others] = [top, ...below].map(({ start }) => source.line(start).text);
+  return /^("\d[\d.]*"[,;\t ]?)+$/.test(first) && others.every((line) => /^[^"]+$/.test(line));
+}
+
+/** A first column that only counts, or a column of keys. */
+export function* ensureNoRowNumbers(source: Source, table: Table, rows: number): Task<void> {
   const { layout, cols, settled, names, header, body } = table;
   const [top] = body;
-  if (options.skipRows === undefined && header?.width !== top.width && numbersTheColumns(table, rows, sheet)) {
-    const line = yield* source.lineAt(top.start);
-    const advice = `Set skipRows to ${line} to drop it, or to ${line - 1} to keep it`;
-    throw yield* source.errorAt(top.start, `this row could be entries, or the numbers of the columns. ${advice}`);
-  }
-  if (options.skipColumns !== undefined || options.columns || cols === 1) return;
+  if (cols === 1) return;
   const { labels, places } = layout;
   const identifier = names.findIndex(
     (name, j) =>
@@ -43,7 +77,8 @@ export function* ensureNoNumberedEdge(
     (header.words > 2 || layout.delimiter !== ' ') &&
     header.words > 1;
   const misfit = cols === rows + 1 || (cornerless && cols !== rows);
-  if (!settled && (header || top.words > 0) && misfit && rows > 1 && isNumbered(body)) {
+  const quoted = body.every(({ quotedFirst }) => quotedFirst);
+  if (!settled && (quoted || ((header || top.words > 0) && misfit)) && rows > 1 && isNumbered(body)) {
     const advice = `Set skipColumns to ${labels + 1} to drop it, or to ${labels} to keep it`;
     throw yield* source.errorAt(
       top.start,
@@ -54,17 +89,40 @@ export function* ensureNoNumberedEdge(
 }
 
 /** Whether the first row is 0, 1, 2, … or a run of years, and the shape or the spelling of the others sets it apart. */
-function numbersTheColumns({ layout, cols, body: [top, ...below] }: Table, rows: number, sheet: boolean): boolean {
-  const { consecutive, firstInteger, numbers, words } = top;
-  if (!consecutive || numbers < 2 || below.length === 0) return false;
+function numbersTheColumns(table: Table, rows: number, sheet?: Sheet): boolean {
+  const { layout, cols, body } = table;
+  const { consecutive, firstInteger, numbers, words } = body[0];
+  if (!consecutive || numbers < 2 || body.length === 1) return false;
   if (rows === cols + 1 && (firstInteger === 0 || (words > 0 && firstInteger === 1))) return true;
   if (firstInteger !== 0 && !(isYear(firstInteger) && numbers > 2)) return false;
-  // pandas writes 2.0 in a column of floats. People and writeMatrix write 2, in the first row or any other.
-  const floats = (j: number): boolean => below.every(({ kinds }) => kinds[j] !== 'i');
+  const { floats, padded } = spellingBelow(body);
+  if (layout.delimiter !== ' ' && body.length > 2 && padded) return true;
+  return rows !== cols && rows > 2 && (sheet !== undefined || (layout.delimiter !== ' ' && floats));
+}
+
+/** Whether the first row is rising integers above floats, as wavelengths or depths are, in a table that is not square. */
+function measuresTheColumns({ layout, body }: Table, { rows, cols, dtype, data }: Matrix, sheet?: Sheet): boolean {
+  if (rows === cols || Math.min(rows, cols) < 3 || dtype !== 'float64' || /[zns]/.test(body[0].kinds)) return false;
+  const steps = range(cols - 1).map((j) => data[(j + 1) * rows] - data[j * rows]);
+  if (!steps.every((step) => step > 0)) return false;
+  const { floats, padded } = spellingBelow(body);
+  if (floats && padded && layout.delimiter !== ' ') return true;
+  // A few small integers are evenly spaced by chance.
+  const scale = steps.every((step) => step === steps[0]) && (cols > 4 || data[0] >= 100);
+  return scale && (sheet ? body.slice(1).every(({ kinds }) => kinds.includes('n')) : floats);
+}
+
+/**
+ * Of the columns that begin with an integer: whether all go on as `floats`, and whether some such column is `padded`,
+ * with 2.0 where people write 2.
+ */
+function spellingBelow([top, ...below]: Row[]): { floats: boolean; padded: boolean } {
   const columns = [...top.kinds].flatMap((kind, j) => (kind === 'i' ? [j] : []));
-  const padded = (row: Row): boolean => columns.some((j) => row.kinds[j] === 'z' && floats(j));
-  if (layout.delimiter !== ' ' && below.length > 1 && below.some(padded)) return true;
-  return rows !== cols && rows > 2 && (sheet || (layout.delimiter !== ' ' && columns.every(floats)));
+  const floats = columns.filter((j) => below.every(({ kinds }) => kinds[j] !== 'i'));
+  return {
+    floats: floats.length === columns.length,
+    padded: floats.some((j) => below.some(({ kinds }) => kinds[j] === 'z')),
+  };
 }
 
 /** Whether a table's first row gives the sizes and the count of the rows below it, as in Matrix Market. */
@@ -77,15 +135,17 @@ export function beginsWithSizes(table: Matrix): boolean {
 }
 
 /** Matrix Market without its banner, which took with it whether the matrix is symmetric. */
-export function* ensureNoSizeLine(source: Source, { layout, body }: Table, matrix: Matrix): Task<void> {
+export function* ensureNoSizeLine(source: Source, table: Table, matrix: Matrix): Task<void> {
+  const { layout, body } = table;
   const [top, ...below] = body;
   if (top.kinds !== 'iii' || layout.delimiter !== ' ' || !beginsWithSizes(matrix)) return;
   // A small table of integers can fit by chance.
   const commented = source.charAt(yield* source.skipBlanks(0)) === '%';
   const signs = commented || /\.(mtx|mm)(\.gz)?\)?$/i.test(source.name) || below.some(({ kinds }) => kinds === 'iiz');
   if (!signs && (matrix.rows <= 4 || matrix.get(0, 0) !== matrix.get(0, 1))) return;
+  if (/\.txt(\.gz)?\)?$/i.test(source.name) && couldBeWritten(source, table, matrix.rows)) return;
   const line = yield* source.lineAt(top.start);
-  const advice = `Restore it, or set format to 'triplets', with symmetric if one triangle is stored. For a table, set skipRows to ${line - 1}`;
+  const advice = `Restore it, or set format to 'triplets', with symmetric if one triangle is stored. For a table, set skipRows: ${line - 1}`;
   throw yield* source.errorAt(top.start, `this looks like Matrix Market without its %%MatrixMarket banner. ${advice}`);
 }
 

@@ -145,7 +145,7 @@ function* bestSample(source: Source, { delimiter, decimal, skipRows, skipColumns
       labels: skipColumns ?? 0,
       places: new Int32Array(0),
     };
-    const rows = yield* sampleRows(source.bytes, layout);
+    const rows = withoutRule(source, yield* sampleRows(source.bytes, layout));
     const splits = (row: Row): boolean => candidate === ' ' || stated !== undefined || row.cells > 1;
     // Words after a number are labels if the last row has them, and else the rest of a title.
     const last = rows[rows.length - 1];
@@ -162,6 +162,14 @@ function* bestSample(source: Source, { delimiter, decimal, skipRows, skipColumns
   const numbers = ({ rows }: Sample): number => rows.reduce((sum, row) => sum + row.numbers, 0);
   const score = samples.some(({ typical }) => typical.length > 0) ? ({ typical }: Sample) => typical.length : numbers;
   return samples.reduce((best, sample) => (score(sample) > score(best) ? sample : best));
+}
+
+/** Drops the line that Markdown, or MATLAB's display of a table, draws under the headings. */
+function withoutRule(source: Source, rows: Row[]): Row[] {
+  const isRule = ({ start }: Row): boolean => /^(?=.*\|)(?=.*---)[-|: ]+$|^ *___[_ ]*$/.test(source.line(start).text);
+  const rule = rows.findIndex((row) => row.numbers === 0 && isRule(row));
+  const underHeadings = rule > 0 && rows.slice(0, rule).every(({ words, numbers }) => words > 0 && numbers === 0);
+  return underHeadings ? rows.toSpliced(rule, 1) : rows;
 }
 
 function isData(row: Row): boolean {

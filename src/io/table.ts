@@ -7,8 +7,9 @@ import type { Task } from '../runtime/task.js';
 import { ensureDenseFits } from './assemble.js';
 import { ELLIPSIS, SHORTENED } from './pasted.js';
 import type { Fault, Source } from './source.js';
-import { ensureNoLostValue, ensureNoNumberedEdge, ensureNoSizeLine } from './table-doubts.js';
+import { ensureNoLostValue, ensureNoNumericHeader, ensureNoRowNumbers, ensureNoSizeLine } from './table-doubts.js';
 import { findTable, type Layout, type Table, type TableOptions } from './table-layout.js';
+import type { Sheet } from './xlsx.js';
 
 type Kind = 'number' | 'empty' | 'short' | 'long' | 'label' | 'total' | 'split' | 'zeros';
 
@@ -25,8 +26,8 @@ interface TableScan {
 const countRows = kernel<[Uint8Array, Layout], number>('io.countRows');
 const scanTable = kernel<[Uint8Array, Layout, rows: number, out: Float64Array], TableScan>('io.scanTable');
 
-/** A `list` has indices in its first columns. A `sheet` has no spelling by which its numbers could be told from headings. */
-export function* parseTable(source: Source, options: TableOptions, kind?: 'list' | 'sheet'): Task<Matrix> {
+/** A `list` has indices in its first columns. A sheet has styles to tell its headings by, and no spelling. */
+export function* parseTable(source: Source, options: TableOptions, kind?: 'list' | Sheet): Task<Matrix> {
   const table = yield* findTable(source, options);
   const { layout, cols } = table;
   const blank = (rows: number, dtype: DType): Matrix => {
@@ -43,17 +44,19 @@ export function* parseTable(source: Source, options: TableOptions, kind?: 'list'
   if (options.decimal === undefined) yield* ensurePlainDecimals(source, table, scan);
   yield* ensureNoSpacedThousands(source, layout);
   if (options.skipRows === undefined) yield* ensureNoLostValue(source, table);
-  if (kind !== 'list') yield* ensureNoNumberedEdge(source, table, scan.rows, options, kind === 'sheet');
 
   const complete = scan.rows === guess.rows && !scan.complex;
   const matrix = complete ? guess : blank(scan.rows, scan.complex ? 'complex128' : 'float64');
   if (!complete) yield* scanTable(source.bytes, layout, matrix.rows, matrix.data);
+  if (kind === 'list') return matrix;
+  if (options.skipRows === undefined) yield* ensureNoNumericHeader(source, table, matrix, kind);
+  if (options.skipColumns === undefined && !options.columns) yield* ensureNoRowNumbers(source, table, matrix.rows);
   if (kind === undefined && options.skipRows === undefined) yield* ensureNoSizeLine(source, table, matrix);
   return matrix;
 }
 
 /** `row` counts from 1. */
-function explain(source: Source, fault: Fault<Kind>, { cols, layout, body }: Table, row: number): string {
+function explain(source: Source, fault: Fault<Kind>, { cols, layout, header, body }: Table, row: number): string {
   const { labels, places } = layout;
   const found = source.quote(fault);
   const line = source.decodedLine(body[row - 1]?.start ?? fault.start);
@@ -62,6 +65,10 @@ function explain(source: Source, fault: Fault<Kind>, { cols, layout, body }: Tab
   const top = source.decodedLine(body[0].start);
   if (/\d\s*\*\s*$/.test(top))
     return `${describe(top.trim())} is a scale factor that is not read. Multiply the entries by it`;
+  if (/^[^"]*(=.*[[({]|\bc\(|\(\[)/.test(top))
+    return 'this is code, and nothing is evaluated. Run it, and save or print the matrix';
+  if ([top, header ? source.decodedLine(header.start) : ''].some((text) => / \\$/.test(text)))
+    return 'the printout is wrapped into blocks of columns. Print it with to_string(), or save it to a file';
   if (/^"(#|Err:)./.test(found))
     return `${found} is not a number, but what a spreadsheet shows for an error or a narrow column`;
   const sizes = row === 2 && /^\s*\d+(\s+\d+){1,2}\s*$/.test(top) && fault.kind !== 'number';

@@ -99,7 +99,7 @@ export function* parseList(file: Source, format: ListFormat, options: ListOption
       stated.count = sizes[2];
     }
   }
-  const columns = options.columns ?? (options.skipColumns === undefined ? columnsByHeading(head) : undefined);
+  const columns = options.columns ?? (options.skipColumns === undefined ? columnsByHeading(head, format) : undefined);
   const table = yield* parseTable(source, { ...options, skipRows, columns }, 'list');
   return yield* listToSparse(source, table, format, options, stated);
 }
@@ -111,17 +111,23 @@ const HEADINGS = [
   /^(v|x|val(ue)?s?|data|w|weights?)$/i,
 ];
 
-/** The positions of those three, or of the first two, where a header has just them. */
-function columnsByHeading(head: string): number[] | undefined {
+/** What graph programs export beside an edge's ends and weight. */
+const NOT_WEIGHT = /^(id|key|type|kind|label|date|time(set|stamp)?)$/i;
+
+/** The positions of those three, or of the first two, where a header puts them elsewhere or among others. */
+function columnsByHeading(head: string, format: ListFormat): number[] | undefined {
   const lines = head.split(/[\r\n]+/);
   const header = lines[lines.findIndex((line) => /^\W*\d/.test(line) && !/^[#%]/.test(line)) - 1] ?? '';
   const names = header
     .replace(/^[#%]|"/g, '')
     .trim()
     .split(/\s*[\s,;|]\s*/);
-  const positions = HEADINGS.slice(0, names.length).map((heading) => names.findIndex((name) => heading.test(name)));
-  const reordered = positions.some((position, p) => position !== p);
-  return reordered && positions.length === names.length && !positions.includes(-1) ? positions : undefined;
+  const positions = HEADINGS.map((heading) => names.findIndex((name) => heading.test(name)));
+  if (positions[2] < 0) positions.pop();
+  const others = names.filter((_, p) => !positions.includes(p));
+  const known = others.every((name) => format === 'edges' && NOT_WEIGHT.test(name));
+  const plain = others.length === 0 && positions.every((position, p) => position === p);
+  return known && !plain && !positions.includes(-1) ? positions : undefined;
 }
 
 const rewritten = ({ name }: Source, text: string): Source => new Source(name, Buffer.from(text, 'latin1'));

@@ -16,6 +16,12 @@ const LONGEST_TEXT = 256;
 
 type Attributes = Record<string, string | undefined>;
 
+export interface Sheet {
+  text: Source;
+  /** The number of its first row of numbers, if that is bold and the next is not. */
+  boldRow?: number;
+}
+
 interface Visitor {
   open?(tag: string, attributes: Attributes): void;
   /** `text` is what came since the last tag was opened. */
@@ -62,7 +68,7 @@ export function* readSheets(
   members: Member[],
   budget: Budget,
   wanted?: string,
-): Task<Map<string, Source>> {
+): Task<Map<string, Sheet>> {
   const byName = new Map(members.map((member) => [member.name, member]));
   const part = (name: string): Member | undefined => byName.get(name);
   const targets = new Map<string | undefined, string>();
@@ -78,16 +84,16 @@ export function* readSheets(
     },
   });
   const strings = yield* readStrings(part('xl/sharedStrings.xml'), budget);
-  const dates = yield* findDateStyles(part('xl/styles.xml'));
+  const styles = yield* readStyles(part('xl/styles.xml'));
 
-  const sheets = new Map<string, Source>();
+  const sheets = new Map<string, Sheet>();
   for (const [name, path] of paths) {
     if (wanted !== undefined && paths.has(wanted) && name !== wanted) continue;
     const member = part(path ?? '');
     if (!member) throw source.error(`the workbook is damaged: it lacks its sheet ${name}`);
-    const sheet = new Source(`${source.name} (${name})`, Buffer.alloc(0));
-    const text = yield* readSheet(sheet, member, { strings, dates, budget });
-    if (text) sheets.set(name, new Source(sheet.name, text));
+    const place = new Source(`${source.name} (${name})`, Buffer.alloc(0));
+    const sheet = yield* readSheet(place, member, { strings, styles, budget });
+    if (sheet) sheets.set(name, sheet);
   }
   return sheets;
 }
@@ -107,33 +113,42 @@ function* readStrings(member: Member | undefined, budget: Budget): Task<string[]
   return strings;
 }
 
-/** A date is stored as a number, and only its cell's style tells. The styles are listed by their numbers. */
-function* findDateStyles(member: Member | undefined): Task<boolean[]> {
+interface Style {
+  /** A date is stored as a number, and only its cell's style tells. */
+  date: boolean;
+  bold: boolean;
+}
+
+/** The styles of cells, by their numbers. */
+function* readStyles(member: Member | undefined): Task<Style[]> {
   const custom = new Map<string | undefined, string>();
-  const dates: boolean[] = [];
+  const boldFonts: boolean[] = [];
+  const styles: Style[] = [];
   let inCellStyles = false;
   yield* visitXml(member, {
-    open(tag, { numFmtId, formatCode = '' }) {
+    open(tag, { numFmtId, formatCode = '', fontId, val = '1' }) {
+      if (tag === 'font') boldFonts.push(false);
+      if (tag === 'b') boldFonts[boldFonts.length - 1] = val === '1' || val === 'true';
       if (tag === 'numFmt') custom.set(numFmtId, formatCode.slice(0, LONGEST_TEXT));
       inCellStyles ||= tag === 'cellXfs';
       if (tag !== 'xf' || !inCellStyles) return;
       const [id, code] = [Number(numFmtId), custom.get(numFmtId)];
       const builtIn =
         (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 45 && id <= 47) || (id >= 50 && id <= 58);
-      dates.push(
-        code === undefined ? builtIn : /[ymdhs]/i.test(code.replace(/"[^"]*"|\[[^\]]*\]|[\\_*].|general/gi, '')),
-      );
+      const date =
+        code === undefined ? builtIn : /[ymdhs]/i.test(code.replace(/"[^"]*"|\[[^\]]*\]|[\\_*].|general/gi, ''));
+      styles.push({ date, bold: boldFonts[Number(fontId)] === true });
     },
     close(tag) {
       if (tag === 'cellXfs') inCellStyles = false;
     },
   });
-  return dates;
+  return styles;
 }
 
 interface Workbook {
   strings: string[];
-  dates: boolean[];
+  styles: Style[];
   budget: Budget;
 }
 
@@ -144,10 +159,12 @@ function dateText(days: number): string {
   return new Date((days - 25569) * 86_400_000).toJSON()?.slice(0, 10) ?? '#DATE!';
 }
 
-function* readSheet(sheet: Source, member: Member, { strings, dates, budget }: Workbook): Task<Buffer | undefined> {
+function* readSheet(sheet: Source, member: Member, { strings, styles, budget }: Workbook): Task<Sheet | undefined> {
   const parts: Buffer[] = [];
-  let [pending, row, column, widest, hasNumbers] = ['', 0, 0, 1, false];
+  let [pending, row, column, widest] = ['', 0, 0, 1];
   let cell: { attributes: Attributes; value?: string; formula?: boolean } = { attributes: {} };
+  /** Whether all the numbers are bold, in each of the first two rows that have any. */
+  const boldRows = new Map<number, boolean>();
   const add = (text: string): void => {
     budget.spend(2 * text.length);
     pending += text;
@@ -167,9 +184,11 @@ function* readSheet(sheet: Source, member: Member, { strings, dates, budget }: W
       throw sheet.error(`the formula in ${place} has no stored value. Open the workbook in a spreadsheet and save it`);
     }
     if (!value) return '';
-    if (type === 'n' && dates[Number(style)]) return dateText(Number(value));
+    const { date = false, bold = false } = styles[Number(style)] ?? {};
+    if (type === 'n' && date) return dateText(Number(value));
     const text = type === 's' ? (strings[Number(value)] ?? '#REF!') : value;
-    hasNumbers ||= /^\W?[\d.,]+(e.?\d+)?([-+][\d.,]*(e.?\d+)?)?[ij]?$/i.test(text);
+    const isNumber = /^\W?[\d.,]+(e.?\d+)?([-+][\d.,]*(e.?\d+)?)?[ij]?$/i.test(text);
+    if (isNumber && (boldRows.size < 2 || boldRows.has(row))) boldRows.set(row, bold && boldRows.get(row) !== false);
     if (column === 0 && /^# [^\t\r\n"]*$/.test(text)) return text;
     return (type === 'n' || type === 'b') && /^[-+.\w]+$/.test(text) ? text : quoted(text);
   }
@@ -199,5 +218,8 @@ function* readSheet(sheet: Source, member: Member, { strings, dates, budget }: W
       column = next;
     },
   });
-  return hasNumbers ? yield* joinBytes([...parts, Buffer.from(pending)], sheet.name) : undefined;
+  if (boldRows.size === 0) return undefined;
+  const text = new Source(sheet.name, yield* joinBytes([...parts, Buffer.from(pending)], sheet.name));
+  const [[first, bold], second] = boldRows;
+  return { text, boldRow: bold && !second?.[1] ? first : undefined };
 }

@@ -51,12 +51,12 @@ def book(name, **sheets):
         'xl/workbook.xml': '<workbook xmlns:r="r">' + ''.join(f'<sheet name="{s}" r:id="{s}"/>' for s in sheets) + '</workbook>',
         'xl/_rels/workbook.xml.rels': '<R>' + ''.join(f'<Relationship Id="{s}" Target="{s}.xml"/>' for s in sheets) + '</R>',
         'xl/sharedStrings.xml': '<sst><si><r><t>a &amp;</t></r><r><t> b</t></r></si></sst>',
-        'xl/styles.xml': '<s><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></s>',
+        'xl/styles.xml': '<s><fonts><font/><font><b/></font></fonts><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf fontId="1"/></cellXfs></s>',
         **{f'xl/{s}.xml': f'<sheetData>{xml}</sheetData>' for s, xml in sheets.items()}})
 word = '<c t="s"><v>0</v></c>'
 body = ''.join(f'<row r="{i + 3}"><c r="B{i + 3}" s="1"><v>4500{i}</v></c>' + ''.join(f'<c><v>{x}</v></c>' for x in K[i]) + '</row>' for i in (0, 1))
 book('one.xlsx', Notes=f'<row>{word}</row>', K=f'<row>{word}</row>{body}')
-book('faults.xlsx', error='<row><c><v>1</v></c></row><row r="4"><c t="e"><v>#REF!</v></c></row>', formula='<row><c r="A1"><f>1+1</f></c></row>')
+book('faults.xlsx', bold='<row><c s="2"><v>0.5</v></c></row><row><c><v>1</v></c></row>', error='<row><c><v>1</v></c></row><row r="4"><c t="e"><v>#REF!</v></c></row>', formula='<row><c r="A1"><f>1+1</f></c></row>')
 `;
 
 describe.skipIf(!hasScipy)('with SciPy', () => {
@@ -100,6 +100,7 @@ describe.skipIf(!hasScipy)('with SciPy', () => {
     ['parts.mat', 'cube', 1, /3 dimensions/],
     ['two.npz', 'M', 1, /no matrix named "M". The file holds K, Z/],
     ['many.zip', 'K', 1, /could be any of/],
+    ['faults.xlsx', 'bold', 1, /skipRows: 1/],
     ['faults.xlsx', 'error', 4, /#REF!/],
     ['faults.xlsx', 'formula', 1, /A1 has no stored value/],
   ])('%s refuses %s', (name, variable, line, cause) =>
@@ -166,6 +167,26 @@ it.each([4, 8])("PETSc's binary files, with integers of %i bytes", (size) => {
   expectRefusal(system, 1, /Mat1, Vec1/);
   expect(['Mat1', 'Vec1'].map((variable) => rowsOf(system, { variable }))).toEqual([K, [[5], [6]]]);
   expectRefusal(system.subarray(0, -1), 1, /cut short/);
+});
+
+describe('a PETSc vector with numbers of 8 bytes', () => {
+  const vector = (data) => Buffer.concat([Buffer.from(Int32Array.of(1211214, data.length / 8).buffer).swap32(), data]);
+
+  it.each([[[1, 2, 2, 4]], [[2, 0, 0, -1]], [[2, 1, 2, -1]], [[0.1, 0, 0.7, 0]], [[3e9, 7e8, -1e9, 2e9]]])(
+    'is not taken for doubles when they are the floats %j',
+    (parts) => {
+      const floats = Float32Array.from(parts);
+      const file = vector(Buffer.from(floats.slice().buffer).swap32());
+      expectRefusal(file, 1, /Set precision/);
+      expect(rowsOf(file, { precision: 'single' })).toEqual([[z(floats[0], floats[1])], [z(floats[2], floats[3])]]);
+      expect(parseMatrix(file, { precision: 'double' }).dtype).toBe('float64');
+    },
+  );
+
+  it.each([[[2, -1, 0.25]], [[0.1, 0.3, 1 / 3]], [[2000001, 1999999]], [[Math.PI, Math.E, Math.SQRT2, 0]]])(
+    'is read when they are the doubles %j',
+    (values) => expect(rowsOf(vector(Buffer.from(Float64Array.from(values).buffer).swap64())).flat()).toEqual(values),
+  );
 });
 
 it('version 7.3 is refused with how to save it again', () => expectRefusal('MATLAB 7.3 MAT-file', 1, /-v7/));

@@ -20,6 +20,8 @@ describe('a pasted matrix', () => {
     '{{3/2, -2, 0}, {3.*^2,\n 4.25`, 7}}',
     'A =\n\n   1.0e+02 *\n\n  Columns 1 through 2\n\n 0.0150 -0.0200\n 3.0000 0.0425\n\n  Column 3\n\n 0\n 0.0700\n',
     '      [,1]  [,2]\n[1,]   1.5 -2.00\n[2,] 300.0  4.25\n     [,3]\n[1,]    0\n[2,]    7',
+    'A = 2×3\n102 ×\n 0.0150 -0.0200 0\n 3.0000 0.0425 0.0700',
+    'A = 2×3\n 1.5 -2 0\n 300 4.25 7',
     '  [,1] [,2] [,3]\na 1.5 -2 0\nb 300 4.25 7',
     '  a b\n[1,] 1.5 -2\n[2,] 300 4.25\n  c\n[1,] 0\n[2,] 7',
     '2 x 3 sparse Matrix of class "dgCMatrix"\n\n[1,] 1.5 -2 .\n[2,] 300 4.25 7',
@@ -68,6 +70,7 @@ describe('a pasted matrix', () => {
     ['[1 pi; 3 4]', 1, /"pi" is not a number/],
     ['{{1 2}, {3}}', 1, /not a number/],
     ['[[1 2; 3 4] [5; 6]]', 1, /blocks/],
+    ['[[1, 2] [3, 4]]', 1, /blocks/],
     [`[${wrapped}\n ${wrapped}]`, 1, /wrapped/],
   ])('%j is refused', (text, line, cause) => expectRefusal(text, line, cause));
 });
@@ -93,6 +96,9 @@ describe('a list of entries', () => {
     ['  (1, 1)\t5.0', triplets, [[0, 0], [0, 5]]],
     ["<COOrdinate sparse matrix of dtype 'float64'\n\twith 1 stored elements and shape (2, 2)>\n  Coords\tValues\n  (0, 1)\t5.0", {}, [[0, 5], [0, 0]]],
     ['%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 5', triplets, [[0, 5], [5, 0]]],
+    ['Source,Target,Type,Id,Label,Weight\n1,2,Directed,7,,3', edges, [[0, 3], [0, 0]]],
+    ['from,to,timestamp\n1,2,1700000000', edges, [[0, 1], [0, 0]]],
+    ['from,to,km\n1,2,17', edges, [[0, 17], [0, 0]]],
     ['1 2\n2 3', edges, [[0, 1, 0], [0, 0, 1], [0, 0, 0]]],
     ['0 1\n1 0\n2 0', { ...edges, symmetric: true }, [[0, 1, 1], [1, 0, 0], [1, 0, 0]]],
     ["0 1 {'weight': 2.5}\n1 0 {}", edges, [[0, 2.5], [1, 0]]],
@@ -133,8 +139,34 @@ describe('the JSON of pandas', () => {
     expect(rowsOf(text, { columns: ['a', 'b', 'c'] })).toEqual(A);
   });
 
+  it.each([
+    '{"0":{"400":1.5,"410":-2,"420":0},"1":{"400":300,"410":4.25,"420":7}}',
+    '{"2024-01-30":{"a":1.5,"b":-2,"c":0},"2024-01-31":{"a":300,"b":4.25,"c":7}}',
+    '{"0":{"0":1.5,"1":-2.0,"2":0},"1":{"0":300.0,"1":4.25,"2":7}}',
+    '{"x":{"s":"u","a":1.5,"b":-2,"c":0},"y":{"s":"v","a":300,"b":4.25,"c":7}}',
+  ])('%s needs orient', (text) => {
+    expectRefusal(text, 1, /Set orient/);
+    expect(rowsOf(text, { orient: 'index' })).toEqual(A);
+  });
+
+  it('is read as orient says', () => {
+    const text = '{"0":{"7":1,"4":2}}';
+    expect(rowsOf(text, { orient: 'columns' })).toEqual([[1], [2]]);
+    expect(rowsOf(text, { orient: 'index' })).toEqual([[1, 2]]);
+  });
+
+  it('may have its index among its values', () => {
+    const text = '[[0,0.5],[1,2.0],[2,4.5]]';
+    expectRefusal(text, 1, /skipColumns/);
+    expectRefusal('[[0,0.5488135039],[1,0.7151893664],[2,0.6027633761]]', 1, /skipColumns/);
+    expect(rowsOf(text, { skipColumns: 1 })).toEqual([[0.5], [2], [4.5]]);
+    expect(rowsOf(text, { skipColumns: 0 })).toEqual(JSON.parse(text));
+    expect(rowsOf(JSON.stringify(JSON.parse(text)))).toEqual(JSON.parse(text));
+  });
+
   it('has no gaps or keys among its numbers', () => {
     expectRefusal('[{"a":1},{"a":null}]', 1, /row 2 of the column "a" is empty/);
     expectRefusal('[{"id":1,"a":2}]', 1, /skipColumns/);
+    expectRefusal('[{"date":1577836800000,"a":2}]', 1, /or dates/);
   });
 });

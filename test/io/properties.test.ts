@@ -38,7 +38,7 @@ it.each(['mtx', 'mat', 'npy', 'npz', 'json', 'csv', 'tsv', 'txt', 'mtx.gz'])(
       ]),
     );
     // biome-ignore format: first rows that could pass for headings or sizes
-    for (const rows of [[[0, 1, 2], [0.5, 1.5, 2.5]], [[2019, 2020, 2021], [0.5, 1.5, 2.5]], [[2, 2, 4], ...Array(4).fill([1, 1, 1])]]) roundTrip(Matrix.from(rows));
+    for (const rows of [[[0, 10, 20, 30, 40], ...Array(5).fill(Array(5).fill(0.5))], [[0, 1, 2], [0.5, 1.5, 2.5]], [[2019, 2020, 2021], [0.5, 1.5, 2.5]], [[2, 2, 4], ...Array(4).fill([1, 1, 1])]]) roundTrip(Matrix.from(rows));
     check(
       fc.property(matrix, fc.boolean(), (A, sparse) =>
         roundTrip(sparse && /mtx|mat|npz|json/.test(type) ? SparseMatrix.from(A) : A),

@@ -12,6 +12,8 @@ describe('a table as people save it', () => {
     ['tabs', '1.5\t-2\n300\t4.25'],
     ['blanks', '  1.5   -2\n 300 \t4.25 \n'],
     ['bars', '| 1.5 | -2 |\n| 300 | 4.25 |'],
+    ['Markdown, from pandas', '|    |   a |    b |\n|---:|----:|-----:|\n|  0 | 1.5 |   -2 |\n|  1 | 300 | 4.25 |'],
+    ['underlined headings, from MATLAB', '  2×2 table\n\n   a     b\n  ___   ____\n\n  1.5     -2\n  300   4.25'],
     ['padded commas', '1.5 , -2\n300,\u00a04.25'],
     ['CR LF', '1.5,-2\r\n300,4.25\r\n'],
     ['bare CR', '1.5,-2\r300,4.25\r'],
@@ -100,6 +102,8 @@ it.each([
   '2 2 2\n1 1 5\n2 2 7',
   '0,1,2\n3,4,5\n6,7,8\n9,10,11\n12,13,14',
   '0\n0.5\n1.0',
+  '1,2,3\n0.5,1.5,2.5\n3.5,4.5,5.5\n6.5,7.5,8.5',
+  '100,200,300\n0.5,2.0,2.5\n3.5,4.5,5.5',
 ])('the plain table %j keeps its first row', (text) =>
   expect(rowsOf(text)).toEqual(text.split('\n').map((line) => line.split(/[ ,]/).map(Number))),
 );
@@ -165,6 +169,15 @@ describe('a table that cannot be read for certain', () => {
     ['0,1,2\n1.0,2.0,3.0\n4.0,5.0,6.5', 1, /numbers of the columns/],
     ['x,customer_id,y\n0.5,1007,1\n1.5,1002,3', 2, /"customer_id".*columns/],
     [',2,3\n2,5,6\n3,8,9', 1, /empty/],
+    ['400,410,420\r\n0.5,1.5,2.5\r\n3.5,4.5,5.5\r\n6.5,7.5,8.5\r\n', 1, /skipRows: 1 to drop it, or skipRows: 0/],
+    ['5,20,50\n0.5,2.0,2.5\n3.5,4.5,5.5\n6.5,7.5,8.5\n', 1, /numbers of the columns/],
+    ['0\t1\n1e-05\t1.5\n2.5\t3.5\n4.5\t5.5\n', 1, /numbers of the columns/],
+    ['"0.5","7"\n1,2\n3,4\n', 1, /numbers of the columns/],
+    ['"1" 4.5 2\n"2" 3 7\n', 1, /numbers of the rows/],
+    ['row,col,value\n1,1,2\n2,2,3', 2, /'triplets'/],
+    [';a;b\nx;1;2\ny;3;4\nSumme;4;6', 4, /summary/],
+    ['A = 1e3*[1 2; 3 4];', 1, /nothing is evaluated/],
+    ['   a  b  \\\n0  1  2\n\n   c\n0  3', 4, /wrapped/],
     ['just words', 1, /no numbers/],
   ])('%j is refused', (text, line, cause) => expectRefusal(text, line, cause));
 
