@@ -119,7 +119,7 @@ export function* cork(
       const open = yield* workLeft(krylov, unconverged, choice.short, () =>
         coverage.testPoints(choice, values, anyNew),
       );
-      basis.note(krylov.sizes.size, open?.deficit);
+      basis.note(stats.applications, open?.deficit);
       if (open) {
         if (krylov.sizes.size < basis.limit) continue;
         const reason = basis.obstacle(choice.pending.filter(converged).length, open.deficit) ?? countRestart();

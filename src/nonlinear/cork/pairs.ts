@@ -128,7 +128,9 @@ export class Extraction {
     // A stiff problem has small backward errors even for poor values, so their own errors count as well.
     const unit = target.region?.radius ?? ritz.span;
     const error = ritz.noise + (problem.mismatch ?? 0) * unit;
-    if (earlier && !(meets(pair, tol) && error <= ACCURACY * tol * unit)) {
+    // A value far nearer to 0 than to the shift has few digits of its own, unless it is 0 to within its error.
+    const isCoarse = ERROR_MARGIN * ritz.noise < abs(ritz.value) && ritz.noise > Math.sqrt(tol) * abs(ritz.value);
+    if (earlier && (isCoarse || !(meets(pair, tol) && error <= ACCURACY * tol * unit))) {
       const start = pair;
       const trustRadius = Math.max(LEAST_STEP, ACCURACY * tol) * unit + Math.min(ACCURACY * error, unit);
       pair = yield* this.newton(start, trustRadius);

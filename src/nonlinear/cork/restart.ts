@@ -37,7 +37,7 @@ export class BasisSize {
   private best = { converged: -1, deficit: Infinity };
   private idle = 0;
   /** The last look at the Ritz values, and the steps that were then expected to finish the work. */
-  private last = { size: Infinity, deficit: 0, stepsLeft: Infinity };
+  private last = { steps: 0, deficit: 0, stepsLeft: Infinity };
 
   constructor(
     private readonly settings: Settings,
@@ -45,17 +45,16 @@ export class BasisSize {
     private readonly dimension: number,
   ) {}
 
-  /** Enough steps, each of about `work` operations, to outweigh the QZ algorithm, but at most a sixth more. */
+  /** Enough steps, each of about `work` operations, to outweigh the QZ algorithm, but at most a sixth more, or than seem to be needed. */
   stepsBeforeCheck(size: number, work: number): number {
     const balanced = Math.min(Math.ceil((QZ_COST * size ** 3) / work), Math.ceil(size / 6), this.last.stepsLeft);
     return Math.min(size === 0 ? FIRST_STEPS : Math.max(balanced, FEWEST_STEPS), this.limit - size);
   }
 
-  /** Records the powers of e that are yet to be gained at this size, if any are. */
-  note(size: number, deficit = 0): void {
-    const rate = (this.last.deficit - deficit) / (size - this.last.size);
-    const isSteady = deficit > 0 && size > this.last.size && rate > 0;
-    this.last = { size, deficit, stepsLeft: isSteady ? Math.ceil(deficit / rate) : Infinity };
+  /** Records the powers of e that are yet to be gained after so many steps, if any are. */
+  note(steps: number, deficit = 0): void {
+    const stepsLeft = Math.ceil((deficit * (steps - this.last.steps)) / (this.last.deficit - deficit));
+    this.last = { steps, deficit, stepsLeft: stepsLeft > 0 ? stepsLeft : Infinity };
   }
 
   /**

@@ -45,6 +45,11 @@ it.each([2, 3, 4])('finds a Jordan block of order %d at the shift', (order) => {
   expectSpectrum(values.slice(order), [1, 2], { absolute: 1e-9 });
 });
 
+it('gives values that span fifteen orders each to its own size', () => {
+  const entries = range(20).map((i) => 10 ** (5 * i - 10));
+  expectSpectrum(rationalKrylov(diagonal(entries), { k: 4 }).values, entries.slice(0, 4), { relative: 1e-5 });
+});
+
 it('says why the set is complete, and which fallbacks ran', () => {
   const stats = (n, options) => rationalKrylov(laplacian(n), options).stats;
   expect(stats(100)).toMatchObject({ evidence: 'search', recoveries: [] });
