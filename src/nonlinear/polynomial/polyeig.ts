@@ -122,6 +122,16 @@ function* isEigenvalue(whole: Terms, basis: Basis, point: Complex): Task<boolean
   return yield* isSingular(terms.matrices, pack(weightsAt(basis, point).map(({ value }) => value)));
 }
 
+/** Guesses at the least and the greatest modulus: from typical entries, and from the largest, which may be penalties. */
+function* extremeModuli(terms: Terms, basis: Basis): Task<number[]> {
+  const [soft, stiff] = [yield* relativeSizes(terms, 0), yield* relativeSizes(terms, 1)];
+  using low = yield* equilibratedAt(terms, basis, [ZERO]);
+  using high = yield* equilibratedAt(terms, basis, [real(Infinity)]);
+  const least = [soft, low.norms].map((sizes) => tropicalRange(sizes).least);
+  const greatest = [stiff, high.norms].map((sizes) => tropicalRange(sizes).greatest);
+  return [...least, ...greatest].filter((gamma) => gamma > 0 && gamma < Infinity);
+}
+
 function* regularRoots(terms: Terms, basis: Basis): Task<Root[]> {
   const hasZeros = yield* isEigenvalue(terms, basis, ZERO);
   let hasInfinities: boolean | undefined;
@@ -139,17 +149,16 @@ function* regularRoots(terms: Terms, basis: Basis): Task<Root[]> {
 
   const goal = Math.max(terms.n, 8) * Number.EPSILON;
   const octavesFromTried = (gamma: number): number => Math.min(...tried.map((old) => Math.abs(Math.log2(gamma / old))));
+  const ends: number[] = [];
   while (tried.length < MAX_SOLVES) {
     const poor = roots.filter(({ error }) => !(error <= goal));
     if (poor.length === 0) break;
-    // A false 0 or ∞ belongs to one end of the rows' own scales, or lies between two that have been tried.
-    const ends = [
-      tropicalRange(yield* relativeSizes(terms, 0)).least,
-      tropicalRange(yield* relativeSizes(terms, 1)).greatest,
-    ];
+    // A false 0 or ∞ belongs to one end of the scales, or lies between two that have been tried.
+    const hasLost = poor.some(({ value }) => !(abs(value) > 0 && abs(value) < Infinity));
+    if (hasLost && ends.length === 0) ends.push(...(yield* extremeModuli(terms, basis)));
     const sorted = tried.toSorted((a, b) => a - b);
     const gaps = sorted.slice(1).map((gamma, i) => Math.sqrt(gamma) * Math.sqrt(sorted[i]));
-    const guess = cheapest([...ends, ...gaps], (gamma) => -octavesFromTried(gamma));
+    const guess = cheapest([tried[0], ...ends, ...gaps], (gamma) => -octavesFromTried(gamma));
     const modulus = ({ value }: Root): number => (abs(value) > 0 && abs(value) < Infinity ? abs(value) : guess);
     const untried = poor.filter((root) => octavesFromTried(modulus(root)) > 2);
     if (untried.length === 0) break;

@@ -44,6 +44,13 @@ it('gives the values of a clamped membrane, and those of its penalties as well',
   expectPairs(splitForm(coefficients), result, 1e-14);
 });
 
+it('has no infinite values where two penalties meet a consistent mass', () => {
+  const { n, K, M, unit } = beam(1, 20, { penalty: 1e30 });
+  const { values, residuals } = polyeig([assemble(n, [1, K]), assemble(n, [0.1 * unit, M]), assemble(n, [1, M])]);
+  expect(values.toArray().filter((z) => modulus(z) > 1e15 * unit && modulus(z) < Infinity)).toHaveLength(4);
+  expect(Math.max(...residuals)).toBeLessThan(1e-13);
+});
+
 it('takes functions and matrices whose sizes cancel', () => {
   const terms = [
     { matrix: [[1e300]], f: (z) => complex.mul(1e-300, complex.exp(z)) },
