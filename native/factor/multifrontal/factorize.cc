@@ -12,6 +12,9 @@
 namespace eigenpack::factor::multifrontal {
 namespace {
 
+// The entries from which a block's pages are worth giving back.
+constexpr size_t kLarge = 1 << 17;
+
 // What ends a walk early, besides errors.
 struct Breakdown {};
 struct PlanOutgrown {};
@@ -68,6 +71,7 @@ class Walk {
   void climb(const Branch& branch, const Keep& keep) {
     Workspace<T> work = borrow();
     Front<T>& front = work.front;
+    double left = branch.entries;
     for (int f : branch.fronts) {
       checkpoint();
       name(f, front);
@@ -75,7 +79,11 @@ class Walk {
       const size_t size = strideOf<T>(m) * (m + 1);
       account(f, front.candidates, m, size + work.contributions.size());
       front.values = {work.room.push(size), m, m, strideOf<T>(m)};
+      // Memory peaks at the last fronts, when the factors are nearly complete.
+      const bool peak = &branch == &plan_.trunk && (left -= plan_.entriesOf(f)) < plan_.entries / 5 && size > kLarge;
+      if (peak) work.room.trim();
       assemble(f, work);
+      if (peak) work.contributions.trim();
       const std::optional<int> pivots =
           symmetric_ ? eliminateSymmetric(front, symmetry_, pivoting_) : eliminateLu(front);
       if (!pivots) throw Breakdown{};
@@ -157,6 +165,7 @@ class Walk {
       for (int step : plan_.borders[*child]) places.push_back(work.placeOfStep[step]);
       const size_t size = startOf(places.size(), places.size());
       extendAdd(F, contribution.values ? contribution.values->data() : work.contributions.pop(size), places, putOff);
+      if (contribution.values && size > kLarge) releasePages(contribution.values->begin(), contribution.values->end());
     }
   }
 

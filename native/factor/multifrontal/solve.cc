@@ -11,6 +11,7 @@ namespace {
 
 // The entries of a panel that are worth handing to another thread, and the most parts that it is cut into.
 constexpr int kGrain = 12000, kMostParts = 16;
+constexpr size_t kAhead = 4096;  // the bytes by which prefetching leads
 
 template <class T>
 Rectangle<T> restOf(const Panel<T>& panel, const T* entries, const int* names) {
@@ -78,8 +79,11 @@ struct Backward {
   EIGENPACK_INLINE static void run(std::span<const Panel<T>> panels, const int* names, V* x) {
     for (size_t p = panels.size(); p-- > 0;) {
       const Panel<T>& panel = panels[p];
-      if (p >= 2) {
-        for (int line = 0; line < 4; ++line) __builtin_prefetch(panels[p - 2].upper + line * 64 / sizeof(T));
+      // With a symmetry the panels come in the reverse of their order in memory, which the processor does not foresee.
+      if (panel.upper == panel.lower) {
+        const size_t size = std::min<size_t>(sizeof(T) * panel.width * (panel.width / 2 + panel.rest + 1), kAhead);
+        const uintptr_t ahead = reinterpret_cast<uintptr_t>(panel.upper) - kAhead;
+        for (size_t line = 0; line < size; line += 64) __builtin_prefetch(reinterpret_cast<void*>(ahead + line));
       }
       unrolled<Backward>(panel.width, restOf(panel, panel.upper, names), x + panel.first, x);
     }

@@ -1,5 +1,7 @@
 #include "factor/multifrontal/store.h"
 
+#include "factor/multifrontal/stack.h"
+
 namespace eigenpack::factor::multifrontal {
 namespace {
 
@@ -21,6 +23,7 @@ void Store<T>::reserve(size_t entries) {
 template <class T>
 void Store<T>::keep(const Front<T>& front, int pivots) {
   if (pivots == 0) return;
+  keepPivots(front, pivots);
   const bool lu = symmetry == Symmetry::kNone;
   const int count = (pivots + kWidestPanel - 1) / kWidestPanel, each = (pivots + count - 1) / count;
   for (int left = 0; left < pivots; left += each) {
@@ -36,12 +39,13 @@ void Store<T>::keep(const Front<T>& front, int pivots) {
       for (int j = 0; j < std::min(i, width); ++j) lower[start + j] = F(i, j);
       for (int j = 0; lu && j < std::min(i, width); ++j) upper[start + j] = times(F(j, i), F(j, j));
     });
+    // The last front is as large as any, so its room shrinks as the store grows.
+    if (!lu && pivots == front.values.rows && m > 4 * kWidestPanel) releasePages(F.data, &F(0, width - 1));
   }
   const auto name = [&](const std::vector<int>& names, std::vector<int>& ofPivots, std::vector<int>& ofRest) {
     ofPivots.insert(ofPivots.end(), names.begin(), names.begin() + pivots);
     ofRest.insert(ofRest.end(), names.begin() + each, names.end());
   };
-  keepPivots(front, pivots);
   name(front.rows, pivotRows, rows);
   if (lu) name(front.columns, pivotColumns, columns);
 }

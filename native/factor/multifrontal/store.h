@@ -28,6 +28,7 @@ class Store {
   Store(double expectedEntries, Symmetry symmetry)
       : symmetry(symmetry), expected_(static_cast<size_t>(expectedEntries)) {}
 
+  // The pivots' columns of the front are of no use afterwards.
   void keep(const Front<T>& front, int pivots);
   size_t bytes() const;
 

@@ -60,6 +60,10 @@ EIGENPACK_INLINE void scatter(Rectangle<T> A, const V* __restrict pivots, V* __r
   const T* row = A.entries;
   int i = 0;
   if constexpr (Width == 0 && std::is_same_v<T, V>) {
+    for (; i + 4 <= A.rows; i += 4, row += 4 * width) {
+      const std::array<T, 4> sums = vectors::fourSums(width, row, pivots);
+      for (int k = 0; k < 4; ++k) x[A.places[i + k]] -= sums[k];
+    }
     for (; i < A.rows; ++i, row += width) x[A.places[i]] -= vectors::sumProducts(width, row, pivots);
   } else if constexpr (Width == 0) {
     for (; i + 4 <= A.rows; i += 4, row += 4 * width) {
@@ -87,8 +91,10 @@ EIGENPACK_INLINE void gather(Rectangle<T> A, V* __restrict pivots, const V* __re
   int i = 0;
   for (; Width == 0 && i + 4 <= A.rows; i += 4, row += 4 * width) {
     const V x0 = x[A.places[i]], x1 = x[A.places[i + 1]], x2 = x[A.places[i + 2]], x3 = x[A.places[i + 3]];
-    for (int j = 0; j < 4 * width; j += 64 / sizeof(T)) __builtin_prefetch(row + 2048 / sizeof(T) + j);
-    for (int j = 0; j < width; ++j) {
+    for (int j = 0; j < 4 * width; j += 64 / sizeof(T)) __builtin_prefetch(row + 4096 / sizeof(T) + j);
+    int j = 0;
+    if constexpr (std::is_same_v<T, V>) j = vectors::subtractFourMultiples<T>(width, row, {x0, x1, x2, x3}, pivots);
+    for (; j < width; ++j) {
       V y = pivots[j];
       subtractTimes(y, row[j], x0), subtractTimes(y, row[width + j], x1);
       subtractTimes(y, row[2 * width + j], x2), subtractTimes(y, row[3 * width + j], x3);
