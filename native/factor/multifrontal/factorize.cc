@@ -13,7 +13,7 @@ namespace eigenpack::factor::multifrontal {
 namespace {
 
 // The entries from which a block's pages are worth giving back.
-constexpr size_t kLarge = 1 << 17;
+constexpr size_t kLarge = 1 << 19;
 
 // What ends a walk early, besides errors.
 struct Breakdown {};
@@ -222,10 +222,19 @@ class Walk {
 
 template <class T>
 Outcome<T> factorize(const Plan& plan, const Csr<T>& a, Symmetry symmetry, Budget budget) {
-  std::vector<Store<T>> stores;
-  const double share = symmetry == Symmetry::kNone ? 1 : 0.5;
-  for (const Branch& branch : plan.branches) stores.emplace_back(share * branch.entries, symmetry);
-  stores.emplace_back(share * plan.trunk.entries, symmetry);
+  std::vector<typename Store<T>::Size> sizes;
+  const auto measure = [&](const Branch& branch) {
+    auto& size = sizes.emplace_back();
+    size.entries = branch.entries / (symmetry == Symmetry::kNone ? 1 : 2);
+    size.fronts = branch.fronts.size();
+    for (int f : branch.fronts) {
+      size.pivots += plan.pivots(f);
+      size.names += plan.borders[f].size() + (plan.pivots(f) > kWidestPanel ? plan.pivots(f) : 0);
+    }
+  };
+  std::ranges::for_each(plan.branches, measure);
+  measure(plan.trunk);
+  std::vector<Store<T>> stores = Store<T>::make(sizes, symmetry);
   try {
     Walk<T>(plan, a, symmetry, Pivoting::kThreshold, budget).run([&](int b, const Front<T>& front, int pivots) {
       stores[b].keep(front, pivots);

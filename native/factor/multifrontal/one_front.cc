@@ -3,16 +3,6 @@
 #include "factor/multifrontal/store.h"
 
 namespace eigenpack::factor::multifrontal {
-namespace {
-
-template <class T>
-Outcome<T> finish(int n, Store<T> store) {
-  std::vector<Store<T>> stores;
-  stores.push_back(std::move(store));
-  return link(naturalOrder(n), std::move(stores));
-}
-
-}  // namespace
 
 template <class T>
 Outcome<T> factorizeBand(const Csr<T>& a, Symmetry symmetry, Budget budget) {
@@ -21,7 +11,9 @@ Outcome<T> factorizeBand(const Csr<T>& a, Symmetry symmetry, Budget budget) {
   const int n = a.rows, width = bandwidths(at).lower, stride = std::clamp(width / 4, 4, 64);
   const double entries = n * (width + stride / 2.0), widest = 4.0 * width + 256;
   budget.ensure((entries + n + 2 * absSquared(1.0 * width + stride)) * sizeof(T));
-  Store<T> store(entries, symmetry);
+  const size_t fronts = n / stride + 1;
+  const typename Store<T>::Size size{entries, fronts, static_cast<size_t>(n), fronts * width};
+  std::vector<Store<T>> stores = Store<T>::make({&size, 1}, symmetry);
   Front<T> front;
   Buffer<T> room, spare;
   Columns<T> rest;  // the Schur complement on the candidates that were put off, and then on the rows from `done` on
@@ -45,11 +37,11 @@ Outcome<T> factorizeBand(const Csr<T>& a, Symmetry symmetry, Budget budget) {
     done = end;
     const std::optional<int> pivots = eliminateSymmetric(front, symmetry, Pivoting::kThreshold);
     if (!pivots) return {nullptr, true};
-    store.keep(front, *pivots);
+    stores[0].keep(front, *pivots);
     front.rows.erase(front.rows.begin(), front.rows.begin() + *pivots);
     rest = F.columns(*pivots, m - *pivots).rowRange(*pivots, m - *pivots);
   }
-  return rest.rows > 0 ? Outcome<T>{} : finish(n, std::move(store));
+  return rest.rows > 0 ? Outcome<T>{} : link(naturalOrder(n), std::move(stores));
 }
 
 template <class T>
@@ -63,9 +55,10 @@ Outcome<T> factorizeDense(const OwnedMatrix<T>& a, Symmetry symmetry, Budget bud
   front.rows = naturalOrder(n);
   const std::optional<int> pivots = eliminateSymmetric(front, symmetry, Pivoting::kThreshold);
   if (pivots != n) return {nullptr, !pivots};
-  Store<T> store(a.size() / 2.0, symmetry);
-  store.keep(front, n);
-  return finish(n, std::move(store));
+  const typename Store<T>::Size size{a.size() / 2.0, 1, static_cast<size_t>(n), static_cast<size_t>(n)};
+  std::vector<Store<T>> stores = Store<T>::make({&size, 1}, symmetry);
+  stores[0].keep(front, n);
+  return link(naturalOrder(n), std::move(stores));
 }
 
 template Outcome<double> factorizeBand(const Csr<double>&, Symmetry, Budget);

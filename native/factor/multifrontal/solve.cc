@@ -196,6 +196,7 @@ class FrontalSolver final : public Solver<T> {
       : stores_(std::move(stores)), symmetry_(stores_.back().symmetry), n_(static_cast<int>(order.size())) {
     const bool lu = symmetry_ == Symmetry::kNone;
     Order rowOrder, columnOrder;
+    rowOrder.reserve(n_);
     for (Store<T>& store : stores_) {
       for (Panel<T>& panel : store.panels) panel.first += static_cast<int>(rowOrder.size());
       rowOrder.insert(rowOrder.end(), store.pivotRows.begin(), store.pivotRows.end());

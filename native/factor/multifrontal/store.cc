@@ -13,9 +13,32 @@ size_t startOfRow(size_t i, size_t width) {
 }  // namespace
 
 template <class T>
+std::vector<Store<T>> Store<T>::make(std::span<const Size> sizes, Symmetry symmetry) {
+  size_t total = 0;
+  for (const Size& size : sizes) total += static_cast<size_t>(size.entries);
+  const auto shared = std::make_shared<Buffer<T>>(total);
+  T* next = shared->data();
+  std::vector<Store> stores;
+  for (const Size& size : sizes) {
+    Store& store = stores.emplace_back();
+    store.symmetry = symmetry;
+    store.shared_ = shared;
+    store.expected_ = static_cast<size_t>(size.entries);
+    store.lowerEnd_ = next;
+    store.upperStart_ = next += store.expected_;
+    store.panels.reserve(size.fronts + size.pivots / kWidestPanel);
+    store.diagonal.reserve(size.pivots);
+    store.pivotRows.reserve(size.pivots);
+    store.rows.reserve(size.names);
+    if (symmetry == Symmetry::kNone) store.columns.reserve(size.names);
+  }
+  return stores;
+}
+
+template <class T>
 void Store<T>::reserve(size_t entries) {
   if (static_cast<size_t>(upperStart_ - lowerEnd_) >= entries) return;
-  Buffer<T>& block = blocks_.emplace_back(std::max(entries, blocks_.empty() ? expected_ : expected_ / 16));
+  Buffer<T>& block = blocks_.emplace_back(std::max(entries, expected_ / 16));
   lowerEnd_ = block.begin();
   upperStart_ = block.end();
 }
@@ -72,7 +95,7 @@ void Store<T>::keepPivots(const Front<T>& front, int pivots) {
 template <class T>
 size_t Store<T>::bytes() const {
   size_t total = panels.size() * sizeof(Panel<T>) + (rows.size() + columns.size()) * sizeof(int) +
-                 diagonal.size() * sizeof(T) + pairs.size() * sizeof(Pair);
+                 diagonal.size() * sizeof(T) + pairs.size() * sizeof(Pair) + expected_ * sizeof(T);
   for (const Buffer<T>& block : blocks_) total += block.bytes();
   return total;
 }

@@ -25,8 +25,14 @@ struct Panel {
 template <class T>
 class Store {
  public:
-  Store(double expectedEntries, Symmetry symmetry)
-      : symmetry(symmetry), expected_(static_cast<size_t>(expectedEntries)) {}
+  // What a store takes if no pivot is put off.
+  struct Size {
+    double entries;
+    size_t fronts, pivots, names;
+  };
+
+  // The stores share one block for those entries: it gets huge pages, where several small ones would not.
+  static std::vector<Store> make(std::span<const Size> sizes, Symmetry symmetry);
 
   // The pivots' columns of the front are of no use afterwards.
   void keep(const Front<T>& front, int pivots);
@@ -38,7 +44,7 @@ class Store {
     T lower, upper;
   };
 
-  Symmetry symmetry;
+  Symmetry symmetry{};
   std::vector<Panel<T>> panels;
   std::vector<T> diagonal;  // of D⁻¹
   std::vector<Pair> pairs;
@@ -51,9 +57,10 @@ class Store {
   void keepPivots(const Front<T>& front, int pivots);
   void reserve(size_t entries);
 
-  size_t expected_;
-  std::vector<Buffer<T>> blocks_;
-  T* lowerEnd_ = nullptr;  // The newest block fills with L from the front, and with U from the back.
+  std::shared_ptr<Buffer<T>> shared_;
+  size_t expected_ = 0;            // its part of that
+  std::vector<Buffer<T>> blocks_;  // for what does not fit there
+  T* lowerEnd_ = nullptr;          // The newest block fills with L from the front, and with U from the back.
   T* upperStart_ = nullptr;
 };
 
