@@ -85,6 +85,23 @@ Trial tryOut(const Solver<T>& solver, const Storage& a, int steps) {
   return trial;
 }
 
+// Whether a solve with the factors of R A C is also accurate in the units that A was given in. A small entry of its
+// solution can be a large one there.
+template <class Storage, class T>
+bool isAccurateAsGiven(const Solver<T>& solver, const Storage& a, const Scales& scales) {
+  const int n = a.rows;
+  Buffer<T> x(n), b(n), residual(n);
+  vectors::fillRandom(n, b.data(), kTrialSeed);
+  for (int i = 0; i < n; ++i) x[i] = b[i] *= scales.rows[i];
+  solver.solve({x.data(), n});
+  multiply(a, x.data(), residual.data());
+  std::vector<double> sums(n);
+  a.forEach([&](int i, int j, T value) { sums[i] += roughMagnitude(value) / (scales.rows[i] * scales.columns[j]); });
+  for (int i = 0; i < n; ++i) residual[i] = (residual[i] - b[i]) / scales.rows[i], x[i] *= scales.columns[i];
+  return Trial{vectors::norm(n, residual.data()) / vectors::norm(n, x.data()) / std::ranges::max(sums), 0}.isAccurate(
+      n);
+}
+
 template <class T>
 Outcome<T> byFronts(const Planned<T>& a, Symmetry symmetry, Budget budget) {
   return a.plan ? multifrontal::factorize(*a.plan, a, symmetry, budget)
@@ -115,12 +132,15 @@ std::optional<std::shared_ptr<Inverse>> tryFronts(std::shared_ptr<const Storage>
   if (!solver) return std::nullopt;
   const bool hermitian = symmetry == Symmetry::kHermitian;
   const Trial trial = tryOut(*solver, *a, hermitian ? 2 : 1);
-  if (!trial.isAccurate(a->rows)) {
+  const bool definite = hermitian && negative == 0;
+  const bool refined =
+      !trial.isAccurate(a->rows) || !(definite || scales.isLevel() || isAccurateAsGiven(*solver, *a, scales));
+  if (refined) {
     solver = std::make_unique<Refined<Storage>>(std::move(solver), a);
     if (!tryOut(*solver, *a, 1).isAccurate(a->rows)) return std::nullopt;
   }
-  Description description{methodOf(*a, !trial.isAccurate(a->rows))};
-  if (symmetry != Symmetry::kNone) description.kind = hermitian && negative == 0 ? "cholesky" : "ldl";
+  Description description{methodOf(*a, refined)};
+  if (symmetry != Symmetry::kNone) description.kind = definite ? "cholesky" : "ldl";
   if (hermitian && trial.settlesInertia()) description.inertia = {negative, 0, a->rows - negative};
   return invert(std::move(solver), scales, description);
 }

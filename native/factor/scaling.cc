@@ -75,18 +75,13 @@ Scales byGeometricMeans(const Storage& a) {
 // Many scalings bring the largest entries to 1. Of two, the better leaves the larger determinant.
 template <class Storage>
 Scales generalScales(const Storage& a) {
-  // Units that differ by less than this cost pivoting no more than a digit or so.
-  constexpr double kHarmless = 64;
-  const auto isLevel = [](const std::vector<double>& s) {
-    return std::ranges::max(s) <= kHarmless * std::ranges::min(s);
-  };
   const auto logDeterminant = [](const Scales& scales) {
     Log sum = 0;
     for (size_t i = 0; i < scales.rows.size(); ++i) sum += logOf(scales.rows[i]) + logOf(scales.columns[i]);
     return sum;
   };
   Scales near = ruiz(a, unitScales(a.rows));
-  if (isLevel(near.rows) && isLevel(near.columns)) return near;
+  if (near.isLevel()) return near;
   Scales fresh = ruiz(a, byGeometricMeans(a));
   return std::move(logDeterminant(fresh) > logDeterminant(near) ? fresh : near);
 }
@@ -196,15 +191,30 @@ class Matching {
   size_t visits_ = 0;
 };
 
+// Lowers s until no scaled entry is above 1, and returns the logarithm of the largest that was.
 template <class Storage>
-std::vector<double> symmetricScales(const Storage& a) {
-  std::vector<Log> s = scaleByDiagonal(a), excess(a.rows);
+Log bound(const Storage& a, std::vector<Log>& s) {
+  std::vector<Log> excess(a.rows);
   for (int i = 0; i < a.rows; ++i) {
     forRow(a, i, [&](int j, Log size) { excess[i] = std::max(excess[i], size + s[i] + s[j]); });
   }
+  for (int i = 0; i < a.rows; ++i) s[i] -= excess[i] / 2;
+  return std::ranges::max(excess);
+}
+
+template <class Storage>
+std::vector<double> symmetricScales(const Storage& a) {
+  std::vector<Log> s = scaleByDiagonal(a);
+  bool strong = bound(a, s) <= 2 * kOctave;
+  for (int i = 0; strong && i < a.rows; ++i) strong = a(i, i) != 0.0;
   // The diagonal settles it for every definite matrix, and for most others.
-  if (std::ranges::max(excess) > 2 * kOctave) {
-    for (int i = 0; i < a.rows; ++i) s[i] -= excess[i] / 2;
+  if (!strong) {
+    // The matching leaves some scales free: [ε 1; 1 0] is as good to it as [1 1; 1 0]. Where the given units are
+    // level they are the better guide to those.
+    if (const Scales near = ruiz(a, unitScales(a.rows)); near.isLevel()) {
+      std::ranges::transform(near.rows, s.begin(), logOf);
+      bound(a, s);
+    }
     s = Matching<Storage>(a, s).solve();
   }
   std::vector<double> scales;
@@ -229,6 +239,14 @@ Scales scaleInPlace(Storage& a, Symmetry symmetry) {
 }
 
 }  // namespace
+
+bool Scales::isLevel() const {
+  constexpr double kHarmless = 64;
+  const auto level = [](const std::vector<double>& s) {
+    return std::ranges::max(s) <= kHarmless * std::ranges::min(s);
+  };
+  return level(rows) && level(columns);
+}
 
 template <class T>
 Scales equilibrate(Csr<T>& a, Symmetry symmetry) {

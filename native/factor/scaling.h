@@ -9,6 +9,9 @@ namespace eigenpack::factor {
 // R and C. They are powers of two, which round nothing.
 struct Scales {
   std::vector<double> rows, columns;
+
+  // Whether they differ so little that the units matter to no more than a digit or two.
+  bool isLevel() const;
 };
 
 // Overwrites a square matrix with R A C. The result hardly depends on how its rows and columns were scaled before. With

@@ -157,6 +157,33 @@ describe.each(Object.entries(storages))('a %s matrix', (_, store) => {
     expect(withSums(A, (sums) => sums.inertia([1, -sigma]))).toEqual(signs(negative, 196 - negative - zero, zero));
   });
 
+  it.each([0, 60])('has the inertia of a zero diagonal in units that span 1e±%i', (span) => {
+    const random = randomSource(9);
+    const d = Array.from({ length: 30 }, () => 10 ** (span * random()));
+    const entries = d.flatMap((_, i) => [1, 2, 5].filter((k) => k <= i).map((k) => [i, i - k, random()]));
+    const scaled = mirrored(
+      30,
+      entries.map(([i, j, x]) => [i, j, x * d[i] * d[j]]),
+    );
+    expect(solve([[1, store(scaled)]]).inertia).toEqual(
+      signsOf(eigh(mirrored(30, entries), { vectors: false }).values),
+    );
+  });
+
+  it.each([1, 1e12])('does not take a tiny diagonal entry for a unit, beside an entry of %d', (other) => {
+    const A = mirrored(3, [
+      [0, 0, 1e-10],
+      [1, 0, 1],
+      [2, 2, other],
+    ]);
+    const x = new Float64Array(3);
+    withSums(store(A), function* (sums) {
+      using factors = yield* sums.factor([1, 0]);
+      yield* factors.apply(Float64Array.of(0.7, 0.3, 0), x);
+    });
+    expect(x[0]).toBeCloseTo(0.3, 14);
+  });
+
   it('counts the null space of a star', () => {
     const star = mirrored(
       60,
