@@ -85,21 +85,20 @@ Trial tryOut(const Solver<T>& solver, const Storage& a, int steps) {
   return trial;
 }
 
-// Whether a solve with the factors of R A C is also accurate in the units that A was given in. A small entry of its
-// solution can be a large one there.
+// Whether a solve with the factors of R A C is also accurate in the units that the unknowns were given in, where a small
+// entry of its solution can be a large one. Each row is measured against its own size, so a penalty hides nothing.
 template <class Storage, class T>
 bool isAccurateAsGiven(const Solver<T>& solver, const Storage& a, const Scales& scales) {
   const int n = a.rows;
+  std::vector<double> sizes(n);
+  a.forEach([&](int i, int j, T value) { sizes[i] += roughMagnitude(value) / scales.columns[j]; });
   Buffer<T> x(n), b(n), residual(n);
   vectors::fillRandom(n, b.data(), kTrialSeed);
-  for (int i = 0; i < n; ++i) x[i] = b[i] *= scales.rows[i];
+  for (int i = 0; i < n; ++i) x[i] = b[i] * sizes[i];
   solver.solve({x.data(), n});
   multiply(a, x.data(), residual.data());
-  std::vector<double> sums(n);
-  a.forEach([&](int i, int j, T value) { sums[i] += roughMagnitude(value) / (scales.rows[i] * scales.columns[j]); });
-  for (int i = 0; i < n; ++i) residual[i] = (residual[i] - b[i]) / scales.rows[i], x[i] *= scales.columns[i];
-  return Trial{vectors::norm(n, residual.data()) / vectors::norm(n, x.data()) / std::ranges::max(sums), 0}.isAccurate(
-      n);
+  for (int i = 0; i < n; ++i) residual[i] = residual[i] / sizes[i] - b[i], x[i] *= scales.columns[i];
+  return Trial{vectors::norm(n, residual.data()) / vectors::norm(n, x.data()), 0}.isAccurate(n);
 }
 
 template <class T>
