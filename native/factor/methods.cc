@@ -85,8 +85,9 @@ Trial tryOut(const Solver<T>& solver, const Storage& a, int steps) {
   return trial;
 }
 
-// Whether a solve with the factors of R A C is also accurate in the units that the unknowns were given in, where a small
-// entry of its solution can be a large one. Each row is measured against its own size, so a penalty hides nothing.
+// Whether a solve with the factors of R A C is also accurate in the units that the unknowns were given in, where a
+// small entry of its solution can be a large one. Each row is measured against its own size, so a penalty hides
+// nothing.
 template <class Storage, class T>
 bool isAccurateAsGiven(const Solver<T>& solver, const Storage& a, const Scales& scales) {
   const int n = a.rows;

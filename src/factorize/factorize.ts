@@ -96,7 +96,8 @@ export function* factorizeTask(A: MatrixLike, options?: FactorizeOptions): Task<
     const name = shifted ? `A − σ${b ? 'B' : 'I'}` : 'A';
     throw codedError('ERR_SINGULAR', `${name} is singular, so it has no factors to solve with. Try another sigma.`);
   }
-  const inertia = factors.inertia ?? (yield* sum.inertia(coefficients, factors.bytes));
+  const unsure = factors.kind !== 'lu' && !factors.inertia;
+  const inertia = unsure ? yield* sum.inertia(coefficients, factors.bytes) : factors.inertia;
   return { factors: factors.share(), sigma, hasB: b !== undefined, inertia };
 }
 

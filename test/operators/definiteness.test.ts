@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { definiteness } from '../../src/operators/factor.js';
 import { NativeMatrix } from '../../src/operators/native-matrix.js';
 import { runBlocking } from '../../src/runtime/runners.js';
-import { fromEntries, grid, storages } from './support.js';
+import { configured, fromEntries, grid, storages } from './support.js';
 
 const m = 12;
 const least = 4 - 4 * Math.cos(Math.PI / (m + 1));
@@ -40,5 +40,43 @@ describe.each(Object.entries(storages))('a %s matrix', (_, store) => {
   ])('is %s with %s', (expected, _kind, input) => {
     using B = NativeMatrix.capture(store(input), 'B');
     expect(runBlocking(definiteness(B))).toBe(expected);
+  });
+});
+
+describe('with no room for a factor', () => {
+  const side = 30;
+  /** The bilinear elements' mass matrix, if `centre` is 16. Its least eigenvalue is then just over 4. */
+  function mass(centre) {
+    const entries = [];
+    for (let i = 0; i < side * side; i++) {
+      for (const [dx, dy] of [-1, 0, 1].flatMap((dx) => [-1, 0, 1].map((dy) => [dx, dy]))) {
+        const [x, y] = [(i % side) + dx, Math.floor(i / side) + dy];
+        const j = x + side * y;
+        const value = dx && dy ? 1 : dx || dy ? 4 : centre;
+        if (Math.min(x, y) >= 0 && Math.max(x, y) < side) entries.push([i, j, value * unit(i) * unit(j)]);
+      }
+    }
+    return fromEntries(side * side, entries);
+  }
+  const leaves = Array.from({ length: 5000 }, (_, i) => i + 1);
+  const starLaplacian = fromEntries(
+    5001,
+    leaves.flatMap((i) => [
+      [0, 0, 1],
+      [i, i, 1],
+      [0, i, -1],
+      [i, 0, -1],
+    ]),
+  );
+  const classify = async (input) => {
+    using B = NativeMatrix.capture(input, 'B');
+    return await configured({ maxBytes: 1e4 }, () => runBlocking(definiteness(B))).catch((error) => error.code);
+  };
+
+  it('a mass matrix is definite', async () => expect(await classify(mass(16))).toBe('definite'));
+  it('a graph Laplacian is semidefinite', async () => expect(await classify(starLaplacian)).toBe('semidefinite'));
+  it('a barely indefinite matrix is not taken for definite', async () => {
+    const c = Math.cos(Math.PI / (side + 1));
+    expect(await classify(mass(16 - (4 - 2 * c) ** 2 - 1e-9))).toBe('ERR_TOO_LARGE');
   });
 });
