@@ -1,18 +1,18 @@
 // The dense solvers on random real matrices, with right eigenvectors on both sides.
-import { ComplexVector, eig, eigh, Matrix } from 'eigenpack';
+import { ComplexVector, eig, eigBatch, eigh, eighBatch, Matrix } from 'eigenpack';
 import { EigenvalueDecomposition, Matrix as MlMatrix } from 'ml-matrix';
 import { saveArray, scipy } from '../external.js';
 import { type Benchmark, compare, type Row, type Side, timed } from '../harness.js';
 
 /** Entries that are uniform in (−1, 1), from the Park–Miller generator. */
-function random(n: number, seed: number): Matrix<'float64'> {
+function random(n: number, seed: number, cols = n): Matrix<'float64'> {
   const modulus = 2 ** 31 - 1;
   let state = seed * 1_000_003;
-  const data = Float64Array.from({ length: n * n }, () => {
+  const data = Float64Array.from({ length: n * cols }, () => {
     state = (state * 48_271) % modulus;
     return (2 * state) / modulus - 1;
   });
-  return new Matrix({ rows: n, cols: n, data });
+  return new Matrix({ rows: n, cols, data });
 }
 
 const valuesOf = ({ values }: { values: ComplexVector | Float64Array }): Float64Array =>
@@ -63,9 +63,38 @@ function besideMlMatrix(n: number, target: number, repeats: number, nested = fal
   });
 }
 
+/** NumPy takes the whole stack in one call. A sample of the values, from all through it, is compared. */
+function batch(solver: 'eig' | 'eigh', n: number, target?: number): Promise<Row> {
+  const [count, stride] = [100_000, 499];
+  const { data } = random(n, 1, n * count);
+  for (let p = 0; p < data.length && solver === 'eigh'; p++) {
+    const [i, j] = [p % n, Math.floor(p / n) % n];
+    if (i < j) data[p] = data[p + (j - i) * (1 - n)];
+  }
+  const sample = (result: { values: ComplexVector | Float64Array }): Float64Array =>
+    valuesOf(result).filter((_, p) => Math.floor(p / 2 / n) % stride === 0);
+  return compare({
+    work: `${solver}Batch, 100,000 of ${n}×${n}`,
+    ours: timed(() => (solver === 'eigh' ? eighBatch({ n, data }) : eigBatch({ n, data })), sample),
+    peers: { NumPy: scipy('batch.py', { solver, n, stride, matrices: saveArray('batch', data) }) },
+    target,
+    rounds: 3,
+    tolerance: 1e-11,
+  });
+}
+
 export const benchmarks: Benchmark[] = [
   { name: 'dense-pencil', run: async () => [await pencil()] },
   { name: 'dense-large', run: async () => [await general(), await symmetric()] },
+  {
+    name: 'dense-batch',
+    run: async () => [
+      await batch('eigh', 3, 5),
+      await batch('eigh', 8, 2),
+      await batch('eig', 3, 1.5),
+      await batch('eig', 8, 1.5),
+    ],
+  },
   { name: 'dense-medium', run: async () => [await besideMlMatrix(500, 20, 1)] },
   {
     name: 'dense-small',

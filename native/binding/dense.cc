@@ -1,6 +1,7 @@
 // The kernels of src/dense.
 #include "binding/kernel.h"
 #include "dense/algebra.h"
+#include "dense/batch/batch.h"
 #include "dense/conditions.h"
 #include "dense/eig.h"
 #include "dense/eigh.h"
@@ -17,6 +18,8 @@ using namespace dense;
 const Kernels kernels{
     kernel<&eig<double>, &eig<Complex>>("dense.eig"),
     kernel<&eigh<double>, &eigh<Complex>>("dense.eigh"),
+    kernel<&eigBatch<double>, &eigBatch<Complex>>("dense.eigBatch"),
+    kernel<&eighBatch<double>, &eighBatch<Complex>>("dense.eighBatch"),
     kernel<&bandValues<double>, &bandValues<Complex>>("dense.bandValues"),
     kernel<&bandVectors<double>, &bandVectors<Complex>>("dense.bandVectors"),
     kernel<&hessenbergForm<double>, &hessenbergForm<Complex>>("dense.hessenbergForm"),

@@ -3,8 +3,11 @@
 #include <string_view>
 
 #include "dense/eigensystem.h"
+#include "dense/eigenvectors.h"
 #include "dense/normalize.h"
 #include "dense/order.h"
+#include "dense/schur.h"
+#include "dense/small_schur.h"
 #include "dense/verify.h"
 #include "lapack/split_blas.h"
 
@@ -115,7 +118,21 @@ bool eig(std::span<T> A, Optional<T> B, bool permute, bool scale, std::span<Comp
   return system.singular;
 }
 
+template <class T>
+void eigOfBlockForm(DenseView<T> H, DenseView<T> Z, int exponent, std::span<Complex> values, DenseView<Complex> right) {
+  const int n = H.rows;
+  Eigensystem<T> system(n, {});
+  if constexpr (!kIsComplex<T>) smallHessenbergQr(H, Z, {0, n});
+  schurValues(H, system.alpha);
+  formEigenvectors<T>({H, {}, {}, Z}, {system.alpha, {}});
+  const std::vector<int> order = spectralOrder(system.alpha, !kIsComplex<T>);
+  for (int k = 0; k < n; ++k) values[k] = system.alpha[order[k]] + Complex(0);
+  scaleByPowerOfTwo(values, exponent);
+  writeVectors(system, Z, order, right);
+}
+
 #define INSTANTIATE(T)                                                                                               \
+  template void eigOfBlockForm(DenseView<T>, DenseView<T>, int, std::span<Complex>, DenseView<Complex>);             \
   template bool eig(std::span<T>, Optional<T>, bool, bool, std::span<Complex>, Optional<Complex>, Optional<Complex>, \
                     Optional<Complex>, Optional<double>);
 INSTANTIATE(double)

@@ -5,6 +5,7 @@
 #include "core/job.h"
 #include "dense/balanced_schur.h"
 #include "dense/definite.h"
+#include "dense/eig.h"
 #include "dense/eigenvectors.h"
 #include "dense/grading.h"
 #include "dense/pencil_balance.h"
@@ -15,16 +16,6 @@
 
 namespace eigenpack::dense {
 namespace {
-
-template <class T>
-bool isExactlyHermitian(DenseView<const T> A) {
-  for (int j = 0; j < A.cols; ++j) {
-    for (int i = j; i < A.rows; ++i) {
-      if (A(i, j) != conjugate(A(j, i))) return false;
-    }
-  }
-  return true;
-}
 
 // B-orthonormal vectors are long when B, which has a unit diagonal, is nearly singular. Its Cholesky factor then
 // exists only by the luck of rounding, and hides values that are infinite or indeterminate.

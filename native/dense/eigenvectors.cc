@@ -176,6 +176,17 @@ class Substitution {
 template <class T>
 void multiplyByTriangle(DenseView<T> X, char uplo, DenseView<T> Y) {
   const int n = X.rows;
+  // OpenBLAS takes a lock in each call, which costs more than a product this small.
+  if (n <= 8 && uplo == 'U') {
+    for (int j = n - 1; j >= 0; --j) {
+      for (int i = 0; i < n; ++i) {
+        T sum = 0;
+        for (int k = 0; k <= j; ++k) sum += times(X(i, k), Y(k, j));
+        X(i, j) = sum;
+      }
+    }
+    return;
+  }
   forScalar<T>(dtrmm_, ztrmm_)('R', uplo, 'N', 'N', n, n, T(1), Y.data, n, X.data, n, 1, 1, 1, 1);
 }
 

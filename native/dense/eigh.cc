@@ -13,14 +13,10 @@
 namespace eigenpack::dense {
 namespace {
 
-// Relative to the size of an entry's row and column. It admits what rounding does to a product such as QᴴDQ, and little
-// more.
-constexpr double kAsymmetry = 1e-12;
-
 // Makes a matrix exactly Hermitian, or refuses it. forEach(visit) calls visit(i, j, lower, upper) for each i ≥ j, with
 // the entries (i, j) and (j, i).
 template <class T, class ForEach>
-void symmetrize(int n, const ForEach& forEach, const std::string& name) {
+void symmetrizeEntries(int n, const ForEach& forEach, const std::string& name) {
   double largest = 0;
   bool exact = true;
   forEach([&](int, int, T& lower, T& upper) {
@@ -50,16 +46,6 @@ void symmetrize(int n, const ForEach& forEach, const std::string& name) {
                                          (kIsComplex<T> ? "the conjugate of " : "") + entry(j, i) + " by " + share +
                                          " times the largest entry" + (sizes.empty() ? "" : " of rows like theirs"));
   });
-}
-
-template <class T>
-void symmetrize(DenseView<T> M, const std::string& name) {
-  const auto forEach = [&](const auto& visit) {
-    for (int j = 0; j < M.cols; ++j) {
-      for (int i = j; i < M.rows; ++i) visit(i, j, M(i, j), M(j, i));
-    }
-  };
-  symmetrize<T>(M.rows, forEach, name);
 }
 
 Error notDefinite() {
@@ -123,9 +109,9 @@ struct PreparedBands {
       if (!allFinite(b.both.entries())) throw notDefinite();
       a.exponent += rescaleReduced(a.both);
     }
-    symmetrize<T>(
+    symmetrizeEntries<T>(
         n, [&](const auto& visit) { a.forEach(visit); }, "A");
-    symmetrize<T>(
+    symmetrizeEntries<T>(
         n, [&](const auto& visit) { b.forEach(visit); }, "B");
   }
 
@@ -191,6 +177,16 @@ void finishVectors(DenseView<T> X, const Scaling& scaling, int exponentB) {
 }
 
 }  // namespace
+
+template <class T>
+void symmetrize(DenseView<T> M, const std::string& name) {
+  const auto forEach = [&](const auto& visit) {
+    for (int j = 0; j < M.cols; ++j) {
+      for (int i = j; i < M.rows; ++i) visit(i, j, M(i, j), M(j, i));
+    }
+  };
+  symmetrizeEntries<T>(M.rows, forEach, name);
+}
 
 template <class T>
 std::vector<double> eigh(DenseView<T> A, std::optional<DenseView<T>> givenB, Subset subset, bool wantVectors) {
@@ -274,6 +270,7 @@ bool bandVectors(Band<T> A, std::optional<Band<T>> B, std::span<const double> va
 
 #define INSTANTIATE(T)                                                                        \
   template std::vector<double> eigh(DenseView<T>, std::optional<DenseView<T>>, Subset, bool); \
+  template void symmetrize(DenseView<T>, const std::string&);                                 \
   template BandValues bandValues(Band<T>, std::optional<Band<T>>, Subset);                    \
   template bool bandVectors(Band<T>, std::optional<Band<T>>, std::span<const double>, DenseView<T>);
 INSTANTIATE(double)

@@ -8,6 +8,14 @@
 
 namespace eigenpack::dense {
 
+// The most asymmetry, relative to an entry's row and column. It admits what rounding does to a product such as QᴴDQ,
+// and little more.
+inline constexpr double kAsymmetry = 1e-12;
+
+// Makes a finite matrix exactly Hermitian, or refuses it under this name.
+template <class T>
+void symmetrize(DenseView<T> M, const std::string& name);
+
 // Returns the chosen values. A and B are overwritten: with `wantVectors`, A starts with a B-orthonormal column for
 // each.
 template <class T>

@@ -1,5 +1,6 @@
 // Dense eigenproblems, in their blocking forms.
 import { blocking } from '../runtime/runners.js';
+import { eigBatchTask, eighBatchTask } from './batch.js';
 import { condeigTask } from './condeig.js';
 import { eigTask, eigvalsTask } from './eig.js';
 import { eighTask, eighTridiagonalTask } from './eigh.js';
@@ -7,6 +8,7 @@ import { hessenbergTask } from './hessenberg.js';
 import { ordqzTask, ordschurTask, qzTask, schurTask } from './schur.js';
 import { singularValuesTask } from './svd.js';
 
+export type { Batch, BatchOptions, EigBatchResult, EighBatchResult } from './batch.js';
 export type { CondeigOptions, CondeigResult } from './condeig.js';
 export type { Balance, EigOptions, EigResult, EigvalsOptions } from './eig.js';
 export type { EighOptions, EighResult, EighTridiagonalOptions } from './eigh.js';
@@ -62,6 +64,23 @@ export const eighTridiagonal = blocking(eighTridiagonalTask);
  * const { values, U, V } = svd([[3, 0], [4, 5]]); // values: √45, √5
  */
 export const svd = blocking(singularValuesTask);
+
+/**
+ * As {@link eigh} for each of many small matrices of one order, which lie end to end in `data`, each by columns.
+ *
+ * @example
+ * eighBatch({ n: 2, data: [2, 1, 1, 2, 5, 0, 0, 4] }).values; // Float64Array [1, 3, 4, 5]
+ */
+export const eighBatch = blocking(eighBatchTask);
+
+/**
+ * As {@link eig} for each of many small matrices of one order, which lie end to end in `data`, each by columns.
+ *
+ * @example
+ * const { values, vectors } = eigBatch({ n: 2, data: [0, 1, -1, 0, 1, 0, 2, 3] }); // i, −i, 1, 3
+ * vectors.column(3); // the second matrix's vector for 3
+ */
+export const eigBatch = blocking(eigBatchTask);
 
 /**
  * The Hessenberg form A = Q H Qᴴ, or with `B` the Hessenberg-triangular form A = Q H Zᴴ, B = Q T Zᴴ.

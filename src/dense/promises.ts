@@ -1,6 +1,7 @@
 // Dense eigenproblems, computed off the event loop.
 import type { DTypeOf, MatrixLike } from '../matrix/matrix-like.js';
 import { promised } from '../runtime/runners.js';
+import { eigBatchTask, eighBatchTask } from './batch.js';
 import { condeigTask } from './condeig.js';
 import { eigTask, eigvalsTask } from './eig.js';
 import { eighTask, eighTridiagonalTask } from './eigh.js';
@@ -25,6 +26,12 @@ export const eighTridiagonal = promised(eighTridiagonalTask);
 
 /** The singular value decomposition A = U diag(values) Vᴴ. */
 export const svd = promised(singularValuesTask);
+
+/** Eigenvalues and eigenvectors of many small Hermitian matrices. */
+export const eighBatch = promised(eighBatchTask);
+
+/** Eigenvalues and eigenvectors of many small square matrices. */
+export const eigBatch = promised(eigBatchTask);
 
 /** The Hessenberg form of a matrix, or the Hessenberg-triangular form of a pencil. */
 export const hessenberg = promised(hessenbergTask);

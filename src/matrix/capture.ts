@@ -12,7 +12,7 @@ import { SparseMatrix } from './sparse.js';
 import { handedOver } from './transfer.js';
 import { copyValues, type Values } from './values.js';
 
-const copyFinite = kernel<[from: Float64Array, to: Float64Array], boolean>('runtime.copyFinite');
+export const copyFinite = kernel<[from: Float64Array, to: Float64Array], boolean>('runtime.copyFinite');
 const willFill = kernel<[fresh: Float64Array]>('runtime.willFill');
 const isAllFinite = kernel<[values: Float64Array], boolean>('runtime.isAllFinite');
 

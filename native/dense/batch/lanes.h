@@ -1,0 +1,93 @@
+// Arithmetic on W matrices at once, one to each lane of a register. There are no branches: a lane with nothing to do is
+// transformed by the exact identity, so no matrix's result depends on its neighbours.
+#pragma once
+
+#include <cstdint>
+
+#include "core/scalar.h"
+#include "vectors/simd.h"
+
+// These functions are always inlined, so how vectors would be passed to them does not matter.
+#pragma GCC diagnostic ignored "-Wpsabi"
+
+namespace eigenpack::dense {
+
+template <int W>
+struct Bits {
+  typedef uint64_t Vector __attribute__((vector_size(8 * W)));
+};
+
+template <int W>
+struct RealLanes {
+  using Mask = typename Bits<W>::Vector;
+  using Vector = typename vectors::Lanes<W>::Vector;
+  using R = RealLanes;
+  typename vectors::Lanes<W>::Unaligned v;
+
+  EIGENPACK_INLINE static R all(double x) { return {Vector{} + x}; }
+  EIGENPACK_INLINE double get(int lane) const { return v[lane]; }
+  EIGENPACK_INLINE void set(int lane, double x) { v[lane] = x; }
+
+  EIGENPACK_INLINE friend R operator+(const R& a, const R& b) { return {a.v + b.v}; }
+  EIGENPACK_INLINE friend R operator-(const R& a, const R& b) { return {a.v - b.v}; }
+  EIGENPACK_INLINE friend R operator*(const R& a, const R& b) { return {a.v * b.v}; }
+  EIGENPACK_INLINE friend R operator/(const R& a, const R& b) { return {a.v / b.v}; }
+  EIGENPACK_INLINE friend R operator*(double a, const R& b) { return {a * b.v}; }
+  EIGENPACK_INLINE friend R conj(const R& a) { return a; }
+  EIGENPACK_INLINE friend R real(const R& a) { return a; }
+  EIGENPACK_INLINE friend R squared(const R& a) { return a * a; }
+  EIGENPACK_INLINE friend R modulus(const R& a) { return {Vector(Mask(a.v) << 1 >> 1)}; }
+  // |a| with the sign of b.
+  EIGENPACK_INLINE friend R withSign(const R& a, const R& b) {
+    return {Vector(Mask(modulus(a).v) | Mask(b.v) >> 63 << 63)};
+  }
+  EIGENPACK_INLINE friend R root(const R& a) {
+    R result;
+    for (int lane = 0; lane < W; ++lane) result.v[lane] = __builtin_sqrt(a.v[lane]);
+    return result;
+  }
+
+  // A condition has all the bits of a lane set, or none. It comes from a sign bit, because GCC compiles a comparison
+  // for the instruction set of the function that it is written in.
+  EIGENPACK_INLINE friend R isLess(const R& a, const R& b) { return {Vector(-(Mask(a.v - b.v) >> 63))}; }
+  EIGENPACK_INLINE friend R operator&(const R& a, const R& b) { return {Vector(Mask(a.v) & Mask(b.v))}; }
+  EIGENPACK_INLINE friend R select(const R& condition, const R& a, const R& b) {
+    return {Vector((Mask(condition.v) & Mask(a.v)) | (~Mask(condition.v) & Mask(b.v)))};
+  }
+  EIGENPACK_INLINE friend bool any(const R& condition) {
+    const Mask bits = Mask(condition.v);
+    uint64_t found = 0;
+    for (int lane = 0; lane < W; ++lane) found |= bits[lane];
+    return found != 0;
+  }
+};
+
+template <int W>
+struct ComplexLanes {
+  using R = RealLanes<W>;
+  using C = ComplexLanes;
+  R re, im;
+
+  EIGENPACK_INLINE static C all(double x) { return {R::all(x), R{}}; }
+  EIGENPACK_INLINE Complex get(int lane) const { return {re.get(lane), im.get(lane)}; }
+  EIGENPACK_INLINE void set(int lane, Complex z) { re.set(lane, z.real()), im.set(lane, z.imag()); }
+
+  EIGENPACK_INLINE friend C operator+(const C& a, const C& b) { return {a.re + b.re, a.im + b.im}; }
+  EIGENPACK_INLINE friend C operator-(const C& a, const C& b) { return {a.re - b.re, a.im - b.im}; }
+  EIGENPACK_INLINE friend C operator*(const C& a, const C& b) {
+    return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+  }
+  EIGENPACK_INLINE friend C operator*(const R& a, const C& b) { return {a * b.re, a * b.im}; }
+  EIGENPACK_INLINE friend C conj(const C& a) { return {a.re, R{} - a.im}; }
+  EIGENPACK_INLINE friend R real(const C& a) { return a.re; }
+  EIGENPACK_INLINE friend R squared(const C& a) { return a.re * a.re + a.im * a.im; }
+  EIGENPACK_INLINE friend R modulus(const C& a) { return root(squared(a)); }
+  EIGENPACK_INLINE friend C select(const R& condition, const C& a, const C& b) {
+    return {select(condition, a.re, b.re), select(condition, a.im, b.im)};
+  }
+};
+
+template <class T, int W>
+using LanesOf = std::conditional_t<kIsComplex<T>, ComplexLanes<W>, RealLanes<W>>;
+
+}  // namespace eigenpack::dense
