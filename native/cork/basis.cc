@@ -43,8 +43,16 @@ Coordinates CompactBasis::absorb(Buffer<Complex> x, std::span<const Complex> phi
   std::vector<Complex> kept, c(rank_);
   for (int column : tail_.columns) kept.push_back(x[column]);
 
-  const double delta = vectors::orthonormalize<Complex>(Q(), x.data(), c.data());
+  double delta = vectors::orthonormalize<Complex>(Q(), x.data(), c.data());
   if (!std::isfinite(delta)) throw Error("ERR_NOT_FINITE", "A Krylov vector overflowed: scale the matrices");
+  // A vector that kept 1/√2 of its length has had one pass. That can magnify the errors in Q a little, and where every
+  // step is like that, as with a nearly unitary operator, they grow until nothing is orthogonal.
+  if (rank_ > 0 && delta > 0 && vectors::norm(rank_, c.data()) <= delta) {
+    std::vector<Complex> rest(rank_);
+    const double length = vectors::orthonormalize<Complex>(Q(), x.data(), rest.data());
+    for (int i = 0; i < rank_; ++i) c[i] += delta * rest[i];
+    delta *= length;
+  }
   if (delta > 0 && rank_ < n) {
     if (rank_ == Q_.cols) {
       OwnedMatrix<Complex> wider(n, std::min(n, rank_ + rank_ / 2 + 1));

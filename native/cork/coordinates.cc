@@ -39,8 +39,7 @@ std::vector<Complex> Coordinates::orthonormalize(const std::vector<Coordinates>&
       h[j] += c;
     }
     const double before = std::exchange(length, vectors::norm(size, entries_.data()));
-    // One pass that keeps 1/√2 of the length can still magnify the errors in U, and over hundreds of steps they
-    // compound.
+    // One pass is never enough, for the reason given in CompactBasis::absorb.
     if (pass > 0 && length > noise && length >= std::sqrt(0.5) * before) {
       vectors::divide(size, entries_.data(), length, entries_.data());
       h.back() = length;

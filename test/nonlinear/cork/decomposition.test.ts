@@ -1,12 +1,13 @@
 // The CORK quadruple itself: A V H = B V K with V = (I ⊗ Q) U, and orthonormal Q and U.
 
-import { Matrix } from 'eigenpack';
+import { Matrix, SparseMatrix } from 'eigenpack';
 import { expect, it } from 'vitest';
 import { Decomposition } from '../../../src/nonlinear/cork/decomposition.js';
 import { pencilProblem } from '../../../src/nonlinear/cork/linearization.js';
 import { emptyStats } from '../../../src/nonlinear/cork/result.js';
 import { Shifts } from '../../../src/nonlinear/cork/shifts.js';
 import { readBasis } from '../../../src/nonlinear/problem/bases.js';
+import { linearPencil } from '../../../src/nonlinear/problem/pencil.js';
 import { namedList, Terms } from '../../../src/nonlinear/problem/terms.js';
 import { kernel } from '../../../src/runtime/kernel.js';
 import { runBlocking } from '../../../src/runtime/runners.js';
@@ -76,4 +77,24 @@ it.each([40, 8])('keeps its identity through changes of shift, restarts and lock
   runBlocking(decomposition.start(d, 1, 1));
   expand(12);
   expectQuadruple(decomposition, pencil, 1e-13);
+});
+
+// Each new vector is nearly orthogonal to the basis already, so that one pass of Gram–Schmidt seems to be enough.
+it('keeps Q orthonormal for an operator that is nearly unitary', () => {
+  const [n, shift] = [160, toComplex(0.2)];
+  const cyclic = SparseMatrix.diagonals(n, { 1: 1, [1 - n]: 1 });
+  using terms = Terms.capture(namedList([cyclic, SparseMatrix.identity(n)], 'A', 2));
+  const problem = pencilProblem('cork', terms, linearPencil, 0.01);
+  using shifts = runBlocking(Shifts.of(problem, emptyStats('cork'), 0));
+  runBlocking(shifts.use([shift]));
+  using decomposition = runBlocking(Decomposition.of(terms, problem.linearization, shift, 100));
+  runBlocking(decomposition.start(1, 0, 0));
+  for (const _ of range(5)) {
+    while (decomposition.sizes.size < 100) runBlocking(decomposition.step(shifts.poles[0]));
+    const values = runBlocking(decomposition.ritzValues(1e-10)).sort((a, b) => a.span - b.span);
+    runBlocking(decomposition.restart(values.slice(0, 60), 0));
+  }
+  const [data] = quadruple.now(decomposition);
+  const Q = new Matrix({ rows: n, cols: decomposition.sizes.rank, dtype: 'complex128', data });
+  expect(orthogonalityError(Q)).toBeLessThan(1e-13);
 });
