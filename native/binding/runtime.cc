@@ -1,7 +1,8 @@
 // The kernels of src/runtime, and the copies of src/matrix.
-#include <mutex>
+#include <algorithm>
 
 #include "binding/kernel.h"
+#include "core/address_space.h"
 #include "core/buffer.h"
 #include "core/claim.h"
 #include "core/copy.h"
@@ -10,13 +11,14 @@
 namespace eigenpack::binding {
 namespace {
 
-// The first thread to load the addon sets them for the process.
-void setDefaultLimits(int threads, double totalBytes) {
-  static std::once_flag once;
-  std::call_once(once, [&] {
+// The first thread to load the addon sets them for the process. Returns the total that it set.
+double setDefaultLimits(int threads, double totalBytes) {
+  static const double total = [&] {
     setThreadLimit(threads);
-    setTotalByteLimit(totalBytes);
-  });
+    setTotalByteLimit(std::min(totalBytes, divideAddressSpace()));
+    return totalByteLimit();
+  }();
+  return total;
 }
 
 std::shared_ptr<Claim> newClaim(int depth) { return std::make_shared<Claim>(depth); }

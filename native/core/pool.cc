@@ -76,7 +76,8 @@ void serve();
 // Returns whether a job can start, having seen to it that a thread is free for it if the system allows.
 bool staff(Pool& pool) {
   if (!pool.choose()) return false;
-  if (pool.busy == pool.threads && startThread("eigenpack-job", serve)) ++pool.threads;
+  const bool wanted = pool.threads == 0 || (pool.busy == pool.threads && hasRoomForExtraThread());
+  if (wanted && startThread("eigenpack-job", serve)) ++pool.threads;
   return true;
 }
 

@@ -122,7 +122,7 @@ class alignas(64) Helper {
   // Fails when another call has this helper, or the system has no thread for it.
   bool offer(Round& round, int lane) {
     if (!advance(kIdle, kBorrowed)) return false;
-    started_ = started_ || startThread("eigenpack-team", [this] { serve(); });
+    started_ = started_ || (hasRoomForExtraThread() && startThread("eigenpack-team", [this] { serve(); }));
     round_ = &round;
     lane_ = lane;
     const bool available = started_;

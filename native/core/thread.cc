@@ -6,10 +6,10 @@
 #include <memory>
 #include <tuple>
 
+#include "core/address_space.h"
+
 namespace eigenpack {
 namespace {
-
-constexpr size_t kStackBytes = 32 << 20;
 
 using Body = std::function<void()>;
 
@@ -20,7 +20,10 @@ void* enter(void* argument) {
 
 }  // namespace
 
+bool hasRoomForExtraThread() { return hasAddressSpaceForExtra(kStackBytes + kBlasBufferBytes); }
+
 bool startThread([[maybe_unused]] const char* name, Body body) {
+  if (!hasAddressSpace(kStackBytes)) return false;
   auto owned = std::make_unique<Body>(std::move(body));
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);

@@ -10,6 +10,9 @@ namespace eigenpack {
 // Returns false when the system has no thread to give.
 bool startThread(const char* name, std::function<void()> body);
 
+// Whether a thread that only adds speed would leave the address space that the work itself needs.
+bool hasRoomForExtraThread();
+
 // The lowest address of the calling thread's stack, or 0 where the system does not say.
 uintptr_t stackEnd();
 

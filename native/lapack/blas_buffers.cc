@@ -5,13 +5,12 @@
 #include <new>
 #include <vector>
 
+#include "core/address_space.h"
 #include "lapack/overrides.h"
 
 namespace eigenpack::lapack {
 namespace {
 
-// The library's BUFFER_SIZE is at most 128 MiB on x86-64 and arm64.
-constexpr size_t kBufferBytes = 129 << 20;
 // The argument by which the library's threads ask. They keep their buffers.
 constexpr int kForThread = 2;
 
@@ -25,8 +24,10 @@ void libraryFree(void* buffer) {
   call(buffer);
 }
 
-bool hasRoomForBuffer() {
-  void* volatile trial = std::malloc(kBufferBytes);
+// The system may refuse it for other reasons than the address space, such as strict overcommit.
+bool hasRoomForBuffer(bool first) {
+  if (!(first ? hasAddressSpace : hasAddressSpaceForExtra)(kBlasBufferBytes)) return false;
+  void* volatile trial = std::malloc(kBlasBufferBytes);
   const bool found = trial != nullptr;
   std::free(trial);
   return found;
@@ -45,7 +46,8 @@ struct Buffers {
 
   bool mapAnother() {
     std::vector<void*> unused(spare() + reserved);
-    if (!hasRoomForBuffer()) return false;
+    // Calls can take turns with one buffer, so another must not take the room of their arrays.
+    if (!hasRoomForBuffer(mapped == 0)) return false;
     for (void*& buffer : unused) buffer = libraryAllocate(0);
     libraryFree(libraryAllocate(0));
     for (void* buffer : unused) libraryFree(buffer);

@@ -26,6 +26,8 @@ interface Loaded {
   addon: Addon;
   path: string;
   prebuilt: boolean;
+  /** The default of `maxTotalBytes`, which a limit on the address space lowers. */
+  defaultTotal: number;
 }
 
 /** The package's folder. */
@@ -44,9 +46,9 @@ export function loadedAddon(): Loaded {
   return loaded;
 }
 
-function withDefaults(native: Addon): Addon {
-  native.run(native.kernelId('runtime.setDefaultLimits'), hostLimits().threads, defaultTotalBytes());
-  return native;
+function withDefaults(addon: Addon): Pick<Loaded, 'addon' | 'defaultTotal'> {
+  const total = addon.run(addon.kernelId('runtime.setDefaultLimits'), hostLimits().threads, defaultTotalBytes());
+  return { addon, defaultTotal: total as number };
 }
 
 function load(): Loaded {
@@ -57,7 +59,7 @@ function load(): Loaded {
   const tried: string[] = [];
   for (const path of paths) {
     try {
-      if (existsSync(path)) return { addon: withDefaults(require(path)), path, prebuilt: path === prebuild };
+      if (existsSync(path)) return { ...withDefaults(require(path)), path, prebuilt: path === prebuild };
       tried.push(`${path}: no such file`);
     } catch (error) {
       tried.push(`${path}: ${error instanceof Error ? error.message : error}`);

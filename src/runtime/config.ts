@@ -1,5 +1,6 @@
+import { loadedAddon } from './addon.js';
 import { codedError } from './errors.js';
-import { defaultTotalBytes, hostLimits } from './host.js';
+import { hostLimits } from './host.js';
 import { kernel } from './kernel.js';
 import { integer, readOptions } from './options.js';
 
@@ -55,7 +56,7 @@ export function maxBytes(): number {
 /** `maxTotalBytes`, where the user has set it. The default refuses no call that `maxBytes` allows: that runs alone. */
 export function chosenTotalBytes(): number {
   const limit = totalByteLimit.now();
-  return limit === defaultTotalBytes() ? Infinity : limit;
+  return limit === loadedAddon().defaultTotal ? Infinity : limit;
 }
 
 const place: Disposable = {
