@@ -3,6 +3,7 @@
 
 #include "binding/dispatcher.h"
 #include "binding/kernel.h"
+#include "binding/termination.h"
 #include "core/job.h"
 #include "core/stack.h"
 #include "lapack/library.h"
@@ -28,14 +29,6 @@ Parser parserOf(Napi::Value value) {
   const Parser parser = id % 2 ? kernel.complex : kernel.real;
   require(parser != nullptr, "the kernel has a complex form");
   return parser;
-}
-
-// Node-API refuses whatever could run JavaScript once a worker has been told to end.
-bool isTerminating(void* environment) {
-  const auto env = static_cast<napi_env>(environment);
-  napi_value nothing;
-  bool same;
-  return napi_get_undefined(env, &nothing) != napi_ok || napi_strict_equals(env, nothing, nothing, &same) != napi_ok;
 }
 
 Napi::Value run(const Info& info) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "binding/kernel.h"
+#include "binding/termination.h"
 #include "core/job.h"
 #include "lapack/call.h"
 #include "lapack/direct.h"
@@ -141,6 +142,7 @@ napi_value enterDirectly(napi_env env, napi_callback_info info) {
     lapack::Given given[lapack::kMaxArrays];
     for (size_t k = 0; k < count; ++k) given[k] = inspect(env, values[k], plan.arrays[k]);
     const JobScope scope;
+    const StopCondition stop(isTerminating, env);
     const auto rejection = lapack::callDirectly(plan, {given, count}, memory.subspan(kPlanBytes));
     if (!rejection) return Napi::Boolean::New(env, false);
     return rejection->position ? napi_value{Convert<Outcome>::write(env, {*rejection})} : nullptr;

@@ -1,6 +1,6 @@
 // Small stacks and small address spaces. Each test is a process of its own.
 import { spawnSync } from 'node:child_process';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { root, runScript } from '../support/process.js';
 
 const inWorker = (source, stackSizeMb) =>
@@ -59,6 +59,7 @@ test('a worker can be ended in the middle of a blocking solve or raw routine', a
   const solves = [
     "api.eig(new api.Matrix({ rows: n, cols: n, dtype: 'complex128', data: a }))",
     "L.zgeev(COLUMNS, 'N', 'V', n, a, n, w, w.slice(), 1, a.slice(), n)",
+    'L.dsterf(100_000, a, a.slice(100_000, 200_000))', // with no workspace, it takes the direct road
   ];
   const source = `(async () => {
     for (const source of ${JSON.stringify(solves.map((solve) => start + solve))}) {
@@ -69,30 +70,52 @@ test('a worker can be ended in the middle of a blocking solve or raw routine', a
       console.log(process.cpuUsage(before).user < 5e6 ? 'stopped' : 'ran on');
     }
   })()`;
-  expect(await runScript(source)).toEqual({ status: 0, stdout: 'stopped\nstopped\n', stderr: '' });
+  expect(await runScript(source)).toEqual({ status: 0, stdout: 'stopped\n'.repeat(3), stderr: '' });
 });
 
+const mapped = "1024 * require('node:fs').readFileSync('/proc/self/status', 'utf8').match(/VmSize:\\s*(\\d+)/)[1]";
+
+/** Runs a script with `spare` megabytes of address space beyond what loading takes. `free()` says how many are left. */
+async function withAddressSpace(spare, script, env = process.env) {
+  const limit = Number((await runScript(`${prelude} console.log(String(${mapped}))`, { env })).stdout) + 1024e3 * spare;
+  const source = `${prelude} const free = () => (${limit} - ${mapped}) / 1e6; ${script}`;
+  const limits = `ulimit -c 0; ulimit -t 30; ulimit -v ${limit / 1024}; exec "$0" -e "$1"`;
+  return spawnSync('sh', ['-c', limits, process.execPath, source], { cwd: root, env, encoding: 'utf8' });
+}
+
 // A sanitizer needs terabytes of address space.
-test.runIf(process.platform === 'linux' && !process.env.ASAN_OPTIONS).each([90, 250, 420])(
-  'with %d MB of address space to spare, each call ends or is too large',
-  async (spare) => {
-    const size = "require('node:fs').readFileSync('/proc/self/status', 'utf8').match(/VmSize:\\s*(\\d+)/)[1]";
-    const env = { ...process.env, MALLOC_ARENA_MAX: '1' };
-    const loaded = Number((await runScript(`${prelude} console.log(${size})`, { env })).stdout);
-    const source = `${prelude}
+describe.runIf(process.platform === 'linux' && !process.env.ASAN_OPTIONS)('under ulimit -v', () => {
+  // Node's own threads would otherwise reserve a varying amount before the addon is loaded.
+  const env = { ...process.env, MALLOC_ARENA_MAX: '1' };
+
+  test.each([90, 250, 420])('with %d MB to spare, each call ends or is too large', async (spare) => {
+    const source = `
       const A = new api.Matrix({ rows: 200, cols: 200, data: new Float64Array(40000).map(Math.random) });
       const promised = () => require('eigenpack/promises').eig(A);
       const calls = [() => api.eig(A), () => L.zgetrf(COLUMNS, 400, 400, dominant('z', 400), 400, new Int32Array(400)), promised, promised];
       Promise.allSettled(calls.map(async (call) => call())).then((all) => console.log(all.map(({ reason }) => reason?.code ?? 'ok').join()));`;
-    const limits = `ulimit -c 0; ulimit -t 30; ulimit -v ${loaded + 1000 * spare}; exec "$0" -e "$1"`;
-    const { stdout, status } = spawnSync('sh', ['-c', limits, process.execPath, source], {
-      cwd: root,
-      env,
-      encoding: 'utf8',
-    });
+    const { stdout, status } = await withAddressSpace(spare, source, env);
     expect([status, stdout]).toEqual([
       0,
       expect.stringMatching(spare > 400 ? /^ok,ok,/ : /^((ok|ERR_TOO_LARGE)[,\n]){4}$/),
     ]);
-  },
-);
+  });
+
+  test.each([75, 145, 180, 215, 310])('with %d MB to spare, threads and buffers leave some for Node', async (spare) => {
+    const source = `
+      api.configure({ threads: 8 });
+      const A = new api.Matrix({ rows: 130, cols: 130, data: dominant('d', 130) });
+      Promise.allSettled(Array.from({ length: 12 }, () => require('eigenpack/promises').eigh(A))).then(() => console.log(String(free())));`;
+    const { stdout, status } = await withAddressSpace(spare, source, env);
+    expect(status).toBe(0);
+    expect(Number(stdout)).toBeGreaterThan(20);
+  });
+
+  test('a flood of calls waits for room or is turned away, and some are solved', async () => {
+    const source = `
+      const K = api.SparseMatrix.diagonals(20000, { [-1]: -1, 0: 2, 1: -1 });
+      const calls = Array.from({ length: 60 }, () => require('eigenpack/promises').eigsh(K, { k: 1, sigma: 0 }));
+      Promise.allSettled(calls).then((all) => console.log([...new Set(all.map(({ reason }) => reason?.code ?? 'ok'))].join()));`;
+    expect(await withAddressSpace(260, source, env)).toMatchObject({ status: 0, stdout: 'ok,ERR_QUEUE_FULL\n' });
+  });
+});
