@@ -1,5 +1,5 @@
 // These go by the order in which calls end. The times are in the benchmark.
-import { BandMatrix, configure, eig, eigh, eighTridiagonal, eigs, qz, SparseMatrix } from 'eigenpack/promises';
+import { BandMatrix, configure, eig, eigh, eighTridiagonal, eigs, Matrix, qz, SparseMatrix } from 'eigenpack/promises';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { randomMatrix } from '../support/random.js';
 import { failure } from '../support/runners.js';
@@ -58,4 +58,20 @@ test.each([
   const before = process.cpuUsage();
   expect((await failure(() => eigh(next))).code).toBe('ERR_NOT_HERMITIAN');
   expect(process.cpuUsage(before).user / 1e6).toBeLessThan(5);
+});
+
+// B is factored in panels, between which an abort is seen. min(i, j) is the inverse of a second difference.
+test.each(['float64', 'complex128'])('a dense %s B of several panels is factored rightly', async (dtype) => {
+  const n = 530;
+  const turn = dtype === 'complex128' ? 0.3 : 0;
+  const entry = (size, angle) => (turn ? { re: size * Math.cos(angle), im: size * Math.sin(angle) } : size);
+  const rows = Array.from({ length: n }, (_, i) =>
+    Array.from({ length: n }, (_, j) => entry(Math.min(i, j) + 1, turn * (i - j))),
+  );
+  const [A, B] = [Matrix.from(SparseMatrix.identity(n)), Matrix.from(rows)];
+  const { values } = await eigh(A, { B, vectors: false });
+  for (const [j, value] of values.entries())
+    expect(value).toBeCloseTo(4 * Math.sin(((2 * j + 1) * Math.PI) / (4 * n + 2)) ** 2, 9);
+  B.data[B.data.length - (turn ? 2 : 1)] -= 2;
+  expect((await failure(() => eigh(A, { B }))).code).toBe('ERR_NOT_POSITIVE_DEFINITE');
 });
