@@ -1,5 +1,6 @@
 // The kernels behind src/operators/native-matrix.ts and equilibrate.ts.
 #include "binding/kernel.h"
+#include "operators/bordered.h"
 #include "operators/condense.h"
 #include "operators/equilibrate.h"
 
@@ -43,6 +44,8 @@ auto fromDense(int rows, int cols, std::span<const T> values) {
 }
 
 MatrixRecord adjoint(MatrixPointer a) { return {a->adjoint()}; }
+
+MatrixRecord bordered(MatrixPointer m, MatrixPointer mh) { return {operators::bordered(*m, *mh)}; }
 
 MatrixRecord scaled(MatrixPointer a, std::span<const int> rows, std::span<const int> cols) {
   return {a->scaled(rows, cols)};
@@ -102,6 +105,7 @@ const Kernels kernels{
     kernel<&fromBand<double>, &fromBand<Complex>>("sparse.fromBand"),
     kernel<&fromDense<double>, &fromDense<Complex>>("sparse.fromDense"),
     kernel<&adjoint>("sparse.adjoint"),
+    kernel<&bordered>("sparse.bordered"),
     kernel<&operators::Matrix::distanceFromHermitian>("sparse.distanceFromHermitian"),
     kernel<&operators::Matrix::localAsymmetry>("sparse.localAsymmetry"),
     kernel<&operators::Matrix::magnitudeOfProduct>("sparse.magnitudeOfProduct"),

@@ -39,6 +39,7 @@ const fromBand = typedKernel<[n: number, kl: number, ku: number, ld: number, dat
 const fromDense = typedKernel<[rows: number, cols: number, data: Float64Array], Copied>('sparse.fromDense');
 const share = kernel<[resource: { id: number }], number>('runtime.share');
 const adjoint = kernel<[matrix: Handle], MatrixRecord>('sparse.adjoint');
+const bordered = kernel<[matrix: Handle, adjoint: Handle], MatrixRecord>('sparse.bordered');
 const distanceFromHermitian = kernel<[matrix: Handle], number>('sparse.distanceFromHermitian');
 const localAsymmetry = kernel<[matrix: Handle], number>('sparse.localAsymmetry');
 const magnitudeOfProduct = kernel<[matrix: Handle, x: Float64Array], number>('sparse.magnitudeOfProduct');
@@ -133,6 +134,12 @@ export class NativeMatrix extends NativeOperator {
   /** Aᴴ, as a matrix of its own. */
   *adjoint(): Task<NativeMatrix> {
     return new NativeMatrix(yield* adjoint(this), this.cols, this.rows, this.dtype, this.storage);
+  }
+
+  /** [0 A; Aᴴ 0] for a sparse or band matrix, given its adjoint. */
+  *bordered(AH: NativeMatrix): Task<NativeMatrix> {
+    const n = this.rows + this.cols;
+    return new NativeMatrix(yield* bordered(this, AH), n, n, this.dtype, 'sparse');
   }
 
   /** A dense copy, complex if the matrix is or if `atLeast` is. */

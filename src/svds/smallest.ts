@@ -3,9 +3,7 @@
 // accurate when τ is about as large as the singular values that matter.
 
 import { columnOf } from '../matrix/columns.js';
-import { compressEntries } from '../matrix/compress.js';
 import { Matrix } from '../matrix/dense.js';
-import type { Entries } from '../matrix/entries.js';
 import { widthOf } from '../matrix/scalar.js';
 import { SparseMatrix } from '../matrix/sparse.js';
 import { Basis } from '../operators/basis.js';
@@ -24,27 +22,13 @@ const MAX_ATTEMPTS = 4;
 /** The ratio of the largest column to a typical one beyond which products cost the small values too many digits. */
 const STIFF = 1e4;
 
-/** Copies [0 M; Mᴴ 0], where M is whichever of a matrix and its adjoint is tall. */
-export function captureBordered({ rows, cols, dtype, forEach }: Entries): NativeMatrix {
-  const [down, across] = rows >= cols ? [0, rows] : [cols, 0];
-  const both: Entries['forEach'] = (visit) =>
-    forEach((i, j, re, im) => {
-      visit(down + i, across + j, re, im);
-      visit(across + j, down + i, re, -im);
-    });
-  const n = rows + cols;
-  const csr = compressEntries({ rows: n, cols: n, dtype, dense: false, forEach: both }, dtype);
-  return NativeMatrix.capture(SparseMatrix.wrap(csr), 'A');
-}
-
-/** `H` is from {@link captureBordered}. */
+/** `H` is [0 M; Mᴴ 0]. */
 export function* smallestTriplets(call: SvdCall, H: NativeMatrix, goal: number): Task<SvdOutcome> {
   const { left, right } = call.tall;
   // A few huge entries say nothing of the small values, and a product with M would lose those in its rounding errors.
   const size = H.norm1 > STIFF * H.typicalNorm ? H.typicalNorm : call.tall.norm;
   const isStiff = size !== call.tall.norm;
-  const signs = new Float64Array(H.rows).fill(1).fill(-1, 0, left.n);
-  using J = NativeMatrix.capture(SparseMatrix.diagonals(H.rows, { 0: signs }), 'A');
+  using J = NativeMatrix.capture(signature(H.rows, left.n), 'A');
   using sums = yield* Combination.of(H.rows, [H, J]);
   using K = new Regularized(call, sums);
 
@@ -73,6 +57,14 @@ export function* smallestTriplets(call: SvdCall, H: NativeMatrix, goal: number):
     if (attempts === MAX_ATTEMPTS) return { end: swamped ? 'unconfirmed' : 'complete', triplets };
     tau = better;
   }
+}
+
+/** The diagonal matrix of order n whose first entries are −1, and the rest 1. */
+function signature(n: number, negatives: number): SparseMatrix {
+  const indptr = new Int32Array(n + 1);
+  for (let i = 1; i <= n; i++) indptr[i] = i;
+  const values = new Float64Array(n).fill(1).fill(-1, 0, negatives);
+  return SparseMatrix.wrap({ rows: n, cols: n, dtype: 'float64', indptr, indices: indptr.subarray(0, n), values });
 }
 
 /** u = M v / σ loses digits as σ shrinks, and says nothing at 0. Inverse iteration with MMᴴ restores them. */

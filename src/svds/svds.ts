@@ -1,7 +1,6 @@
 import { type Svd, svdTask } from '../dense/algebra.js';
 import { newStats } from '../eigs/problem/call.js';
 import { DENSE_ORDER } from '../eigs/solve.js';
-import { entriesOf } from '../matrix/entries.js';
 import type { DTypeOf, MatrixLike } from '../matrix/matrix-like.js';
 import { dtypeCheck, widthOf } from '../matrix/scalar.js';
 import type { NativeMatrix } from '../operators/native-matrix.js';
@@ -15,7 +14,7 @@ import type { Task } from '../runtime/task.js';
 import { iterationSchema, realParts, settingsOf } from '../spectrum/options.js';
 import { residualGoal, residualLimit } from '../spectrum/tolerances.js';
 import { largestTriplets } from './largest.js';
-import { captureBordered, smallestTriplets } from './smallest.js';
+import { smallestTriplets } from './smallest.js';
 import { gram, type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
 import { alignPhases, leading, sizeOf, someOf, withResiduals } from './triplets.js';
 import type { AdjointableOperator, PartialSvd, SvdsOptions, SvdsResult } from './types.js';
@@ -38,11 +37,11 @@ export function* svdsTask(input: unknown, options?: unknown): Task<unknown> {
   const stats = newStats();
   const reserved = 32 * widthOf(dtype) * (rows + cols) * (settings.selection.count + 1) + 2 * (matrix?.bytes ?? 0);
   ensureBytes(reserved, `svds of a ${rows}×${cols} matrix`);
-  const factored = smallest && matrix && matrix.storage !== 'dense' && A.norm > 0;
-  using H = factored ? captureBordered(entriesOf(input, 'A')) : undefined;
 
   using AH = matrix ? Operand.of(yield* matrix.adjoint(), 'A') : (userAdjoint ?? A);
   const [M, adjoint] = rows >= cols ? [A, AH] : [AH, A];
+  const factored = smallest && matrix?.storage !== 'dense' && A.norm > 0;
+  using H = factored && M.matrix && adjoint.matrix ? yield* M.matrix.bordered(adjoint.matrix) : undefined;
   const tall = { M, adjoint, left, right, norm: yield* sizeOf(M, adjoint, right, left) };
   const { end, triplets } = yield* findTriplets({ tall, settings, stats, reserved, smallest }, H);
 
