@@ -63,7 +63,7 @@ export const eighTridiagonal = blocking(eighTridiagonalTask);
  * @example
  * const { values, U, V } = svd([[3, 0], [4, 5]]); // values: √45, √5
  */
-export const svd = blocking(singularValuesTask);
+export const svd = blocking(singularValuesTask, 'svd');
 
 /**
  * As {@link eigh} for each of many small matrices of one order, which lie end to end in `data`, each by columns.

@@ -25,7 +25,7 @@ export const eigh = promised(eighTask);
 export const eighTridiagonal = promised(eighTridiagonalTask);
 
 /** The singular value decomposition A = U diag(values) Vᴴ. */
-export const svd = promised(singularValuesTask);
+export const svd = promised(singularValuesTask, 'svd');
 
 /** Eigenvalues and eigenvectors of many small Hermitian matrices. */
 export const eighBatch = promised(eighBatchTask);

@@ -1,7 +1,8 @@
-import { captureDense } from '../matrix/capture.js';
+import { copyHeld, holdDense, takenDense } from '../matrix/capture.js';
 import { Matrix } from '../matrix/dense.js';
 import { entriesOf } from '../matrix/entries.js';
 import type { DTypeOf, MatrixLike } from '../matrix/matrix-like.js';
+import { revived } from '../matrix/revive.js';
 import { type DType, widthOf } from '../matrix/scalar.js';
 import { typedKernel } from '../runtime/kernel.js';
 import { ensureBytes, ensureInt32 } from '../runtime/memory.js';
@@ -40,7 +41,9 @@ export function singularValuesTask<Input extends MatrixLike, const Options exten
 ): Task<SvdResult<DTypeOf<Input>, Options>>;
 export function* singularValuesTask(input: MatrixLike, options?: SvdOptions): Task<Partial<Factors<DType>>> {
   const { vectors = true, full = false } = readOptions('svd', options, schema);
-  const { rows, cols, dtype } = entriesOf(input, 'A');
+  const own = revived(input);
+  const source = entriesOf(own, 'A');
+  const { rows, cols, dtype } = source;
   const [short, long] = [Math.min(rows, cols), Math.max(rows, cols)];
   const what = `svd of a ${rows}×${cols} matrix`;
   // Divide and conquer has a second copy of A, the factors, and workspace of up to 7 squares of the short side.
@@ -50,7 +53,9 @@ export function* singularValuesTask(input: MatrixLike, options?: SvdOptions): Ta
   ensureBytes(8 * widthOf(dtype) * entries, what);
   ensureInt32(vectors && full ? long ** 2 : rows * cols, what);
 
-  const { values, U, V } = yield* svdTask(captureDense(input, 'A'), { vectors });
+  holdDense(source, 'A', dtype);
+  const A = takenDense(own, 'A', dtype) ?? copyHeld(own, source, 'A', dtype);
+  const { values, U, V } = yield* svdTask(A, { vectors });
   if (!vectors) return { values };
   return full ? { values, U: yield* squared(U), V: yield* squared(V) } : { values, U, V };
 }

@@ -9,6 +9,7 @@ import { type Complex, type DType, finiteComplex, firstNotFinite } from '../matr
 import { isList, revivedList } from '../matrix/values.js';
 import { Combination, type Factors, type Inertia } from '../operators/factor.js';
 import { NativeMatrix } from '../operators/native-matrix.js';
+import { noteOrder } from '../runtime/call.js';
 import { codedError, shapeError } from '../runtime/errors.js';
 import { anything, type CommonOptions, commonOptions, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
@@ -108,6 +109,7 @@ export function* solveTask(
 ): Task<Float64Array | ComplexVector | Matrix> {
   readOptions('solve', options, commonOptions);
   using factors = borrowFactors(self, 'The factorization').factors;
+  noteOrder(factors.rows);
   const b = revivedList(revived(given));
   const isVector = b instanceof ComplexVector || (isList(b) && !isList(b[0]));
   const X = isVector ? captureVector(b, factors) : captureDense(b, 'b', factors.dtype);

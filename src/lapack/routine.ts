@@ -1,4 +1,5 @@
 // What stands behind an exported function, which makes it on first use.
+import { noteOrder } from '../runtime/call.js';
 import { codedError } from '../runtime/errors.js';
 import { promised } from '../runtime/runners.js';
 import type { Task } from '../runtime/task.js';
@@ -36,7 +37,14 @@ export function blockingRoutine(name: string, style: Style): Routine {
 
 const taskOf: Runner<Task<Result>> = (signature, convention) => (args) => callTask(signature, args, convention);
 
-/** The arguments go in as one list, so that the last of them is not taken for options. */
+/** The arguments go in as one record, so that the runner takes none of them for options or for a matrix. */
 export function promisedRoutine(name: string, style: Style): Routine {
-  return promised(counted(name, style(name, taskOf)), name);
+  const list = style(name, taskOf);
+  const [start, place] = [counted(name, list), list.names.indexOf('n')];
+  const run = promised(({ args }: { args: unknown[] }) => {
+    const n = args[place];
+    if (typeof n === 'number') noteOrder(n);
+    return start(args);
+  }, name);
+  return (args) => run({ args });
 }

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import * as blocking from 'eigenpack';
+import { dgetrf } from 'eigenpack/lapacke/promises';
 import { configure, eig, eigs, eigsh, nonlinearEigs, roots, SparseMatrix, schur } from 'eigenpack/promises';
 import { afterEach, expect, onTestFinished, test } from 'vitest';
 import { asOperator, calls } from '../support/calls.js';
@@ -79,6 +80,17 @@ test.each(calls)('%s is published under its own name', (_, name, make) => {
   blocking[name](...args);
   expect(events).toMatchObject([{ solver: name, outcome: 'ok' }]);
   expect(events[0].order).toBeGreaterThan(1);
+});
+
+test('a kept factorization and a raw routine publish their order', async () => {
+  using factors = blocking.factorize(diagonal(50));
+  const events = listen();
+  factors.solve(new Float64Array(50));
+  await dgetrf('col-major', 2, 2, Float64Array.of(2, 1, 1, 3), 2, new Int32Array(2));
+  expect(events).toMatchObject([
+    { solver: 'factorize.solve', order: 50 },
+    { solver: 'dgetrf', order: 2 },
+  ]);
 });
 
 test('time behind another solve is published as queued', async () => {

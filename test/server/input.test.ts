@@ -87,6 +87,7 @@ describe.each([
     ['schur', () => [structuredClone(dense()), {}]],
     ['eigs', () => [dense(), { k: 2, method: 'krylov-schur' }]],
     ['eigsh', () => [sparse(), { k: 2, B: SparseMatrix.identity(n), v0: new Float64Array(n).fill(1) }]],
+    ['svd', () => [dense(), {}]],
     ['svds', () => [sparse(), { k: 1 }]],
   ])('%s takes the arrays at once, and gives the same result', async (name, make) => {
     const [[A, options], held] = [make(), addon().heldBytes()];

@@ -27,6 +27,7 @@ export const calls = [
   ['ordschur', 'ordschur', () => [schur(dense(1)), 'rhp', {}]],
   ['ordqz', 'ordqz', () => [qz(dense(1), dense(2)), 'iuc', {}]],
   ['condeig', 'condeig', () => [dense(1), { B: dense(2) }]],
+  ['svd', 'svd', () => [dense(1), { full: true }]],
   ['eigs by ARPACK', 'eigs', () => [sparse(), { k: 2, method: 'arpack', v0: ramp(300) }]],
   [
     'eigs by Krylov–Schur',
@@ -37,6 +38,7 @@ export const calls = [
   ['eigs of an operator', 'eigs', () => [asOperator(sparse()), { k: 2, tol: 1e-8 }]],
   ['eigsh', 'eigsh', () => [symmetric(), { k: 2, B: identity(), which: 'SM' }]],
   ['svds', 'svds', () => [sparse(), { k: 2 }]],
+  ['svds of the smallest', 'svds', () => [sparse(), { k: 2, which: 'SM' }]],
   ['roots', 'roots', () => [ramp(9), {}]],
   ['polyeig', 'polyeig', () => [[dense(1), dense(2), dense(3)], { basis: 'chebyshev' }]],
   ['polyeigs', 'polyeigs', () => [[sparse(), identity(), identity()], { k: 2, sigma: 0.1 }]],
