@@ -148,7 +148,11 @@ napi_value enterDirectly(napi_env env, napi_callback_info info) {
     return rejection->position ? napi_value{Convert<Outcome>::write(env, {*rejection})} : nullptr;
   } catch (...) {
     lapack::takeRejection();
-    napi_throw(env, currentError(env));
+    try {
+      napi_throw(env, currentError(env));
+    } catch (const Napi::Error&) {
+      // The worker is being terminated, and no one is left to tell.
+    }
     return nullptr;
   }
 }
