@@ -6,6 +6,7 @@
 #include "dense/eigensystem.h"
 #include "dense/eigenvectors.h"
 #include "dense/grading.h"
+#include "dense/schur.h"
 
 namespace eigenpack::dense {
 namespace {
@@ -19,13 +20,16 @@ class Candidate {
     roundFactors(logs, scaling.cols);
     for (int k = 0; k < n_; ++k) scaling.rows[k] = 1 / scaling.cols[k];
     scaling.apply(form);
+    const OwnedMatrix<T> balanced(form.view());
     gradedSchur<T>(form, Z, values);
 
     Eigensystem<T> system(n_, {true, true});
     system.alpha = values;
     for (const DenseView<T> X : {system.left.view(), system.right.view()}) setBlock(X, 0, 0, Z);
     formEigenvectors<T>({form, {}, system.left, system.right}, {values, {}});
-    std::vector<Complex> x(n_), y(n_);
+    const OwnedMatrix<T> images = product('N', balanced, system.right);
+    const double roundoff = kEpsilon * frobeniusNorm(balanced);
+    std::vector<Complex> x(n_), y(n_), Ax(n_);
     for (int j = 0; j < n_; ++j) {
       system.unpack(system.right, j, x);
       system.unpack(system.left, j, y);
@@ -39,6 +43,11 @@ class Candidate {
       const double condition = 1 / std::max(kEpsilon, std::abs(cosine));
       worst = std::max(worst, condition);
       meanLog += std::log(condition) / n_;
+      if (condition > 16.0 * n_ || system.isSecondOfPair(j)) continue;
+      system.unpack(images, j, Ax);
+      Complex correction = 0;
+      for (int i = 0; i < n_; ++i) correction += times(std::conj(y[i]), Ax[i] / lengthX - times(values[j], x[i]));
+      polish(j, correction / cosine, roundoff);
     }
   }
 
@@ -72,6 +81,25 @@ class Candidate {
   double worst = 1, meanLog = 0;
 
  private:
+  // The QR algorithm may leave a small value with the errors of the entries around it, as it does in a companion
+  // matrix. The Rayleigh quotient of its two vectors has only its own, and takes its place if the form changes by mere
+  // roundoff.
+  void polish(int j, Complex correction, double roundoff) {
+    if (!(std::abs(correction) <= std::min(roundoff, std::sqrt(kEpsilon) * std::abs(values[j])))) return;
+    if constexpr (kIsComplex<T>) {
+      form(j, j) = values[j] += correction;
+    } else if (values[j].imag() == 0) {
+      values[j] = form(j, j) += correction.real();
+    } else {
+      double& smaller = std::abs(form(j, j + 1)) < std::abs(form(j + 1, j)) ? form(j, j + 1) : form(j + 1, j);
+      const double ratio = 1 + correction.imag() / values[j].imag();
+      if (!(std::abs(ratio - 1) <= std::sqrt(kEpsilon))) return;
+      smaller *= ratio * ratio;
+      form(j, j) = form(j + 1, j + 1) += correction.real();
+      schurValues<T>(blockOf(form, {j, j + 2}, {j, j + 2}), std::span(values).subspan(j, 2));
+    }
+  }
+
   int n_;
   OwnedMatrix<double> left_, right_;  // the squared components of the unit vectors
 };

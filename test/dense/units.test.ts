@@ -258,12 +258,12 @@ test.each([1e12, 1e20, 1e30])('a tridiagonal matrix with penalties of %d', (pena
   }
 });
 
-test('a companion matrix keeps its small roots', () => {
-  const roots = list(9, (k) => 1.3 * 100 ** (k - 4));
+test.each([3, 10, 100])('a companion matrix keeps its small roots, which are %d times apart', (ratio) => {
+  const roots = list(9, (k) => 1.3 * (-ratio) ** (k - 4));
   let coefficients = [1];
   for (const root of roots) coefficients = [...coefficients, 0].map((x, k, c) => x - root * (c[k - 1] ?? 0));
   const A = square(9, (i, j) => (i === 0 ? -coefficients[j + 1] : Number(i === j + 1)));
-  for (const M of [A, square(9, (i, j) => A[j][i])]) expectSpectrum(eigvals(M), roots, close);
+  for (const M of [A, square(9, (i, j) => A[j][i])]) expectSpectrum(eigvals(M), roots, { relative: 1e-13 });
 });
 
 test('neither units nor a penalty decide what is Hermitian or definite', async () => {
