@@ -34,24 +34,33 @@ void orthonormalBasis(DenseView<T> X, DenseView<T> Q) {
   unpermuteRows(Q, order);
 }
 
-// The order in which complete pivoting takes the finite values' eigenvectors, or their images under B. In it each
-// vector adds to the subspace in the largest rows that are left, so that no error from a large row has to be told from
-// the truth in a small one.
+// What complete pivoting chooses among: all finite values' eigenvectors, their images under B, or the eigenvectors of
+// all but the penalties, which then go last.
+enum class Pivots { kVectors, kImages, kModerate };
+
+// The order in which it takes them. Each vector then adds to the subspace in the largest rows that are left, so that no
+// error from a large row has to be told from the truth in a small one.
 template <class T>
-std::vector<int> pivotOrder(Form<T> form, int movable, bool images) {
+std::vector<int> pivotOrder(Form<T> form, int movable, Pivots pivots) {
   const int n = form.S.rows;
   const OwnedMatrix<T> Y(n, n);
   setIdentity(Y);
   formEigenvectors<T>({form.S, form.T, {}, Y}, {form.isPencil() ? form.alpha : form.values, form.beta});
   normalizeColumns(Y);
-  const OwnedMatrix<T> X = images ? product('N', form.Q, product('N', form.T, Y)) : product('N', form.Z, Y);
+  const OwnedMatrix<T> X =
+      pivots == Pivots::kImages ? product('N', form.Q, product('N', form.T, Y)) : product('N', form.Z, Y);
+  std::vector<double> moduli(n);
+  std::ranges::transform(form.values, moduli.begin(), [](Complex z) { return isFinite(z) ? std::abs(z) : INFINITY; });
+  std::vector<double> sorted = moduli;
+  std::ranges::sort(sorted);
+  const double limit = pivots == Pivots::kModerate ? kGradedSpread * sorted[(movable - 1) / 2] : INFINITY;
   std::vector<int> position(n, n);
   for (int step = 0; step < n; ++step) {
     checkpoint();
     int row = 0, col = -1;
     double largest = 0;
     for (int j = 0; j < n; ++j) {
-      if (j >= movable || position[j] < n || !isFinite(form.values[j])) continue;
+      if (j >= movable || position[j] < n || !(moduli[j] < limit)) continue;
       for (int i = 0; i < n; ++i) {
         if (magnitude(X(i, j)) > largest) largest = magnitude(X(i, j)), row = i, col = j;
       }
@@ -266,6 +275,7 @@ int unitaryForm(Form<T> scaled, Form<T> form, int movable) {
   for (int j = 0; j < n && !kIsComplex<T>; ++j) {
     require(!(scaled.values[j].imag() > 0) || j + 1 < n, "conjugate pairs");
   }
+  require(movable <= n, "values of the form");
   int kept = 0;
   inSafeRange(form, [&](int exponentS, int exponentT) {
     const OwnedMatrix<T> A(form.S), B(form.T);
@@ -288,13 +298,13 @@ int unitaryForm(Form<T> scaled, Form<T> form, int movable) {
       return kept > before;
     };
     improves(scaled);
-    for (const bool images : {false, true}) {
-      if (kept >= movable || (images && !form.isPencil())) break;
+    for (const Pivots pivots : {Pivots::kVectors, Pivots::kImages, Pivots::kModerate}) {
+      if (kept >= movable || pivots == (form.isPencil() ? Pivots::kModerate : Pivots::kImages)) continue;
       FormCopy<T> sorted(scaled);
       inSafeRange<T>(sorted, [&](int exponentOfS, int exponentOfT) {
         scaleByPowerOfTwo(sorted.isPencil() ? sorted.alpha : sorted.values, -exponentOfS);
         scaleByPowerOfTwo(sorted.beta, -exponentOfT);
-        sortForm<T>(sorted, pivotOrder<T>(sorted, movable, images));
+        sortForm<T>(sorted, pivotOrder<T>(sorted, movable, pivots));
       });
       if (improves(sorted)) copyForm<T>(sorted, scaled);
     }
