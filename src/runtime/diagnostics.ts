@@ -36,7 +36,9 @@ export function observe(solver: string, call: Call, input: unknown): Report | un
   if (!solves.hasSubscribers) return undefined;
   const start = performance.now();
   return (failure) => {
-    const { order = lengthOf(input), queued: queuedMs, bytes } = call;
+    const { order = lengthOf(input), queued: queuedMs } = call;
+    // Its factors have been freed by now, but the room that it took for them is still on record.
+    const bytes = Math.max(call.bytes, call.granted);
     const runMs = Math.max(0, performance.now() - start - queuedMs);
     const outcome = failure ? codeOf(failure.error) : 'ok';
     solves.publish({ solver, order, queuedMs, runMs, bytes, outcome, ...failure } satisfies SolveEvent);

@@ -93,6 +93,15 @@ test('a kept factorization and a raw routine publish their order', async () => {
   ]);
 });
 
+test('the published bytes include factors that the call has freed', async () => {
+  const A = SparseMatrix.diagonals(4096, { [-256]: -1, [-16]: -1, [-1]: -1, 0: 6, 1: -1, 16: -1, 256: -1 });
+  using factors = blocking.factorize(A);
+  const events = listen();
+  await eigsh(A, { k: 1, sigma: 0 });
+  blocking.eigsh(A, { k: 1, sigma: 0 });
+  expect(events.map(({ bytes }) => bytes > factors.bytes)).toEqual([true, true]);
+});
+
 test('time behind another solve is published as queued', async () => {
   configure({ threads: 1 });
   const [events, A] = [listen(), randomMatrix(150, 150, 'float64', 1)];
