@@ -32,7 +32,7 @@ const trees: Record<string, Tree> = {
       'operators arpack',
       'spectrum factorize',
       'eigs/problem nonlinear/problem plot nag',
-      'eigs/dense eigs/krylov eigs/reductions nonlinear/approximation nonlinear/cork nonlinear/polynomial',
+      'eigs/dense eigs/krylov eigs/reductions eigs/sweep nonlinear/approximation nonlinear/cork nonlinear/polynomial',
       'eigs nonlinear',
       'svds',
       'cli .',

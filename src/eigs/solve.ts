@@ -5,7 +5,7 @@ import { withJson } from '../runtime/json.js';
 import type { Task } from '../runtime/task.js';
 import { residualLimit, worst } from '../spectrum/tolerances.js';
 import { dense } from './dense/dense.js';
-import { Inversion } from './krylov/inversion.js';
+import { Fallbacks } from './fallbacks.js';
 import { krylov } from './krylov/krylov.js';
 import { fitsBasis } from './krylov/sizes.js';
 import { type Call, type Method, matricesOf, type Outcome, type Pairs, type Problem } from './problem/call.js';
@@ -58,20 +58,18 @@ function* solveWithFallbacks(call: Call): Task<Outcome> {
   const { n } = problem.space;
   if (chooseMethod(call) === dense) return yield* run(dense, call);
   const mayGoDense = settings.method === 'auto' && settings.maxRestarts === undefined && n <= RESCUE_ORDER;
-  const inversion = new Inversion(call);
+  const fallbacks = new Fallbacks(call, (other) => run(krylov, other));
   function* shouldYield(restarts: number): Task<boolean> {
     // By n restarts the iteration has cost as much as the dense method will.
-    return (mayGoDense && restarts >= Math.max(300, n)) || (yield* inversion.isQuicker(restarts));
+    return (mayGoDense && restarts >= Math.max(300, n)) || (yield* fallbacks.isQuicker(restarts));
   }
   let outcome = yield* run(krylov, { ...call, shouldYield });
   if (succeeded(call, outcome)) return outcome;
 
-  const inverted = yield* inversion.call();
-  if (inverted) {
-    stats.recoveries.push('shift-invert');
-    outcome = yield* run(krylov, inverted);
-    if (succeeded(call, outcome)) return outcome;
-  }
+  // The dense method is surer than a sweep, and at its orders no slower.
+  const other = outcome.end === 'infinite' || (mayGoDense && !problem.hermitian) ? undefined : yield* fallbacks.run();
+  if (other && succeeded(call, other)) return other;
+  outcome = other ?? outcome;
   // An operator or a solver that is not accurate is the user's to hear of.
   const isInaccurate = outcome.end === 'complete' && !matricesOf(problem);
   if (outcome.end === 'infinite' ? n > RESCUE_ORDER : !mayGoDense || isInaccurate) return outcome;
@@ -96,7 +94,7 @@ function noPairs({ problem, output: { dtype, vectors } }: Call): Pairs {
 function explain({ problem, settings, stats }: Call, { end, advice }: Outcome, good: number, residual: number): string {
   const found = `${problem.caller} found ${good} of ${settings.selection.count} values`;
   if (end === 'unconfirmed')
-    return `${found}, but could not confirm that it missed none. ${advice}, search near a sigma, or set verify: false.`;
+    return `${found}, but could not confirm that it missed none, as others lie close to the last in rank. Give sigma, for the values near a point that matters, or set verify: false. ${advice} if the search was cut short.`;
   if (end === 'incomplete')
     return `${found} in ${stats.restarts} restarts. ${advice}, or ${problem.sigma ? 'move' : 'give'} sigma near them.`;
   return `${found}; the rest have residuals of up to ${residual.toPrecision(2)}. ${remedy(problem)}, or raise tol.`;

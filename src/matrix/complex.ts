@@ -13,6 +13,7 @@ export const add = (a: Complex, b: Complex): Complex => ({ re: a.re + b.re, im: 
 export const sub = (a: Complex, b: Complex): Complex => ({ re: a.re - b.re, im: a.im - b.im });
 export const scale = (z: Complex, factor: number): Complex => ({ re: z.re * factor, im: z.im * factor });
 export const neg = (z: Complex): Complex => scale(z, -1);
+export const conj = (z: Complex): Complex => ({ re: z.re, im: -z.im });
 export const abs = (z: Complex): number => norm(z.re, z.im);
 export const distance = (a: Complex, b: Complex): number => norm(a.re - b.re, a.im - b.im);
 

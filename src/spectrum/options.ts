@@ -45,6 +45,8 @@ export type Progress = IterationProgress<Complex[]>;
 /** The options, with their defaults. */
 export interface Settings {
   selection: Selection;
+  /** With a shift: no value farther from it than this is wanted, and there are expected to be fewer than were asked for. */
+  radius?: number;
   tol: number;
   verify: boolean;
   method: NonNullable<IterationOptions['method']>;

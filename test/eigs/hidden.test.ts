@@ -3,6 +3,7 @@
 import { eigs, SparseMatrix } from 'eigenpack';
 import { describe, expect, test } from 'vitest';
 import { expectSpectrum } from '../support/spectrum.js';
+import { expectSound } from './support.js';
 
 const list = (length, entry) => Array.from({ length }, (_, i) => entry(i));
 
@@ -36,6 +37,14 @@ describe.each([
   test('is found where the dense method can step in', () => {
     const [A, options, expected] = make(400);
     expectSpectrum(eigs(A, options).values, expected, { relative: 1e-10 });
+  });
+
+  test.each(['arpack', 'krylov-schur'])('is found by %s, with a sweep along the edge', (method) => {
+    const [A, options, expected] = make(240);
+    const result = eigs(A, { ...options, method, ncv: 12 });
+    expectSpectrum(result.values, expected, { relative: 1e-10, ordered: true });
+    expectSound(result, A);
+    expect(result.stats).toMatchObject({ method, recoveries: ['sweep'] });
   });
 
   test.each(['arpack', 'krylov-schur'])('is refused by %s when the basis is too small to show it', (method) => {

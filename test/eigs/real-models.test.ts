@@ -173,6 +173,31 @@ it('finds the values at a shift inside the spectrum of a convection problem', ()
   );
 });
 
+it('finds the least damped modes of a pencil whose spectrum runs along the imaginary axis', () => {
+  // q″ + (0.002 + 0.001 K) q′ + K q = 0, with its first equation multiplied by 3.
+  const m = 150;
+  const K = tridiagonal(m, -1, 2, -1);
+  const A = assemble(2 * m, 2 * m, (add) => {
+    for (let i = 0; i < m; i++) {
+      add(i, m + i, 3);
+      for (const j of [i - 1, i, i + 1].filter((j) => j >= 0 && j < m)) {
+        add(m + i, j, -K.get(i, j));
+        add(m + i, m + j, -0.001 * K.get(i, j) - (i === j ? 0.002 : 0));
+      }
+    }
+  });
+  const roots = tridiagonalValues(m, 1, 2, 1)
+    .slice(0, 2)
+    .flatMap((square) => {
+      const half = 0.001 + 0.0005 * square;
+      return [1, -1].map((sign) => [-half, sign * Math.sqrt(square - half * half)]);
+    });
+  const B = diagonalOf(2 * m, (i) => (i < m ? 3 : 1));
+  const result = eigs(A, { B, k: 4, which: 'LR', method: 'krylov-schur' });
+  expectSpectrum(result.values, roots, { absolute: 1e-12, ordered: true });
+  expectSound(result, A, { B });
+});
+
 it('never takes a decoy for the rightmost value', () => {
   const entries = range(n, (j) => ({ re: -1, im: j }));
   [entries[0], entries[n - 1], entries[n / 2]] = [

@@ -1,6 +1,6 @@
 // Two ways to show that no eigenvalue outside the locked basis beats the kth value. Each bounds from below, all over the
 // wanted set, the filter p of an iteration from a random vector: see spectrum/completeness.ts.
-import { abs, distance } from '../../matrix/complex.js';
+import { abs, add, distance, real } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import type { Space } from '../../operators/vectors.js';
 import { largest } from '../../runtime/lists.js';
@@ -23,9 +23,21 @@ function tieWidth({ transform, selection, tol }: Iteration, { values, thetas }: 
   return error / transform.slope(edge) + ROUNDING.problem * Number.EPSILON * scale;
 }
 
-/** Where a value would displace a locked one, and not merely tie with it. `scale` is that of `edgeScale`. */
-export function wantedSet(iteration: Iteration, projection: Projection, scale: number): WantedSet {
+/**
+ * Where a value would displace a locked one, and not merely tie with it, or undefined if there is room for any value.
+ * `scale` is that of `edgeScale`.
+ */
+export function wantedSet(
+  iteration: Iteration,
+  projection: Projection | undefined,
+  scale: number,
+): WantedSet | undefined {
   const { call, transform, selection, hermitian } = iteration;
+  const { sigma } = call.problem;
+  const { radius } = call.settings;
+  if (!projection || projection.values.length < selection.count) {
+    return sigma && radius ? transform.beyond(selection, [add(sigma, real(radius))], 0, hermitian) : undefined;
+  }
   const [best, width] = [selection.best(projection.values), tieWidth(iteration, projection, scale)];
   if (selection.ends[0](best[best.length - 1]) + width >= (call.problem.bound ?? Infinity)) return [];
   return transform.beyond(selection, best, width, hermitian);

@@ -53,7 +53,8 @@ function* solve(call: Call): Task<Outcome> {
 
     // The pairs converged, and then failed their check. Each remedy is tried for as long as it helps.
     const gain = best ? best.excess / excess : Infinity;
-    if (!best) sizes.maxRestarts = Math.max(RETRY_RESTARTS.times * (stats.restarts - restarts), RETRY_RESTARTS.least);
+    const allowed = Math.max(RETRY_RESTARTS.times * (stats.restarts - restarts), RETRY_RESTARTS.least);
+    if (!best) sizes.maxRestarts = Math.min(sizes.maxRestarts, allowed);
     if (!best || gain > 1) best = { outcome, excess };
     if (tol > Number.EPSILON) {
       stats.recoveries.push('tighter-tolerance');
@@ -79,7 +80,7 @@ function* lockWanted(iteration: Iteration): Task<{ projection?: Projection; end:
   let [scale, breakdowns] = [0, 0];
   for (let round = 0; ; round++) {
     const known = projection?.values ?? [];
-    const wanted = projection && known.length >= selection.count ? wantedSet(iteration, projection, scale) : undefined;
+    const wanted = wantedSet(iteration, projection, scale);
     if (wanted && (!call.settings.verify || (yield* provesEmpty(iteration, wanted, round)))) {
       return { projection, end: 'complete' };
     }

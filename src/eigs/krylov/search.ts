@@ -8,7 +8,7 @@ import { wholePairs } from '../../spectrum/selection.js';
 import { residualLimit } from '../../spectrum/tolerances.js';
 import { Filter } from './confirm.js';
 import { Engine, type Iteration, type Ritz, startVector } from './engine.js';
-import { LEAST_NCV } from './sizes.js';
+import { LEAST_NCV, sizesOf } from './sizes.js';
 import { distanceTo, type WantedSet } from './wanted-set.js';
 
 export interface SearchResult {
@@ -21,7 +21,7 @@ export interface SearchResult {
 /** Residuals stop falling within this factor of `Transform.noise`. */
 const NOISE_FACTOR = 16;
 
-/** The fewest cycles after which a search is given up for lack of progress, and the same where values are seen to tie. */
+/** The fewest cycles, of the usual size, after which a search is given up for lack of progress, and the same where values are seen to tie. */
 const PATIENCE = { usual: 200, amongTies: 20 };
 
 /** `known` are the locked values. Once there are k of them, a value must lie in `wanted` to displace one. */
@@ -32,23 +32,24 @@ export function* search(
   round: number,
 ): Task<SearchResult> {
   const { call, transform, locked, selection, tol, maxRestarts } = iteration;
-  const { v0, seed, report, method } = call.settings;
+  const { v0, seed, report, method, radius } = call.settings;
   const start = yield* startVector(iteration, 2 ** 30 + round, round === 0 ? v0 : undefined);
   // A search for missed values looks for few, and leaves room in memory for those that are locked.
-  const ncv = wanted
+  const isFull = known.length >= selection.count;
+  const ncv = isFull
     ? Math.min(iteration.ncv, Math.max(iteration.ncv - selection.count, LEAST_NCV.shifted))
     : iteration.ncv;
-  const most = wanted ? Math.min(selection.count, Math.max(1, Math.floor(ncv / 3))) : selection.count;
+  const most = isFull ? Math.min(selection.count, Math.max(1, Math.floor(ncv / 3))) : selection.count;
   const setup = { ncv, wanted: most, seed: (seed + round) | 0, unwanted: iteration.unwanted ?? ZERO };
   // Showing a set to be empty takes the iteration's filter, which ARPACK does not reveal.
   const filter = wanted && new Filter(wanted, locked.space);
   using engine = yield* Engine.start(iteration, start, setup, method === 'arpack' && !filter);
 
   // A limit that the caller has set is the only one.
-  const patience = call.settings.maxRestarts ?? PATIENCE.usual;
+  const patience = call.settings.maxRestarts ?? (PATIENCE.usual * sizesOf(call).ncv) / iteration.ncv;
   const [earlier, trend] = [call.stats.restarts, new Trend()];
   let ritz = yield* engine.cycle();
-  if (round === 0 && transform.preview) {
+  if (round === 0 && !wanted && transform.preview) {
     const first = selection.best(ritz.values.map((theta) => transform.back(theta)));
     if (yield* transform.preview(first)) return { added: 0, end: 'moved' };
   }
@@ -67,13 +68,15 @@ export function* search(
     let end: SearchResult['end'] | undefined;
     if (targets.length > 0) {
       if (converged.length === targets.length) end = 'converged';
+      // The caller would rather shrink a crowded disk than wait for its values.
+      else if (radius && !isFull && targets.length >= most) end = 'limit';
       else if (cycle > patience && trend.hasStalled) end = 'stalled';
     } else if (filter) {
       const share = filter.progress(ritz, isConverged, cycle === maxRestarts);
       const isSlow = (least: number): boolean => cycle > least && share !== undefined && share < cycle / maxRestarts;
       const leaders = (): Complex[] => order.filter(isConverged).map((i) => transform.back(values[i]));
       if (share !== undefined && share >= 1) end = 'converged';
-      else if (isSlow(PATIENCE.amongTies) && hasTies(iteration, known, leaders())) end = 'stalled';
+      else if (isFull && isSlow(PATIENCE.amongTies) && hasTies(iteration, known, leaders())) end = 'stalled';
       else if (isSlow(Math.max(PATIENCE.usual, 4 * earlier))) end = 'limit';
     }
     const isLast = !end && (cycle >= maxRestarts || (call.shouldYield && (yield* call.shouldYield(cycle))));

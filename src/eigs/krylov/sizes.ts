@@ -1,7 +1,6 @@
 // How large the Krylov basis is, and how much memory goes with it.
 import { widthOf } from '../../matrix/scalar.js';
-import { maxBytes } from '../../runtime/config.js';
-import { ensureBytes, ensureInt32 } from '../../runtime/memory.js';
+import { budget, ensureBytes, ensureInt32 } from '../../runtime/memory.js';
 import type { Selection } from '../../spectrum/selection.js';
 import type { Call } from '../problem/call.js';
 
@@ -34,9 +33,11 @@ const MAX_DOUBLINGS = 3;
 export function enlarged(call: Call, ncv: number): number | undefined {
   const { space } = call.problem;
   const { selection, ncv: first } = sizesOf(call);
-  const fits =
-    2 * (ncv + selection.count) < space.n && call.reserved + 16 * widthOf(space.dtype) * space.n * ncv <= maxBytes();
-  return call.settings.ncv === undefined && ncv < first * 2 ** MAX_DOUBLINGS && fits ? 2 * ncv : undefined;
+  const bytes = call.reserved + 16 * widthOf(space.dtype) * space.n * ncv;
+  const fits = 2 * (ncv + selection.count) < space.n && bytes <= budget();
+  if (!fits || call.settings.ncv !== undefined || ncv >= first * 2 ** MAX_DOUBLINGS) return undefined;
+  ensureBytes(bytes, `${call.problem.caller} with ncv = ${2 * ncv}`);
+  return 2 * ncv;
 }
 
 /** Whether the space has room for the locked vectors and a basis of twice as many. */
