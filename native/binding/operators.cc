@@ -73,13 +73,12 @@ const operators::Matrix* ofOrder(int n, const MatrixOrIdentity& a) {
   return a ? a->get() : nullptr;
 }
 
-auto equilibrate(int n, std::vector<MatrixOrIdentity> matrices, std::vector<double> weights, int leading,
+// Of A − λB, whose eigenvalues have about the size `ratio`, for those near `near`.
+auto equilibrate(int n, MatrixPointer a, MatrixOrIdentity b, double ratio, Complex near, bool leadsWithA,
                  bool hermitian) {
-  require(weights.size() == matrices.size(), "a weight for each term");
-  std::vector<operators::Term> terms;
-  for (int t = 0; t < std::ssize(weights); ++t) {
-    terms.push_back({ofOrder(n, matrices[t]), weights[t], leading < 0 || leading == t});
-  }
+  const operators::Matrix *A = ofOrder(n, a), *B = ofOrder(n, b);
+  const operators::Term terms[] = {{A, leadsWithA ? 1 : 1 / ratio, leadsWithA, near == 0.0 ? nullptr : B, near},
+                                   {B, leadsWithA ? ratio : 1, !leadsWithA}};
   return operators::equilibrate(n, terms, hermitian);
 }
 

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "core/scalar.h"
+#include "operators/structure.h"
 
 namespace eigenpack::operators {
 namespace {
@@ -10,6 +11,11 @@ namespace {
 // A similarity is worth a copy of the matrices if it shrinks the entries by this factor, or spans so much that it could
 // matter to the condition of the eigenvalues.
 constexpr double kLeastShrinkage = 4, kLeastSpread = 12;
+
+// Each one-way link in a chain of blocks multiplies the condition of the eigenvalues. In a chain longer than this the
+// links are scaled below rounding error, and otherwise only down to a few times the diagonal.
+constexpr int kLongChain = 8;
+constexpr double kNegligible = -64, kModerate = 4;
 
 // Newton's method may take as many products as a short eigenvalue iteration does.
 constexpr int kMaxNewtonSteps = 8, kMaxProducts = 400;
@@ -106,8 +112,8 @@ Logs solveLaplacian(const Graph& graph, const Logs& weights, const Logs& degrees
   return x;
 }
 
-// Newton's method for the least total, which removes the smooth errors that sweeps cannot. A reducible matrix has no
-// such minimum, and keeps `start`.
+// Newton's method for the least total, which removes the smooth errors that sweeps cannot. If it gets nowhere, `start`
+// stays.
 Logs minimized(const Graph& graph, const Logs& start) {
   Logs s = start, weights(graph.edges());
   int products = kMaxProducts;
@@ -122,7 +128,7 @@ Logs minimized(const Graph& graph, const Logs& start) {
     for (size_t i = 0; i < s.size(); ++i) raise(imbalance, std::abs(excess[i]) / degrees[i]);
     // The magnitudes are held in single precision.
     if (imbalance < 1e-4) return s;
-    if (imbalance == 1 || step == kMaxNewtonSteps || products == 0) return imbalance < 0.5 ? s : start;
+    if (step == kMaxNewtonSteps || products == 0) return imbalance < 0.5 ? s : start;
     const Logs x = solveLaplacian(graph, weights, degrees, excess, products);
     const double before = total(graph, s);
     for (double length = std::numbers::log2e; length > 0.01; length /= 4) {
@@ -134,9 +140,7 @@ Logs minimized(const Graph& graph, const Logs& start) {
   }
 }
 
-}  // namespace
-
-Logs similarity(const Graph& graph, const Logs& diagonal) {
+Logs irreducibleSimilarity(const Graph& graph, const Logs& diagonal) {
   const Logs none(graph.nodes());
   const double before = total(graph, none);
   const auto isWorthWhile = [&](const Logs& s) {
@@ -150,6 +154,49 @@ Logs similarity(const Graph& graph, const Logs& diagonal) {
   Logs plain = balanced(graph, diagonal, none);
   if (!(total(graph, s) <= (1 + 1e-6) * total(graph, plain))) s = std::move(plain);
   return isWorthWhile(s) && total(graph, s) <= (1 + 1e-6) * before ? s : none;
+}
+
+}  // namespace
+
+Logs similarity(const Graph& graph, const Logs& diagonal) {
+  const int n = graph.nodes();
+  bool hasOneWay = false;
+  graph.forEach([&](int, int, double out, double in) { hasOneWay |= !isFinite(out + in); });
+  if (!hasOneWay) return irreducibleSimilarity(graph, diagonal);
+
+  const Digraph arcs(n, [&](auto&& add) {
+    graph.forEach([&](int i, int j, double out, double in) {
+      if (isFinite(out)) add(i, j, out);
+      if (isFinite(in)) add(j, i, in);
+    });
+  });
+  const std::vector<int> block = strongComponents(arcs);
+  const Graph within(n, [&](auto&& add) {
+    graph.forEach([&](int i, int j, double out, double in) {
+      if (block[i] == block[j]) add(i, j, out, in);
+    });
+  });
+  Logs s = irreducibleSimilarity(within, diagonal);
+
+  std::vector<int> nodes(n), depth(n);
+  std::iota(nodes.begin(), nodes.end(), 0);
+  std::ranges::sort(nodes, {}, [&](int i) { return block[i]; });
+  const auto forEachLink = [&](auto&& visit) {
+    for (const int i : nodes) {
+      for (const auto& [j, size] : arcs.from(i)) {
+        if (block[i] != block[j]) visit(i, j, size + s[j] - s[i]);
+      }
+    }
+  };
+  forEachLink([&](int i, int j, double) { raise(depth[block[i]], depth[block[j]] + 1); });
+  const bool decouples = std::ranges::max(depth) > kLongChain;
+  Logs offsets(n);
+  forEachLink([&](int i, int j, double size) {
+    const double most = decouples ? kNegligible : std::max(diagonal[i], diagonal[j]) + kModerate;
+    raise(offsets[block[i]], offsets[block[j]] + size - most);
+  });
+  for (int i = 0; i < n; ++i) s[i] += offsets[block[i]];
+  return s;
 }
 
 }  // namespace eigenpack::operators

@@ -5,12 +5,27 @@
 
 #include "core/error.h"
 #include "operators/balance.h"
+#include "operators/structure.h"
 
 namespace eigenpack::operators {
 namespace {
 
 // A congruence that spans less than this is not worth a copy of the matrices.
 constexpr double kLeastCongruence = 3;
+
+// A matching prefers the leading term's entries by this much.
+constexpr double kLeadingBonus = 16;
+
+// A product aᵢⱼ aⱼᵢ that exceeds aᵢᵢ aⱼⱼ by more than this shows that the diagonal is not the right one.
+constexpr double kLargestPair = 4;
+
+Complex valueAt(const Matrix* a, int i, int j) { return a ? a->at(i, j) : Complex(i == j); }
+double entry(const Matrix* a, int i, int j) { return std::log2(std::abs(valueAt(a, i, j))); }
+
+double entry(const Term& term, int i, int j) {
+  const Complex value = valueAt(term.matrix, i, j) - (term.minus ? term.shift * term.minus->at(i, j) : 0);
+  return std::log2(std::abs(value)) + std::log2(term.weight);
+}
 
 // Calls visit(i, j, magnitude) for the weighted nonzeros of a term.
 template <class Visit>
@@ -22,11 +37,28 @@ void forEachEntry(int n, const Term& term, Visit&& visit) {
     for (int i = 0; i < n; ++i) visit(i, i, weight);
     return;
   }
-  term.matrix->visit([&](const auto& a) {
-    a.forEach([&](int i, int j, auto value) {
-      if (value != 0.0) visit(i, j, std::log2(magnitude(value)) + weight);
+  for (const Matrix* part : {term.matrix, term.minus}) {
+    if (!part) continue;
+    part->visit([&](const auto& a) {
+      a.forEach([&](int i, int j, auto value) {
+        const double size = term.minus ? entry(term, i, j) : std::log2(magnitude(value)) + weight;
+        if (isFinite(size)) visit(i, j, size);
+      });
     });
+  }
+}
+
+// Whether the rows are in the order of the columns: whether the leading term has a diagonal entry wherever it has any,
+// and no pair of entries much larger than those.
+bool isAligned(int n, const Term& leading) {
+  Logs diagonal(n);
+  for (int i = 0; i < n; ++i) diagonal[i] = entry(leading, i, i);
+  bool aligned = true;
+  forEachEntry(n, leading, [&](int i, int j, double size) {
+    const double pair = diagonal[i] + diagonal[j];
+    aligned = aligned && isFinite(pair) && (i >= j || size + entry(leading, j, i) <= pair + kLargestPair);
   });
+  return aligned;
 }
 
 // A node with no diagonal entry, such as a Lagrange multiplier, takes its scale from its neighbours.
@@ -74,7 +106,7 @@ void normalizeLines(int n, std::span<const Term> terms, Logs& rows, Logs& cols) 
 
 std::vector<int> rounded(const Logs& x) {
   std::vector<int> exponents(x.size());
-  std::ranges::transform(x, exponents.begin(), [](double e) { return std::lround(std::clamp(e, -1e9, 1e9)); });
+  std::ranges::transform(x, exponents.begin(), [](double e) { return std::lround(e); });
   return exponents;
 }
 
@@ -83,28 +115,39 @@ double median(Logs x) {
   return x[x.size() / 2];
 }
 
-double entry(const Matrix* a, int i, int j) { return a ? std::log2(std::abs(a->at(i, j))) : i == j ? 0 : kAbsent; }
-
 }  // namespace
 
 std::optional<Scaling> equilibrate(int n, std::span<const Term> terms, bool hermitian) {
   if (n == 0) return std::nullopt;
-  Logs leading(n, kAbsent), diagonal(n, kAbsent), c(n);
+  // Row i is scaled as if it were row place[i].
+  std::vector<int> place(n);
+  std::iota(place.begin(), place.end(), 0);
+  for (const Term& term : terms) require(term.weight >= 0 && isFinite(term.weight), "finite weights, not negative");
+  if (!hermitian &&
+      !std::ranges::all_of(terms, [&](const Term& term) { return !term.leading || isAligned(n, term); })) {
+    const auto matching = matchRows(Digraph(n, [&](auto&& add) {
+      for (const Term& term : terms) {
+        forEachEntry(n, term, [&](int i, int j, double size) { add(i, j, size + term.leading * kLeadingBonus); });
+      }
+    }));
+    if (!matching) return std::nullopt;
+    place = *matching;
+  }
+
+  Logs leading(n, kAbsent), diagonal(n, kAbsent), c(n), s(n);
   for (const Term& term : terms) {
-    require(term.weight >= 0 && isFinite(term.weight), "finite weights that are not negative");
     for (int i = 0; i < n; ++i) {
-      const double size = entry(term.matrix, i, i) + std::log2(term.weight);
-      raise(diagonal[i], size);
-      if (term.leading) raise(leading[i], size);
+      const double size = entry(term, i, place[i]);
+      raise(diagonal[place[i]], size);
+      if (term.leading) raise(leading[place[i]], size);
     }
   }
   for (int i = 0; i < n; ++i) c[i] = -(isFinite(leading[i]) ? leading[i] : diagonal[i]) / 2;
-
-  Logs s(n);
   if (!hermitian || std::ranges::count(c, INFINITY) > 0) {
     Graph graph(n, [&](auto&& add) {
-      for (const Term& term : terms)
-        forEachEntry(n, term, [&](int i, int j, double size) { add(i, j, size, kAbsent); });
+      for (const Term& term : terms) {
+        forEachEntry(n, term, [&](int i, int j, double size) { add(place[i], j, size, kAbsent); });
+      }
     });
     if (std::ranges::count(c, INFINITY) > 0) extendCongruence(graph, c);
     graph.scale(c);
@@ -112,25 +155,34 @@ std::optional<Scaling> equilibrate(int n, std::span<const Term> terms, bool herm
     if (!hermitian) s = similarity(graph, diagonal);
   }
   Logs rows(n), cols(n);
-  for (int i = 0; i < n; ++i) rows[i] = c[i] - s[i], cols[i] = c[i] + s[i];
+  for (int i = 0; i < n; ++i) rows[i] = c[place[i]] - s[place[i]], cols[i] = c[i] + s[i];
   normalizeLines(n, terms, rows, cols);
   if (spread(s) == 0 && std::max(spread(rows), spread(cols)) <= kLeastCongruence) return std::nullopt;
+  // Beyond this the sum of two exponents would overflow.
+  if (!(spread(s) < 1e9)) return std::nullopt;
   return Scaling{rounded(rows), rounded(hermitian ? rows : cols)};
 }
 
 double typicalRatio(int n, const Matrix* a, const Matrix* b) {
   constexpr int kSamples = 500;
-  Logs ratios;
+  Logs ratios, ofEntries;
+  double rowsOfB = 0;
   const auto forRow = [](const Matrix* m, int i, auto&& visit) { m ? m->forEachInRow(i, visit) : visit(i); };
   // A stride prime to 6 meets every kind of unknown that the nodes of a mesh have in turn.
   for (int i = 0, stride = n < 2 * kSamples ? 1 : n / kSamples / 6 * 6 + 1; i < n; i += stride) {
-    double ratio = kAbsent;
+    double ratio = kAbsent, ofEntry = kAbsent;
+    bool isInB = false;
     forRow(a, i, [&](int j) {
       const double mass = entry(b, i, i) + entry(b, j, j);
       if (isFinite(mass)) raise(ratio, (entry(a, i, j) + entry(a, j, i) - mass) / 2);
     });
+    forRow(b, i, [&](int j) { isInB = true, raise(ofEntry, entry(a, i, j) - entry(b, i, j)); });
     if (isFinite(ratio)) ratios.push_back(ratio);
+    if (isFinite(ofEntry)) ofEntries.push_back(ofEntry);
+    rowsOfB += isInB;
   }
+  // Ratios of entries do not depend on the order of the rows either. A first-order system has them in half its rows.
+  if (b && static_cast<double>(ofEntries.size()) > 0.75 * rowsOfB) return std::exp2(median(ofEntries));
   if (!ratios.empty()) return std::exp2(median(ratios));
   // With no diagonal and no mirror images, a similarity still averages out of the geometric mean of the entries.
   const auto mean = [&](const Matrix* m) {

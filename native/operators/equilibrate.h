@@ -1,9 +1,9 @@
 // Row and column scalings, by powers of two, that take the units out of an eigenproblem Σ fₜ(λ) Aₜ x = 0.
 //
-// A scaling is a congruence followed by a similarity. The congruence brings the diagonal to 1, and the similarity makes
-// each |aᵢⱼ| about |aⱼᵢ|. Both are found from quantities that no scaling changes, so the scaled problem is about the
-// same whatever units it came in. Iterations on row and column norms cannot do that: they remove differences between
-// neighbours, and leave those between distant parts of a mesh.
+// Rows are first matched to columns. A scaling is then a congruence followed by a similarity. The congruence brings the
+// diagonal to 1, and the similarity makes each |aᵢⱼ| about |aⱼᵢ|. Both are found from quantities that no scaling
+// changes, so the scaled problem is about the same whatever units it came in. Iterations on row and column norms cannot
+// do that: they remove differences between neighbours, and leave those between distant parts of a mesh.
 #pragma once
 
 #include "operators/matrix.h"
@@ -11,9 +11,11 @@
 namespace eigenpack::operators {
 
 struct Term {
-  const Matrix* matrix;  // null for the identity
-  double weight;         // the typical size of its function
-  bool leading;          // whether its diagonal, where it has one, is the one to bring to 1
+  const Matrix* matrix;           // null for the identity
+  double weight;                  // the typical size of its function
+  bool leading;                   // whether its diagonal, where it has one, is the one to bring to 1
+  const Matrix* minus = nullptr;  // with this, the term is matrix − shift·minus
+  Complex shift = 0;
 };
 
 // Entry (i, j) is to be multiplied by 2^(rows[i] + cols[j]).

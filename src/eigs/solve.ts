@@ -31,18 +31,21 @@ export function* solve<Result>(call: Call, present: (pairs: Pairs) => Result): T
 }
 
 export function* findPairs(call: Call): Task<Outcome> {
-  const { A, B } = call.problem;
-  const { criterion } = call.settings.selection;
-  // The bound is sharp for stochastic matrices and graph Laplacians, but only as they are given.
-  if (A.matrix && !B && (criterion === 'LM' || criterion === 'LR' || criterion === 'SR')) {
-    call.problem.bound = (yield* A.matrix.gershgorin())[criterion];
+  const { problem, settings, stats } = call;
+  const { n } = problem.space;
+  const mayGoDense = settings.method === 'auto' && settings.maxRestarts === undefined && n <= RESCUE_ORDER;
+  // The dense solvers take out units and penalties themselves.
+  let outcome = yield* chooseMethod(call) === dense ? run(dense, call) : reduceAndIterate(call, mayGoDense);
+  // An operator or a solver that is not accurate is the user's to hear of.
+  const isInaccurate = outcome.end === 'complete' && !matricesOf(problem);
+  const isRescued = outcome.end === 'infinite' ? n <= RESCUE_ORDER : mayGoDense && !isInaccurate;
+  if (isRescued && stats.method !== 'dense' && !succeeded(call, outcome)) {
+    stats.recoveries.push('dense');
+    outcome = yield* run(dense, call);
   }
-  const outcome = yield* equilibrated(call, (scaled) =>
-    chooseMethod(scaled) === dense ? run(dense, scaled) : condensed(scaled, solveWithFallbacks),
-  );
-  call.stats.evidence = outcome.evidence ?? 'none';
+  stats.evidence = outcome.evidence ?? 'none';
   if (outcome.end !== 'infinite') return outcome;
-  const advice = call.problem.sigma ? 'Lower k.' : 'Give sigma, for the finite eigenvalues nearest it.';
+  const advice = problem.sigma ? 'Lower k.' : 'Give sigma, for the finite eigenvalues nearest it.';
   throw codedError('ERR_SINGULAR', `B is singular, and infinite eigenvalues are among the wanted ones. ${advice}`);
 }
 
@@ -53,28 +56,28 @@ export function chooseMethod(call: Call): Method {
   return !fitsBasis(call) || (method === 'auto' && call.problem.space.n <= order) ? dense : krylov;
 }
 
-function* solveWithFallbacks(call: Call): Task<Outcome> {
-  const { problem, settings, stats } = call;
-  const { n } = problem.space;
+function* reduceAndIterate(call: Call, mayGoDense: boolean): Task<Outcome> {
+  const { A, B } = call.problem;
+  const { criterion } = call.settings.selection;
+  // The bound is sharp for stochastic matrices and graph Laplacians, but only as they are given.
+  if (A.matrix && !B && (criterion === 'LM' || criterion === 'LR' || criterion === 'SR')) {
+    call.problem.bound = (yield* A.matrix.gershgorin())[criterion];
+  }
+  return yield* equilibrated(call, (scaled) => condensed(scaled, (reduced) => iterate(reduced, mayGoDense)));
+}
+
+function* iterate(call: Call, mayGoDense: boolean): Task<Outcome> {
+  const { problem } = call;
   if (chooseMethod(call) === dense) return yield* run(dense, call);
-  const mayGoDense = settings.method === 'auto' && settings.maxRestarts === undefined && n <= RESCUE_ORDER;
   const fallbacks = new Fallbacks(call, (other) => run(krylov, other));
   function* shouldYield(restarts: number): Task<boolean> {
     // By n restarts the iteration has cost as much as the dense method will.
-    return (mayGoDense && restarts >= Math.max(300, n)) || (yield* fallbacks.isQuicker(restarts));
+    return (mayGoDense && restarts >= Math.max(300, problem.space.n)) || (yield* fallbacks.isQuicker(restarts));
   }
-  let outcome = yield* run(krylov, { ...call, shouldYield });
-  if (succeeded(call, outcome)) return outcome;
-
+  const outcome = yield* run(krylov, { ...call, shouldYield });
   // The dense method is surer than a sweep, and at its orders no slower.
-  const other = outcome.end === 'infinite' || (mayGoDense && !problem.hermitian) ? undefined : yield* fallbacks.run();
-  if (other && succeeded(call, other)) return other;
-  outcome = other ?? outcome;
-  // An operator or a solver that is not accurate is the user's to hear of.
-  const isInaccurate = outcome.end === 'complete' && !matricesOf(problem);
-  if (outcome.end === 'infinite' ? n > RESCUE_ORDER : !mayGoDense || isInaccurate) return outcome;
-  stats.recoveries.push('dense');
-  return yield* run(dense, call);
+  if (succeeded(call, outcome) || outcome.end === 'infinite' || (mayGoDense && !problem.hermitian)) return outcome;
+  return (yield* fallbacks.run()) ?? outcome;
 }
 
 function run(method: Method, call: Call): Task<Outcome> {
@@ -95,6 +98,8 @@ function explain({ problem, settings, stats }: Call, { end, advice }: Outcome, g
   const found = `${problem.caller} found ${good} of ${settings.selection.count} values`;
   if (end === 'unconfirmed')
     return `${found}, but could not confirm that it missed none, as others lie close to the last in rank. Give sigma, for the values near a point that matters, or set verify: false. ${advice} if the search was cut short.`;
+  if (end === 'ill-conditioned')
+    return `${found}, as rounding errors of the matrix change the result too much. ${advice}.`;
   if (end === 'incomplete')
     return `${found} in ${stats.restarts} restarts. ${advice}, or ${problem.sigma ? 'move' : 'give'} sigma near them.`;
   return `${found}; the rest have residuals of up to ${residual.toPrecision(2)}. ${remedy(problem)}, or raise tol.`;

@@ -1,7 +1,10 @@
 // Scalings of rows and columns that take the units out of a problem. native/operators/equilibrate.h has the method.
+
+import { abs, ZERO } from '../matrix/complex.js';
+import type { Complex } from '../matrix/scalar.js';
 import { type Handle, kernel } from '../runtime/kernel.js';
 import type { Task } from '../runtime/task.js';
-import type { Term } from './factor.js';
+import type { NativeMatrix } from './native-matrix.js';
 
 /** Entry (i, j) of each term is multiplied by 2^(rows[i] + cols[j]), which is exact. See `NativeMatrix.scaled`. */
 export interface Scaling {
@@ -9,32 +12,30 @@ export interface Scaling {
   cols: Int32Array;
 }
 
-type Operand = Handle | undefined;
 const findScaling = kernel<
-  [n: number, terms: Operand[], weights: Float64Array, leading: number, hermitian: boolean],
+  [n: number, A: Handle, B: Handle | undefined, ratio: number, near: Complex, leadsWithA: boolean, hermitian: boolean],
   Scaling | undefined
 >('sparse.equilibrate');
-const ratio = kernel<[n: number, A: Operand, B: Operand], number>('sparse.typicalRatio');
+const typicalRatio = kernel<[n: number, A: Handle, B: Handle | undefined], number>('sparse.typicalRatio');
 const scale = kernel<[x: Float64Array, exponents: Int32Array, normalize: boolean]>('sparse.scaleVector');
 
-const handleOf = (term: Term): Operand => (term === 'identity' ? undefined : term);
+/** Near a given λ the entries of A − λB decide the scaling, except where those of λB are this many times larger. */
+const CANCELLATION = 16;
 
 /**
- * The scaling of Σ fₜ(λ)·terms[t], where |fₜ| is typically weights[t], or undefined if it needs none. It brings to 1 the
- * diagonal of the `leading` term, or else of the whole sum, and is a congruence if `hermitian`.
+ * The scaling of A − λB that suits the eigenvalues `near` a point, or all, or undefined if it needs none. It brings the
+ * diagonal of B to 1, or that of A if it `leadsWithA`, and is a congruence if `hermitian`.
  */
-export function equilibrate(
-  n: number,
-  terms: readonly Term[],
-  weights: readonly number[],
-  { leading = -1, hermitian = false } = {},
+export function* equilibrate(
+  A: NativeMatrix,
+  B: NativeMatrix | undefined,
+  { near, leadsWithA, hermitian }: { near?: Complex; leadsWithA: boolean; hermitian: boolean },
 ): Task<Scaling | undefined> {
-  return findScaling(n, terms.map(handleOf), Float64Array.from(weights), leading, hermitian);
-}
-
-/** The typical size of the eigenvalues of A − λB, by a measure that no scaling changes. It is 0 if A or B is. */
-export function typicalRatio(n: number, A: Term, B: Term): Task<number> {
-  return ratio(n, handleOf(A), handleOf(B));
+  const typical = yield* typicalRatio(A.rows, A, B);
+  const point = B && !hermitian ? near : undefined;
+  const ratio = point ? (typical + abs(point)) / CANCELLATION : typical;
+  if (!(ratio > 0 && Number.isFinite(ratio + 1 / ratio))) return undefined;
+  return yield* findScaling(A.rows, A, B, ratio, point ?? ZERO, leadsWithA, hermitian);
 }
 
 /** Turns an eigenvector of the scaled problem into one of the given problem. Its length is arbitrary unless `exact`. */

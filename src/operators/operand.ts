@@ -15,6 +15,9 @@ import { divide, dot, fillRandom, norm, Space } from './vectors.js';
 /** A matrix whose norm is within this factor of a typical column has no entries that dwarf the rest. */
 const LEVEL = 16;
 
+/** One whose norm is beyond this factor costs typical columns the digits between ε and the goal for a residual. */
+const STIFF = 1e4;
+
 export class Operand implements Shape, Disposable {
   readonly rows: number;
   readonly cols: number;
@@ -81,6 +84,11 @@ export class Operand implements Shape, Disposable {
       : `${asymmetry.toPrecision(2)} of its norm`;
     const gap = `it differs from its conjugate transpose by ${share}`;
     throw codedError('ERR_NOT_HERMITIAN', `${this.name} must be Hermitian; ${gap}. Use eigs for other problems.`);
+  }
+
+  /** Whether it has columns so large that their rounding errors cost the others many digits. */
+  get isStiff(): boolean {
+    return this.matrix !== undefined && this.norm > STIFF * this.matrix.typicalNorm;
   }
 
   /**

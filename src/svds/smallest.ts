@@ -10,6 +10,7 @@ import { Basis } from '../operators/basis.js';
 import { Combination, type Factors } from '../operators/factor.js';
 import type { LinearMap } from '../operators/linear-map.js';
 import { NativeMatrix } from '../operators/native-matrix.js';
+import { Operand } from '../operators/operand.js';
 import { copy, divide, fillRandom, norm, Space } from '../operators/vectors.js';
 import { codedError } from '../runtime/errors.js';
 import type { Task } from '../runtime/task.js';
@@ -19,15 +20,12 @@ import { type Triplets, tripletsFrom, withResiduals } from './triplets.js';
 
 const MAX_ATTEMPTS = 4;
 
-/** The ratio of the largest column to a typical one beyond which products cost the small values too many digits. */
-const STIFF = 1e4;
-
 /** `H` is [0 M; Mᴴ 0]. */
 export function* smallestTriplets(call: SvdCall, H: NativeMatrix, goal: number): Task<SvdOutcome> {
   const { left, right } = call.tall;
   // A few huge entries say nothing of the small values, and a product with M would lose those in its rounding errors.
-  const size = H.norm1 > STIFF * H.typicalNorm ? H.typicalNorm : call.tall.norm;
-  const isStiff = size !== call.tall.norm;
+  const { isStiff } = Operand.of(H, 'A');
+  const size = isStiff ? H.typicalNorm : call.tall.norm;
   using J = NativeMatrix.capture(signature(H.rows, left.n), 'A');
   using sums = yield* Combination.of(H.rows, [H, J]);
   using K = new Regularized(call, sums);

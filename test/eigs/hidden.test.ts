@@ -39,12 +39,12 @@ describe.each([
     expectSpectrum(eigs(A, options).values, expected, { relative: 1e-10 });
   });
 
-  test.each(['arpack', 'krylov-schur'])('is found by %s, with a sweep along the edge', (method) => {
+  test.each(['arpack', 'krylov-schur'])('is found by %s with no dense method to step in', (method) => {
     const [A, options, expected] = make(240);
     const result = eigs(A, { ...options, method, ncv: 12 });
     expectSpectrum(result.values, expected, { relative: 1e-10, ordered: true });
     expectSound(result, A);
-    expect(result.stats).toMatchObject({ method, recoveries: ['sweep'] });
+    expect(result.stats).toMatchObject({ method, evidence: 'search' });
   });
 
   test.each(['arpack', 'krylov-schur'])('is refused by %s when the basis is too small to show it', (method) => {

@@ -88,7 +88,7 @@ describe.each(methods)('pencils, by %s', (method) => {
       expectSpectrum(values, tridiagonalValues(1000, 1, 2, 1).slice(0, 4), { relative: 1e-9, ordered: true });
     });
 
-    it.each([n])('finds the values of a pencil of order %i with an unknown that nothing touches', (order) => {
+    it.each([10, n])('finds the values of a pencil of order %i with an unknown that nothing touches', (order) => {
       const [A, B] = [diagonalOf(order, Number), diagonalOf(order, Math.sign)];
       expectSpectrum(solve(A, { B, k: 2, sigma: 0.5, method }).values, [1, 2], { absolute: 1e-12, ordered: true });
     });
@@ -101,12 +101,12 @@ describe.each(methods)('pencils, by %s', (method) => {
     });
   });
 
-  it.each([10, n])('refuses a singular pencil of order %i whose null vector depends on λ', async (order) => {
+  it('refuses a singular pencil whose null vector depends on λ', async () => {
     // The first three unknowns make the blocks [λ −1] and [λ; −1].
     const pencil = (entries, rest) =>
-      assemble(order, order, (add) => {
+      assemble(n, n, (add) => {
         for (const [i, j] of entries) add(i, j, 1);
-        for (let i = 3; i < order; i++) add(i, i, rest(i));
+        for (let i = 3; i < n; i++) add(i, i, rest(i));
       });
     const A = pencil(
       [

@@ -196,9 +196,11 @@ it('finds the least damped modes of a pencil whose spectrum runs along the imagi
   const result = eigs(A, { B, k: 4, which: 'LR', method: 'krylov-schur' });
   expectSpectrum(result.values, roots, { absolute: 1e-12, ordered: true });
   expectSound(result, A, { B });
+  expect(result.stats.recoveries).toContain('sweep');
 });
 
 it('never takes a decoy for the rightmost value', () => {
+  const n = 400;
   const entries = range(n, (j) => ({ re: -1, im: j }));
   [entries[0], entries[n - 1], entries[n / 2]] = [
     { re: 0, im: -3 * n },
@@ -208,7 +210,7 @@ it('never takes a decoy for the rightmost value', () => {
   expectSpectrum(
     eigs(
       diagonalOf(n, (i) => entries[i]),
-      { k: 1, which: 'LR' },
+      { k: 1, which: 'LR', method: 'krylov-schur' },
     ).values,
     [[0.5, n / 2]],
     { relative: 1e-12 },
@@ -222,6 +224,71 @@ it('takes any of the values whose magnitudes tie, however many there are', () =>
   const roots = range(36, (j) => [Math.cos((j * Math.PI) / 18), Math.sin((j * Math.PI) / 18)]);
   expectWanted(eigs(asOperator(A)).values, roots, {}, () => 1e-11);
 });
+
+describe('a matrix that is far from normal', () => {
+  const deaths = (m) => SparseMatrix.diagonals(m, { [-1]: range(m - 1, (i) => i + 1), 0: range(m, (i) => -i) });
+
+  it.each([
+    [{ sigma: 0 }, [0, -1, -2, -3]],
+    [{ sigma: -20.3 }, [-20, -21, -19, -22]],
+    [{ which: 'LM' }, [-299, -298, -297, -296]],
+  ])('has the values of its diagonal blocks, by %o', (aim, expected) => {
+    const result = eigs(deaths(300), { ...aim, k: 4, method: 'krylov-schur' });
+    expectSpectrum(result.values, expected, { absolute: 1e-11, ordered: true });
+    expectSound(result, deaths(300));
+  });
+
+  it('is refused, and not answered with other values, when its Schur vectors cannot be had', async () => {
+    const queue = tridiagonal(n, 1, -1.4, 0.4);
+    expect(await failure(() => eigs(queue, { k: 4, sigma: 0, schur: true }))).toMatchObject({
+      code: 'ERR_NO_CONVERGENCE',
+      message: expect.stringMatching(/leave out schur/),
+    });
+  });
+
+  it('is refused where every point is an eigenvalue to rounding', async () => {
+    // No scaling helps a Toeplitz matrix whose symbol winds about σ on every circle.
+    const A = SparseMatrix.diagonals(n, { [-1]: 2, 2: 1, 3: 0.7 });
+    expect((await failure(() => eigs(A, { sigma: { re: 0.1, im: 0.8 }, k: 2, maxRestarts: 20 }))).code).toBe(
+      'ERR_NO_CONVERGENCE',
+    );
+  });
+
+  it.each([
+    ['near a shift', { sigma: 0.5 }],
+    ['of largest magnitude', { which: 'LM' }],
+  ])('with a mass matrix has its values %s', (_, aim) => {
+    // tri(l, d, u) is singular where d² = 4 l u cos²θ, which for A − λB is a quadratic in λ.
+    const [m, c] = [300, 0.3];
+    const exact = range(m, (j) => {
+      const cosine = Math.cos(((j + 1) * Math.PI) / (m + 1));
+      const [a, b, d] = [4 - cosine ** 2, 2 + cosine ** 2, 1 - cosine ** 2 * (1 - c * c)];
+      return (b - Math.sign(cosine) * Math.sqrt(b * b - a * d)) / a;
+    });
+    const options = { ...aim, k: 4, B: tridiagonal(m, 1, 4, 1), method: 'krylov-schur' };
+    expectWanted(eigs(tridiagonal(m, -1 - c, 2, -1 + c), options).values, exact, options, () => 1e-11);
+  });
+});
+
+it.each([1e9, 1e16, 1e30])(
+  'finds the modes of a free chain with two masses of %d, the slow one to its own digits',
+  (mass) => {
+    const m = 200;
+    const K = tridiagonal(
+      m,
+      -1,
+      range(m, (i) => (i % (m - 1) ? 2 : 1)),
+      -1,
+    );
+    const B = diagonalOf(m, (i) => (i % (m - 1) ? 1 : mass));
+    for (const solve of [eigs, eigsh]) {
+      const [zero, ...rest] = solve(K, { B, k: 4, sigma: 0, method: 'krylov-schur' }).values;
+      const slow = 2 / (m - 1) / mass;
+      expectSpectrum([zero], [0], { absolute: 1e-6 * slow });
+      expectSpectrum(rest, [slow, ...tridiagonalValues(m - 2, 1, 2, 1).slice(0, 2)], { relative: 1e-6, ordered: true });
+    }
+  },
+);
 
 describe('stats', () => {
   it.each([

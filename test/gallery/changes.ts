@@ -26,6 +26,11 @@ function merged(M: Triplets): Triplets {
   return { n: M.n, entries: list(M.n, row).flat() };
 }
 
+function shuffled(n: number, random: Random): number[] {
+  const keys = list(n, random);
+  return list(n, (i) => i).sort((i, j) => keys[i] - keys[j]);
+}
+
 export const changes: Record<string, (model: Model, random: Random) => Model> = {
   'as it is': (model) => model,
   'with a unit for each unknown': scaling((n, random) => list(n, () => 12 * random())),
@@ -38,10 +43,15 @@ export const changes: Record<string, (model: Model, random: Random) => Model> = 
     return list(n, (i) => 12 * Math.sin(phase + (4 * i) / n));
   }),
   permuted(model, random) {
-    const keys = list(model.A.n, random);
-    const order = list(model.A.n, (i) => i).sort((i, j) => keys[i] - keys[j]);
+    const order = shuffled(model.A.n, random);
     const permuted = (M: Triplets): Triplets => mapped(M, (i, j, value) => [order[i], order[j], value]);
     return { ...model, A: permuted(model.A), B: model.B && permuted(model.B) };
+  },
+  'with its equations in another order'(model, random) {
+    const { A, B = diagonal(A.n) } = model;
+    const order = shuffled(A.n, random);
+    const permuted = (M: Triplets): Triplets => mapped(M, (i, j, value) => [order[i], j, value]);
+    return { ...model, hermitian: false, A: permuted(A), B: permuted(B) };
   },
   shifted(model, random) {
     const { A, B = diagonal(A.n), spectrum, questions } = model;

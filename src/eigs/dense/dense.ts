@@ -11,7 +11,7 @@ import type { Operand } from '../../operators/operand.js';
 import { codedError } from '../../runtime/errors.js';
 import { ensureBytes } from '../../runtime/memory.js';
 import type { Task } from '../../runtime/task.js';
-import { type Call, type Method, type Pairs, singularPencil } from '../problem/call.js';
+import type { Call, Method, Pairs } from '../problem/call.js';
 import { checkedPairs, columns, decompose, ritzPairs } from '../problem/pairs.js';
 
 export const dense: Method = {
@@ -67,8 +67,8 @@ function* definiteSpectrum(A: Matrix, B?: Matrix): Task<Spectrum> {
 }
 
 function* generalSpectrum(A: Matrix, B?: Matrix): Task<Spectrum> {
-  const { values, vectors, singular } = yield* eigTask(A, { B });
-  if (singular) throw singularPencil();
+  // Values that a singular pencil does not determine come as NaN.
+  const { values, vectors } = yield* eigTask(A, { B });
   return { values: values.toArray(), vectors };
 }
 

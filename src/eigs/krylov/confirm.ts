@@ -54,7 +54,8 @@ export function* provesEmpty(iteration: Iteration, wanted: WantedSet, round: num
   if (wanted.length === 0) return true;
   // Lanczos always decides in the end, in about as many steps as the search took. Off the real line the bound may never
   // become large, so fewer steps are spent on it.
-  const maxSteps = hermitian ? 100 + 3 * call.stats.applications : 10 + call.stats.applications / 2;
+  const spent = call.stats.applications - iteration.firstApplication;
+  const maxSteps = hermitian ? 100 + 3 * spent : 10 + spent / 2;
   let open = wanted.map((distance) => ({ distance, ratio: 1, growth: 0 }));
   using probe = yield* Probe.start(iteration, yield* startVector(iteration, -2 - round));
   for (let steps = 0; open.length > 0; ) {

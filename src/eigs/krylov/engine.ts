@@ -19,6 +19,8 @@ export interface Iteration extends Sizes, Form {
   /** Whether OP is self-adjoint in that inner product, so that Arnoldi is Lanczos. */
   hermitian: boolean;
   tol: number;
+  /** What `stats.applications` was when it began. */
+  firstApplication: number;
   /** A point among the unwanted Ritz values, once there is one. See `Setup` in native/krylov/engine.h. */
   unwanted?: Complex;
 }

@@ -29,7 +29,8 @@ function* solve(call: Call): Task<Outcome> {
   const { weight, sigma, space } = problem;
   stats.method = settings.method === 'arpack' ? 'arpack' : 'krylov-schur';
   using transform: Transform = sigma ? new ShiftInvert(call, sigma) : new Regular(call);
-  if (!(yield* transform.start())) return { end: 'infinite' };
+  const refusal = yield* transform.start();
+  if (refusal) return refusal;
 
   const sizes = sizesOf(call);
   let tol = Math.max(settings.tol, Number.EPSILON);
@@ -38,7 +39,16 @@ function* solve(call: Call): Task<Outcome> {
   let best: { outcome: Outcome; excess: number } | undefined;
   for (;;) {
     using locked = yield* Basis.create(space, 2 * (sizes.selection.count + 2), hermitian ? weight?.operand : undefined);
-    const iteration: Iteration = { ...sizes, ...transform.form(hermitian), call, transform, locked, hermitian, tol };
+    const iteration: Iteration = {
+      ...sizes,
+      ...transform.form(hermitian),
+      call,
+      transform,
+      locked,
+      hermitian,
+      tol,
+      firstApplication: stats.applications,
+    };
     const restarts = stats.restarts;
     const { projection, end } = yield* lockWanted(iteration);
     if (end === 'moved') continue;

@@ -56,8 +56,11 @@ export function* edgeScale(
  */
 export function* extractPairs(iteration: Iteration, projection: Projection): Task<Pairs> {
   const { call, transform, locked, into, purify } = iteration;
-  const { hermitian, weight, space } = call.problem;
-  const plain = into || (weight && !iteration.hermitian) ? undefined : yield* ritzPairs(call, locked, projection);
+  const { A, sigma, hermitian, weight, space } = call.problem;
+  // Errors along stiff directions can hide the others from the check.
+  const isStiff = hermitian && sigma && A.isStiff;
+  const plain =
+    into || isStiff || (weight && !iteration.hermitian) ? undefined : yield* ritzPairs(call, locked, projection);
   if (plain && (!purify || worst(plain.errors) <= residualGoal(call.settings.tol))) return plain;
   if (purify) call.stats.applications += locked.size;
   const better = (pure: Pairs): Pairs =>

@@ -19,7 +19,7 @@ import type { Task } from '../../runtime/task.js';
 import type { Selection } from '../../spectrum/selection.js';
 import { placeShift } from '../../spectrum/shift.js';
 import { residualGoal } from '../../spectrum/tolerances.js';
-import { type Call, largestSize, singularPencil, typicalSize } from '../problem/call.js';
+import { type Call, largestSize, type Outcome, singularPencil, typicalSize } from '../problem/call.js';
 import { type Form, invertB, type Transform, type Verdict } from './transform.js';
 import { invertedDisk, type WantedSet } from './wanted-set.js';
 
@@ -31,6 +31,8 @@ const LEAST_OFFSET = ODD * 1e-13;
 const CLEARANCE = ODD / 100;
 /** A solve that magnifies by this much, in units of the problem, is one with a singular matrix. */
 const SINGULAR_GROWTH = 1e10;
+/** One that magnifies by this much leaves the eigenvalues around it hardly a digit. */
+const NOISE_GROWTH = 1e14;
 /** The share that is added to the diagonal of a pencil that is exactly singular everywhere: just more than rounding. */
 const REGULARIZATION = 8 * Number.EPSILON;
 /** A defective infinite eigenvalue is made finite by rounding, at about 1/√ε times the size of the others. */
@@ -57,16 +59,22 @@ export class ShiftInvert implements Transform {
     this.mayBeInfinite = Boolean(B && !(weight?.operand === B && weight.definite));
   }
 
-  *start(): Task<boolean> {
-    const { A, B, solve } = this.call.problem;
-    if (solve || !A.matrix) return true;
+  *start(): Task<Outcome | undefined> {
+    const { A, B, solve, hermitian } = this.call.problem;
+    if (solve || !A.matrix) return undefined;
     this.sums = yield* Combination.of(A.rows, [A.matrix, B?.matrix ?? 'identity']);
     this.factors = yield* this.factorAt(this.sigma);
-    if (B?.matrix && this.mayBeInfinite && !(yield* this.isBounded(this.factors))) {
-      yield* this.ensureDetermined(A.matrix, B.matrix);
+    const growth = hermitian && !this.mayBeInfinite ? 0 : yield* this.growth(this.factors);
+    if (B?.matrix && this.mayBeInfinite && growth > SINGULAR_GROWTH) yield* this.ensureDetermined(A.matrix, B.matrix);
+    if (!hermitian && growth > NOISE_GROWTH) {
+      // Where a matrix is singular to rounding over a whole area, every point there passes for an eigenvalue.
+      using beside = yield* this.factorAt(sub(this.sigma, real(CLEARANCE * this.size)));
+      if ((yield* this.growth(beside)) > NOISE_GROWTH) {
+        return { end: 'ill-conditioned', advice: 'Every point near sigma is an eigenvalue to rounding: move sigma' };
+      }
     }
     if (!this.factors) yield* this.moveBy(this.isRegularized ? 0 : LEAST_OFFSET * this.size);
-    return true;
+    return undefined;
   }
 
   form(hermitian: boolean): Form {
@@ -151,7 +159,7 @@ export class ShiftInvert implements Transform {
     this.factors?.[Symbol.dispose]();
     this.factors = undefined;
     const step = -Math.max(offset, LEAST_OFFSET * this.size);
-    const moves = { step, limit: -step + largestSize(this.call.problem), offAxis: false };
+    const moves = { step, limit: -step + largestSize(this.call.problem) / CLEARANCE, offAxis: false };
     this.factors = yield* placeShift(sub(this.sigma, real(offset)), moves, (pole) => {
       this.pole = pole;
       return this.factorAt(pole);
@@ -170,19 +178,20 @@ export class ShiftInvert implements Transform {
     return undefined;
   }
 
-  /** Whether B S and S B are of moderate size, as they are off the spectrum even if A and B share a null space. */
-  private *isBounded(factors: Factors | undefined): Task<boolean> {
+  /** About the norm of B S and S B in units of the problem. Off the spectrum it is moderate even if S is huge. */
+  private *growth(factors: Factors | undefined): Task<number> {
     const { B, space } = this.call.problem;
-    if (!factors || !B) return false;
-    if (factors.inverseNorm * B.norm * this.size < SINGULAR_GROWTH) return true;
+    const bound = factors ? factors.inverseNorm * (B?.norm ?? 1) * this.size : Infinity;
+    if (!factors || !B || bound < SINGULAR_GROWTH) return bound;
     const [x, y] = space.scratch(2);
+    let most = 0;
     for (const map of [compose(B.map, nativeMap(factors), space), compose(nativeMap(factors), B.map, space)]) {
       yield* fillRandom(x, 0, -1);
       yield* divide(x, yield* norm(x), x);
       yield* map.apply(x, y);
-      if (!((yield* norm(y)) * this.size < SINGULAR_GROWTH)) return false;
+      most = Math.max(most, (yield* norm(y)) * this.size);
     }
-    return true;
+    return Number.isNaN(most) ? Infinity : most;
   }
 
   /**
@@ -202,6 +211,6 @@ export class ShiftInvert implements Transform {
       this.isRegularized = true;
     }
     using regularized = plain ? undefined : yield* this.factorAt(elsewhere);
-    if (!(yield* this.isBounded(plain ?? regularized))) throw singularPencil();
+    if ((yield* this.growth(plain ?? regularized)) > SINGULAR_GROWTH) throw singularPencil();
   }
 }

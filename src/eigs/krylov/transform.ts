@@ -5,7 +5,7 @@ import { type Factors, factor } from '../../operators/factor.js';
 import { compose, divided, divisorFor, type LinearMap, nativeMap } from '../../operators/linear-map.js';
 import type { Task } from '../../runtime/task.js';
 import type { Selection } from '../../spectrum/selection.js';
-import { type Call, largestSize } from '../problem/call.js';
+import { type Call, largestSize, type Outcome } from '../problem/call.js';
 import { outside, type WantedSet } from './wanted-set.js';
 
 /** OP as an iteration uses it, scaled so that nothing overflows. */
@@ -21,8 +21,8 @@ export interface Form {
 export type Verdict = 'moved' | 'infinite';
 
 export interface Transform extends Disposable {
-  /** Makes the factors. Returns false if infinite eigenvalues would be the outer ones. */
-  start(): Task<boolean>;
+  /** Makes the factors, or says why there is no use in iterating. */
+  start(): Task<Outcome | undefined>;
   /** `hermitian` asks for the form that is self-adjoint in the problem's inner product. */
   form(hermitian: boolean): Form;
   back(theta: Complex): Complex;
@@ -51,11 +51,11 @@ export class Regular implements Transform {
     this.divisor = divisorFor(this.size);
   }
 
-  *start(): Task<boolean> {
+  *start(): Task<Outcome | undefined> {
     const { B, solve } = this.call.problem;
-    if (!B || solve) return true;
+    if (!B || solve) return undefined;
     this.factors = yield* invertB(this.call);
-    return this.factors !== undefined;
+    return this.factors ? undefined : { end: 'infinite' };
   }
 
   form(): Form {

@@ -54,7 +54,7 @@ export interface Pairs {
 
 export interface Outcome {
   /** `unconfirmed` pairs are k true ones that may not be the wanted ones. `infinite`: infinite values are wanted. */
-  end: 'complete' | 'unconfirmed' | 'incomplete' | 'infinite';
+  end: 'complete' | 'unconfirmed' | 'incomplete' | 'infinite' | 'ill-conditioned';
   pairs?: Pairs;
   evidence?: IterationStats['evidence'];
   /** The options that limited the search, as the start of a sentence of advice. */

@@ -92,6 +92,24 @@ export function* orthonormalized({ problem, output: { dtype } }: Call, count: nu
   return Z;
 }
 
+/** The largest backward error of some Schur vectors: of the part of each (A − λB) z outside the B z before it. */
+export function* schurResidual({ problem }: Call, values: Complex[], Z: Matrix): Task<number> {
+  const { A, B } = problem;
+  const space = problem.space.over(Z.dtype);
+  const [Az, Bz, work] = space.scratch(3);
+  using earlier = yield* Basis.create(space, Z.cols);
+  let most = 0;
+  for (const [j, value] of values.entries()) {
+    yield* A.map.apply(columnOf(Z, j), Az);
+    yield* B ? B.map.apply(columnOf(Z, j), Bz) : copy(columnOf(Z, j), Bz);
+    yield* subtractMultiple[Z.dtype](Az, Float64Array.of(value.re, value.im), Bz);
+    yield* earlier.deflate(Az);
+    most = Math.max(most, (yield* norm(Az)) / (A.norm + abs(value) * (B?.norm ?? 1)));
+    yield* earlier.extend(Bz, work);
+  }
+  return most;
+}
+
 /** Normalizes each vector and finds its backward errors. */
 export function* checkedPairs({ problem, output }: Call, found: Complex[], source: Source): Task<Pairs> {
   const { A, B, space, weight } = problem;

@@ -1,43 +1,92 @@
 // Solves a problem in coordinates that do not depend on its units, and brings the pairs back to the user's.
 import { columnOf } from '../../matrix/columns.js';
-import { abs, neg } from '../../matrix/complex.js';
+import { abs, distance } from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
-import { equilibrate, type Scaling, scaleVector, typicalRatio, unscaleVector } from '../../operators/equilibrate.js';
-import { Combination } from '../../operators/factor.js';
+import { equilibrate, type Scaling, scaleVector, unscaleVector } from '../../operators/equilibrate.js';
 import type { NativeMatrix } from '../../operators/native-matrix.js';
 import { Operand } from '../../operators/operand.js';
-import { copy, fillRandom } from '../../operators/vectors.js';
+import { copy } from '../../operators/vectors.js';
+import { largest } from '../../runtime/lists.js';
 import { ensureBytes } from '../../runtime/memory.js';
 import type { Task } from '../../runtime/task.js';
-import { placeShift } from '../../spectrum/shift.js';
 import { residualGoal, residualLimit, worst } from '../../spectrum/tolerances.js';
-import { type Call, matricesOf, type Outcome, type Pairs, type Solver, withMatrices } from '../problem/call.js';
-import { checkedPairs, orthonormalized, type Source } from '../problem/pairs.js';
+import {
+  type Call,
+  matricesOf,
+  type Outcome,
+  type Pairs,
+  type Solver,
+  typicalSize,
+  withMatrices,
+} from '../problem/call.js';
+import { checkedPairs, orthonormalized, type Source, schurResidual } from '../problem/pairs.js';
+import { recomputeVectors, refineTinyValues } from './refine.js';
 
 /** A similarity changes residuals, and this margin on the tolerance usually covers that. */
 const MARGIN = 16;
 
-export function* equilibrated(call: Call, solve: Solver): Task<Outcome> {
-  const { problem, settings, output, stats } = call;
-  const matrices = matricesOf(problem);
-  const scaling = matrices && (yield* scalingOf(call, ...matrices));
-  if (!matrices || !scaling) return yield* solve(call);
+/** Scalings whose exponents differ by a range of less than this leave the eigenvalues about as well conditioned. */
+const SAME_SCALING = 16;
 
-  const [givenA, givenB] = matrices;
-  const reserved = call.reserved + givenA.bytes + (givenB?.bytes ?? 0);
-  ensureBytes(reserved + givenA.bytes, `${problem.caller} of order ${problem.space.n}`);
+/** How often a pencil is scaled again for the values that were found. */
+const MAX_RESCALINGS = 2;
+
+/** From this order on, a problem that needs no factorization gets none until a second iteration has been tried. */
+const LARGE_ORDER = 1e4;
+
+const OUT_OF_RANGE = {
+  end: 'ill-conditioned',
+  advice: 'The vectors span more orders of magnitude than doubles do: use eigvals, or scale the unknowns to match',
+} as const;
+
+export function* equilibrated(call: Call, solve: Solver): Task<Outcome> {
+  const { problem, stats } = call;
+  const { hermitian, weight, sigma } = problem;
+  const [A, B] = matricesOf(problem) ?? [];
+  // The eigenvectors of a Hermitian matrix are orthogonal as it is.
+  if (!A || (hermitian && !B)) return yield* solve(call);
+  const scalingFor = (near?: Complex): Task<Scaling | undefined> =>
+    equilibrate(A, B, { near, leadsWithA: weight?.operand === problem.A, hermitian });
+
+  let scaling = yield* scalingFor(sigma);
+  for (let round = 0; ; round++) {
+    const outcome = yield* scaling ? solveScaled(call, [A, B], scaling, solve) : solve(call);
+    // The best similarity for a pencil depends on λ, which without a shift is known only now.
+    const values = B && !hermitian && !sigma && round < MAX_RESCALINGS ? outcome.pairs?.values : undefined;
+    if (!values?.length) return outcome;
+    const next = yield* scalingFor(values[values.length >> 1]);
+    if (!next || !differ(next, scaling)) return outcome;
+    stats.recoveries.push('rescaled');
+    scaling = next;
+  }
+}
+
+function differ({ cols }: Scaling, other?: Scaling): boolean {
+  const gaps = cols.map((exponent, j) => exponent - (other?.cols[j] ?? 0));
+  return gaps.reduce((a, b) => Math.max(a, b)) - gaps.reduce((a, b) => Math.min(a, b)) > SAME_SCALING;
+}
+
+function* solveScaled(
+  given: Call,
+  [givenA, givenB]: [NativeMatrix, NativeMatrix?],
+  scaling: Scaling,
+  solve: Solver,
+): Task<Outcome> {
+  const { problem, settings, output, stats } = given;
+  const call = { ...given, reserved: given.reserved + givenA.bytes + (givenB?.bytes ?? 0) };
+  ensureBytes(call.reserved + givenA.bytes, `${problem.caller} of order ${problem.space.n}`);
   using A = Operand.of(yield* givenA.scaled(scaling), 'A');
   using B = givenB && Operand.of(yield* givenB.scaled(scaling), 'B');
-  if (!Number.isFinite(A.norm + (B?.norm ?? 0))) return yield* solve(call);
+  if (!Number.isFinite(A.norm + (B?.norm ?? 0))) return yield* solve(given);
   const v0 = settings.v0?.slice();
   if (v0) yield* scaleVector(v0, scaling);
+  const scaled = withMatrices(problem, A, B);
   const outcome = yield* solve({
-    problem: withMatrices(problem, A, B),
-    settings: { ...settings, v0, tol: problem.hermitian ? settings.tol : settings.tol / MARGIN },
+    ...call,
+    problem: scaled,
+    settings: { ...settings, v0, tol: settings.tol / MARGIN },
     output: { ...output, vectors: true },
-    stats,
-    reserved,
   });
   const { pairs: inner } = outcome;
   if (!inner?.vectors) return outcome;
@@ -49,55 +98,42 @@ export function* equilibrated(call: Call, solve: Solver): Task<Outcome> {
     };
   const source = unscaled(inner.vectors);
   let pairs = yield* checkedPairs(call, inner.values, source);
-  if (!problem.hermitian && outcome.end === 'complete' && worst(pairs.residuals) > residualGoal(settings.tol)) {
-    if (!output.schur) pairs = yield* recomputed({ ...call, reserved }, matrices, pairs, source);
-    else if (worst(pairs.residuals) > residualLimit(settings.tol)) {
-      stats.recoveries.push('unscaled');
-      return yield* solve(call);
-    }
+  const [goal, limit] = [residualGoal(settings.tol), residualLimit(settings.tol)];
+  const isPoor = (most: number): boolean =>
+    outcome.end === 'complete' && worst(inner.errors) <= limit && worst(pairs.residuals) > most;
+
+  // The values are right in the scaled problem's terms, but the pairs may not be in the user's.
+  const size = typicalSize(scaled);
+  if (B && isPoor(goal)) pairs = yield* refineTinyValues(call, pairs, source, size);
+  const Z = inner.schurVectors && (yield* orthonormalized(call, inner.values.length, unscaled(inner.schurVectors)));
+  const needsPlain = Z
+    ? isPoor(limit) || (outcome.end === 'complete' && (yield* schurResidual(call, inner.values, Z)) > limit)
+    : isPoor(goal) && !problem.sigma && A.rows >= LARGE_ORDER;
+  if (needsPlain && !problem.hermitian) {
+    stats.recoveries.push('unscaled');
+    const maxRestarts = settings.maxRestarts ?? MARGIN * stats.restarts;
+    const plain = yield* solve({ ...given, settings: { ...settings, maxRestarts, verify: false } });
+    // Schur vectors are asked for where values are defective, and those have only some of their digits.
+    if (plain.end === 'complete' && agree(plain.pairs, inner, output.schur ? Math.sqrt(limit) : limit))
+      return { ...outcome, pairs: plain.pairs };
+    if (output.schur)
+      return { end: 'ill-conditioned', pairs, advice: 'Only the Schur vectors are that sensitive: leave out schur' };
   }
+  if (!problem.hermitian && !output.schur && isPoor(goal)) pairs = yield* recomputeVectors(call, pairs, source);
+
+  const failure = isPoor(limit) && !problem.hermitian ? OUT_OF_RANGE : undefined;
+
   // Only in the scaled problem does a small error mean a good value.
   pairs.errors = pairs.residuals.map((residual, j) => Math.max(residual, inner.errors[j]));
-  const Z = inner.schurVectors;
-  return { ...outcome, pairs: { ...pairs, schurVectors: Z && (yield* orthonormalized(call, Z.cols, unscaled(Z))) } };
+  return { ...outcome, ...failure, pairs: { ...pairs, schurVectors: Z } };
 }
 
-/** The scaling that gives B, or the weight of a Hermitian pencil, a unit diagonal. */
-function* scalingOf({ problem }: Call, A: NativeMatrix, B?: NativeMatrix): Task<Scaling | undefined> {
-  const { hermitian, weight, space } = problem;
-  // The eigenvectors of a Hermitian matrix are orthogonal as it is.
-  if (hermitian && !B) return undefined;
-  const terms = [A, B ?? 'identity'] as const;
-  const ratio = yield* typicalRatio(space.n, ...terms);
-  if (!(ratio > 0 && Number.isFinite(ratio + 1 / ratio))) return undefined;
-  const leading = weight?.operand === problem.A ? 0 : 1;
-  return yield* equilibrate(space.n, terms, leading ? [1 / ratio, 1] : [1, ratio], { leading, hermitian });
-}
-
-/**
- * Where a scaling spans many orders and a vector is tiny at its large end, unscaling magnifies the vector's rounding
- * errors. The value is accurate, so one step of inverse iteration on the given problem restores the vector.
- */
-function* recomputed(call: Call, [A, B]: [NativeMatrix, NativeMatrix?], pairs: Pairs, source: Source): Task<Pairs> {
-  const { problem, settings, stats, reserved } = call;
-  const { values, residuals } = pairs;
-  stats.recoveries.push('inverse-iteration');
-  using sums = yield* Combination.of(A.rows, [A, B ?? 'identity']);
-  const factorAt = (point: Complex): ReturnType<Combination['factor']> => {
-    stats.factorizations++;
-    return sums.factor([1, neg(point)], reserved);
-  };
-  const start = problem.space.over('complex128').vector();
-  return yield* checkedPairs(call, values, function* (j, x) {
-    const size = abs(values[j]) + A.typicalNorm / (B?.norm1 || 1);
-    const moves = { step: 4 * Number.EPSILON * size, limit: residualLimit(settings.tol) * size, offAxis: false };
-    using factors =
-      residuals[j] > residualGoal(settings.tol) ? yield* placeShift(values[j], moves, factorAt) : undefined;
-    if (!factors) return yield* source(j, x);
-    // Copies of a value need different start vectors, and conjugates the same real one.
-    const isSecond = j > 0 && values[j].im < 0 && values[j].im === -values[j - 1].im;
-    yield* fillRandom(start, settings.seed, j - Number(isSecond));
-    for (let p = 1; p < start.length; p += 2) start[p] = 0;
-    yield* factors.apply(start, x);
+/** Whether two results have the same values, to a share of the largest. */
+function agree(pairs: Pairs | undefined, { values }: Pairs, share: number): boolean {
+  const allowed = share * largest(values.map(abs));
+  const unmatched = [...(pairs?.values ?? [])];
+  return values.every((value) => {
+    const match = unmatched.findIndex((other) => distance(value, other) <= allowed);
+    return match >= 0 && unmatched.splice(match, 1).length > 0;
   });
 }
