@@ -73,6 +73,12 @@ const operators::Matrix* ofOrder(int n, const MatrixOrIdentity& a) {
   return a ? a->get() : nullptr;
 }
 
+auto alignRows(int n, MatrixPointer a, MatrixPointer b) {
+  return operators::alignRows(n, *ofOrder(n, a), *ofOrder(n, b));
+}
+
+MatrixRecord withRowsAt(MatrixPointer a, std::span<const int> places) { return {a->withRowsAt(places)}; }
+
 // Of A − λB, whose eigenvalues have about the size `ratio`, for those near `near`.
 auto equilibrate(int n, MatrixPointer a, MatrixOrIdentity b, double ratio, Complex near, bool leadsWithA,
                  bool hermitian) {
@@ -109,6 +115,8 @@ const Kernels kernels{
     kernel<&operators::Matrix::localAsymmetry>("sparse.localAsymmetry"),
     kernel<&operators::Matrix::magnitudeOfProduct>("sparse.magnitudeOfProduct"),
     kernel<&operators::Matrix::gershgorin>("sparse.gershgorin"),
+    kernel<&alignRows>("sparse.alignRows"),
+    kernel<&withRowsAt>("sparse.withRowsAt"),
     kernel<&scaled>("sparse.scaled"),
     kernel<&findPenalties>("sparse.findPenalties"),
     kernel<&condense>("sparse.condense"),

@@ -13,7 +13,7 @@ namespace {
 // A congruence that spans less than this is not worth a copy of the matrices.
 constexpr double kLeastCongruence = 3;
 
-// A matching prefers the leading term's entries by this much.
+// A matching prefers the entries of B by this much.
 constexpr double kLeadingBonus = 16;
 
 // A product aᵢⱼ aⱼᵢ that exceeds aᵢᵢ aⱼⱼ by more than this shows that the diagonal is not the right one.
@@ -117,36 +117,33 @@ double median(Logs x) {
 
 }  // namespace
 
+std::optional<std::vector<int>> alignRows(int n, const Matrix& a, const Matrix& b) {
+  if (isAligned(n, {&b, 1, true})) return std::nullopt;
+  const double ratio = typicalRatio(n, &a, &b);
+  if (!(ratio > 0 && isFinite(ratio + 1 / ratio))) return std::nullopt;
+  const auto places = matchRows(Digraph(n, [&](auto&& add) {
+    forEachEntry(n, {&a, 1 / ratio, false}, add);
+    forEachEntry(n, {&b, std::exp2(kLeadingBonus), true}, add);
+  }));
+  return places && !std::ranges::is_sorted(*places) ? places : std::nullopt;
+}
+
 std::optional<Scaling> equilibrate(int n, std::span<const Term> terms, bool hermitian) {
   if (n == 0) return std::nullopt;
-  // Row i is scaled as if it were row place[i].
-  std::vector<int> place(n);
-  std::iota(place.begin(), place.end(), 0);
   for (const Term& term : terms) require(term.weight >= 0 && isFinite(term.weight), "finite weights, not negative");
-  if (!hermitian &&
-      !std::ranges::all_of(terms, [&](const Term& term) { return !term.leading || isAligned(n, term); })) {
-    const auto matching = matchRows(Digraph(n, [&](auto&& add) {
-      for (const Term& term : terms) {
-        forEachEntry(n, term, [&](int i, int j, double size) { add(i, j, size + term.leading * kLeadingBonus); });
-      }
-    }));
-    if (!matching) return std::nullopt;
-    place = *matching;
-  }
-
   Logs leading(n, kAbsent), diagonal(n, kAbsent), c(n), s(n);
   for (const Term& term : terms) {
     for (int i = 0; i < n; ++i) {
-      const double size = entry(term, i, place[i]);
-      raise(diagonal[place[i]], size);
-      if (term.leading) raise(leading[place[i]], size);
+      const double size = entry(term, i, i);
+      raise(diagonal[i], size);
+      if (term.leading) raise(leading[i], size);
     }
   }
   for (int i = 0; i < n; ++i) c[i] = -(isFinite(leading[i]) ? leading[i] : diagonal[i]) / 2;
   if (!hermitian || std::ranges::count(c, INFINITY) > 0) {
     Graph graph(n, [&](auto&& add) {
       for (const Term& term : terms) {
-        forEachEntry(n, term, [&](int i, int j, double size) { add(place[i], j, size, kAbsent); });
+        forEachEntry(n, term, [&](int i, int j, double size) { add(i, j, size, kAbsent); });
       }
     });
     if (std::ranges::count(c, INFINITY) > 0) extendCongruence(graph, c);
@@ -155,7 +152,7 @@ std::optional<Scaling> equilibrate(int n, std::span<const Term> terms, bool herm
     if (!hermitian) s = similarity(graph, diagonal);
   }
   Logs rows(n), cols(n);
-  for (int i = 0; i < n; ++i) rows[i] = c[place[i]] - s[place[i]], cols[i] = c[i] + s[i];
+  for (int i = 0; i < n; ++i) rows[i] = c[i] - s[i], cols[i] = c[i] + s[i];
   normalizeLines(n, terms, rows, cols);
   if (spread(s) == 0 && std::max(spread(rows), spread(cols)) <= kLeastCongruence) return std::nullopt;
   // Beyond this the sum of two exponents would overflow.

@@ -1,6 +1,6 @@
 // Row and column scalings, by powers of two, that take the units out of an eigenproblem Σ fₜ(λ) Aₜ x = 0.
 //
-// Rows are first matched to columns. A scaling is then a congruence followed by a similarity. The congruence brings the
+// A scaling is a congruence followed by a similarity. The congruence brings the
 // diagonal to 1, and the similarity makes each |aᵢⱼ| about |aⱼᵢ|. Both are found from quantities that no scaling
 // changes, so the scaled problem is about the same whatever units it came in. Iterations on row and column norms cannot
 // do that: they remove differences between neighbours, and leave those between distant parts of a mesh.
@@ -28,6 +28,10 @@ struct Scaling {
     visit("cols", cols);
   }
 };
+
+// All that goes by the diagonal. Where the equations of A − λB are not in the order of its unknowns, this gives the
+// place that each belongs in.
+std::optional<std::vector<int>> alignRows(int n, const Matrix& a, const Matrix& b);
 
 // Returns nothing when the problem is well enough scaled as it is. With `hermitian` the scaling is a congruence, and
 // with the identity as the leading term it is a similarity.

@@ -53,6 +53,27 @@ OwnedMatrix<T> zerosLike(const OwnedMatrix<T>& a) {
   return {a.rows, a.cols};
 }
 
+template <class T>
+Csr<T> withRows(const Csr<T>& a, const std::vector<int>& origins) {
+  auto pattern = std::make_shared<Pattern>(Pattern{a.rows, a.cols, {0}, {}});
+  for (const int i : origins) {
+    std::ranges::copy(a.pattern->row(i), std::back_inserter(pattern->indices));
+    pattern->indptr.push_back(pattern->count());
+  }
+  Csr<T> result(pattern);
+  T* next = result.values.data();
+  for (const int i : origins)
+    next = std::copy_n(a.values.data() + a.pattern->indptr[i], a.pattern->row(i).size(), next);
+  return result;
+}
+
+template <class T>
+OwnedMatrix<T> withRows(const OwnedMatrix<T>& a, const std::vector<int>& origins) {
+  OwnedMatrix<T> result(a.rows, a.cols);
+  a.forEach([&](int i, int j, T) { result(i, j) = a(origins[i], j); });
+  return result;
+}
+
 double timesPowerOfTwo(double x, int e) { return std::ldexp(x, e); }
 Complex timesPowerOfTwo(Complex z, int e) { return {std::ldexp(z.real(), e), std::ldexp(z.imag(), e)}; }
 
@@ -130,6 +151,14 @@ std::shared_ptr<Matrix> Matrix::scaled(std::span<const int> rows, std::span<cons
     a.forEach([&](int i, int j, auto value) { *next++ = timesPowerOfTwo(value, rows[i] + cols[j]); });
     return std::make_shared<Matrix>(std::move(result), banded_);
   });
+}
+
+std::shared_ptr<Matrix> Matrix::withRowsAt(std::span<const int> places) const {
+  std::vector<int> origins(rows(), -1);
+  require(places.size() == origins.size(), "a place for each row");
+  for (int i = 0; i < rows(); ++i) origins.at(places[i]) = i;
+  require(std::ranges::count(origins, -1) == 0, "a permutation");
+  return visit([&](const auto& a) { return std::make_shared<Matrix>(withRows(a, origins)); });
 }
 
 double Matrix::magnitudeOfProduct(std::span<const double> x) const {

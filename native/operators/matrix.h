@@ -56,6 +56,9 @@ class Matrix final : public Operator {
   // The matrix with entry (i, j) times 2^(rows[i] + cols[j]).
   std::shared_ptr<Matrix> scaled(std::span<const int> rows, std::span<const int> cols) const;
 
+  // The matrix with row i moved to places[i].
+  std::shared_ptr<Matrix> withRowsAt(std::span<const int> places) const;
+
   // ‖ |A| |x| ‖₂ for a real or interleaved x: the size of the rounding error in A x, over ε.
   double magnitudeOfProduct(std::span<const double> x) const;
 

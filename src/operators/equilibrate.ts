@@ -19,6 +19,9 @@ const findScaling = kernel<
 const typicalRatio = kernel<[n: number, A: Handle, B: Handle | undefined], number>('sparse.typicalRatio');
 const scale = kernel<[x: Float64Array, exponents: Int32Array, normalize: boolean]>('sparse.scaleVector');
 
+/** Where each equation of A − λB belongs, if they are not in the order of the unknowns. */
+export const alignRows = kernel<[n: number, A: Handle, B: Handle], Int32Array | undefined>('sparse.alignRows');
+
 /** Near a given λ the entries of A − λB decide the scaling, except where those of λB are this many times larger. */
 const CANCELLATION = 16;
 

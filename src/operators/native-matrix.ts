@@ -44,6 +44,7 @@ const distanceFromHermitian = kernel<[matrix: Handle], number>('sparse.distanceF
 const localAsymmetry = kernel<[matrix: Handle], number>('sparse.localAsymmetry');
 const magnitudeOfProduct = kernel<[matrix: Handle, x: Float64Array], number>('sparse.magnitudeOfProduct');
 const gershgorin = kernel<[matrix: Handle], Float64Array>('sparse.gershgorin');
+const withRowsAt = kernel<[matrix: Handle, places: Int32Array], MatrixRecord>('sparse.withRowsAt');
 const scaled = kernel<[matrix: Handle, rows: Int32Array, cols: Int32Array], MatrixRecord>('sparse.scaled');
 const findPenalties = kernel<[matrix: Handle, gap: number], Int32Array>('sparse.findPenalties');
 const condense = kernel<[matrix: Handle, A: Handle, penalties: Int32Array, hermitian: boolean], MatrixRecord>(
@@ -112,6 +113,12 @@ export class NativeMatrix extends NativeOperator {
   /** A copy with entry (i, j) times 2^(rows[i] + cols[j]). */
   *scaled({ rows, cols }: { rows: Int32Array; cols: Int32Array }): Task<NativeMatrix> {
     return new NativeMatrix(yield* scaled(this, rows, cols), this.rows, this.cols, this.dtype, this.storage);
+  }
+
+  /** A copy with row i moved to places[i]. */
+  *withRowsAt(places: Int32Array): Task<NativeMatrix> {
+    const storage = this.storage === 'band' ? 'sparse' : this.storage;
+    return new NativeMatrix(yield* withRowsAt(this, places), this.rows, this.cols, this.dtype, storage);
   }
 
   /** The unknowns whose diagonal entries are `gap` times all else. See native/operators/condense.h. */

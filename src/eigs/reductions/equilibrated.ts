@@ -3,7 +3,7 @@ import { columnOf } from '../../matrix/columns.js';
 import { abs, distance } from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
-import { equilibrate, type Scaling, scaleVector, unscaleVector } from '../../operators/equilibrate.js';
+import { alignRows, equilibrate, type Scaling, scaleVector, unscaleVector } from '../../operators/equilibrate.js';
 import type { NativeMatrix } from '../../operators/native-matrix.js';
 import { Operand } from '../../operators/operand.js';
 import { copy } from '../../operators/vectors.js';
@@ -41,6 +41,19 @@ const OUT_OF_RANGE = {
 } as const;
 
 export function* equilibrated(call: Call, solve: Solver): Task<Outcome> {
+  const { problem } = call;
+  const [givenA, givenB] = matricesOf(problem) ?? [];
+  const places = givenA && givenB && !problem.hermitian ? yield* alignRows(givenA.rows, givenA, givenB) : undefined;
+  if (!givenA || !givenB || !places) return yield* inBestScaling(call, solve);
+  // The order of the equations changes neither the pairs nor their residuals.
+  const reserved = call.reserved + givenA.bytes + givenB.bytes;
+  ensureBytes(reserved, `${problem.caller} of order ${problem.space.n}`);
+  using A = Operand.of(yield* givenA.withRowsAt(places), 'A');
+  using B = Operand.of(yield* givenB.withRowsAt(places), 'B');
+  return yield* inBestScaling({ ...call, problem: withMatrices(problem, A, B), reserved }, solve);
+}
+
+function* inBestScaling(call: Call, solve: Solver): Task<Outcome> {
   const { problem, stats } = call;
   const { hermitian, weight, sigma } = problem;
   const [A, B] = matricesOf(problem) ?? [];
