@@ -22,7 +22,7 @@ export function* eigsTask(input: unknown, options?: unknown): Task<unknown> {
   const { which = 'LM', vectors = true, schur = false } = given;
   using A = Operand.capture(input, 'A');
   using B = given.B === undefined ? undefined : Operand.capture(given.B, 'B');
-  const problem = problemOf('eigs', A, B, given);
+  using problem = problemOf('eigs', A, B, given);
   const settings = settingsOf(given, problem.space, problem.sigma ?? which, ComplexVector.from);
   const stats = newStats();
   const call: Call = { problem, settings, output: { dtype: 'complex128', vectors, schur }, stats, reserved: 0 };

@@ -33,7 +33,8 @@ export function* eigshTask(input: unknown, options?: unknown): Task<unknown> {
   using A = Operand.capture(input, 'A');
   using B = given.B === undefined ? undefined : Operand.capture(given.B, 'B');
   // The real values nearest σ are those nearest its real part.
-  const problem = { ...problemOf('eigsh', A, B, { ...given, sigma: sigma && real(sigma.re) }), hermitian: true };
+  using problem = problemOf('eigsh', A, B, { ...given, sigma: sigma && real(sigma.re) });
+  problem.hermitian = true;
   const settings = settingsOf(given, problem.space, problem.sigma ?? criteria[which], realParts);
   const stats = newStats();
   const call: Call = {

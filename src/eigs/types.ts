@@ -1,5 +1,6 @@
 // The public types of eigs and eigsh.
 import type { VectorsOf } from '../dense/eig.js';
+import type { Factorized } from '../factorize/factorize.js';
 import type { ComplexVector } from '../matrix/complex-vector.js';
 import type { Matrix } from '../matrix/dense.js';
 import type { LinearOperator, MatrixLike } from '../matrix/matrix-like.js';
@@ -11,8 +12,8 @@ interface PencilOptions<Values> extends IterationOptions<Values> {
   B?: MatrixLike | LinearOperator;
   /** Finds the values nearest this point, by shift and invert. */
   sigma?: number | Complex;
-  /** Writes (A − σB)⁻¹b into `x`, or B⁻¹b when there is no shift. Operators need it; matrices are factored. */
-  solve?: (b: Float64Array, x: Float64Array) => unknown;
+  /** Writes (A − σB)⁻¹b into `x`, or B⁻¹b when there is no shift. Or the result of `factorize`. Operators need it. */
+  solve?: ((b: Float64Array, x: Float64Array) => unknown) | Factorized;
 }
 
 export interface EigsOptions extends PencilOptions<ComplexVector> {

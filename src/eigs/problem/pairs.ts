@@ -134,8 +134,7 @@ export function* checkedPairs({ problem, output }: Call, found: Complex[], sourc
     if (error === 0) continue;
     const size = A.norm + abs(value) * (B?.norm ?? 1);
     residuals[j] = error / size;
-    // The user's solver may be accurate in norm only.
-    const local = problem.solve ? size : (yield* A.localNorm(x)) + abs(value) * (B ? yield* B.localNorm(x) : 1);
+    const local = (yield* A.localNorm(x)) + abs(value) * (B ? yield* B.localNorm(x) : 1);
     errors[j] = error / Math.min(size, SLACK * local);
   }
   return { values, residuals, errors, vectors };
