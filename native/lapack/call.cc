@@ -2,10 +2,13 @@
 
 #include <cstdint>
 #include <exception>
+#include <memory>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 #include "core/error.h"
+#include "lapack/corrections.h"
 #include "lapack/routines.h"
 
 namespace eigenpack::lapack {
@@ -93,6 +96,16 @@ void run(Frame& frame, void (*routine)(), const Addresses& words) {
   }
 }
 
+// By the routine's number. Never destroyed, since a call may still be running at exit.
+const std::vector<Correction>& corrections() {
+  static const std::vector<Correction>& all = *[] {
+    auto list = std::make_unique<std::vector<Correction>>();
+    for (const Routine& routine : routines()) list->push_back(correctionFor(routine.name));
+    return list.release();
+  }();
+  return all;
+}
+
 }  // namespace
 
 int findRoutine(std::string name) {
@@ -116,7 +129,9 @@ Rejection callFortran(Frame& frame, Addresses& words, const Selector* selector) 
   Rejection rejection;
   runRoutine(frame.threaded, [&] {
     Selection selection(selector);
-    run(frame, all[number].address, words);
+    const auto runWith = [&](const Addresses& list) { run(frame, all[number].address, list); };
+    const Correction correct = corrections()[number];
+    correct ? correct(words, runWith) : runWith(words);
     rejection = takeRejection();
     selection.rethrow();
   });

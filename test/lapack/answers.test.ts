@@ -50,6 +50,28 @@ describe.each([
     }
   });
 
+  test.each(['U', 'L'])('has the eigenvalue 2 at order 1, in a band (%s) that is wider than it', (uplo) => {
+    const kd = 2;
+    for (const form of ['', 'd', '_2stage', 'd_2stage']) {
+      const [ab, w] = [new type((kd + 1) * width).fill(99), new type(1)];
+      ab.set(gather([[0, 0]]), uplo === 'U' ? kd * width : 0);
+      expect(routine(`sbev${form}`, `hbev${form}`)(C, 'N', uplo, 1, kd, ab, kd + 1, w, null, 1)).toBe(0);
+      expect(w[0], form).toBe(2);
+    }
+  });
+
+  test.each([-4, -2, 0])('has each eigenpair by its index at order 2, when shifted by %i', (shift) => {
+    for (const index of [1, 2]) {
+      for (const name of ['stemr', 'stegr']) {
+        const [m, w, z, support] = [new Int32Array(1), new type(2), new type(2 * width), new Int32Array(2)];
+        const problem = [C, 'V', 'I', 2, type.of(2 + shift, 2 + shift), type.of(-1, 0), 0, 0, index, index];
+        const rest = name === 'stemr' ? [m, w, z, 2, 1, support, Int32Array.of(1)] : [0, m, w, z, 2, support];
+        expect(routine(name)(...problem, ...rest)).toBe(0);
+        expect([m[0], w[0], z[0] * z[width]]).toEqual(close([1, 2 * index - 1 + shift, 1.5 - index], digits));
+      }
+    }
+  });
+
   test('has the subsets by index and by value', () => {
     const [w, m] = [new type(n), new Int32Array(1)];
     routine('syevr', 'heevr')(C, 'N', 'I', 'U', n, full(), n, 0, 0, 2, 3, 0, m, w, null, 1, null);
