@@ -43,4 +43,9 @@ void libraryGemv(const char* op, const int* m, const int* n, const T* alpha, con
   gemv(op, m, n, alpha, a, lda, copy.get(), &kUnit, beta, y, incy, 1);
 }
 
+// The library's ssymv or dsymv, kept within its arrays.
+template <class Real>
+void librarySymv(const char* uplo, const int* n, const Real* alpha, const Real* a, const int* lda, const Real* x,
+                 const int* incx, const Real* beta, Real* y, const int* incy);
+
 }  // namespace eigenpack::lapack

@@ -145,13 +145,19 @@ void addStrip(vectors::In<T> strip, const T* x, T* y) {
 template <class T>
 void hemv(const char* uplo, const int* n, const T* alpha, const T* a, const int* lda, const T* x, const int* incx,
           const T* beta, T* y, const int* incy) {
-  static const auto call = replaced<void(const char*, const int*, const T*, const T*, const int*, const T*, const int*,
-                                         const T*, T*, const int*, size_t)>(kIsComplex<T> ? "zhemv_" : "dsymv_");
   const bool suits = is(uplo, 'L') && *incx == 1 && *incy == 1 && *beta == T();
   const int blocks = suits ? blockCount<T>(*n, *n / 2.0, kTriangleGrain) : 1;
   void* memory = blocks > 1 ? std::calloc(static_cast<size_t>(blocks) * *n, sizeof(T)) : nullptr;
   const std::unique_ptr<T, decltype(&std::free)> sums(static_cast<T*>(memory), std::free);
-  if (!sums) return call(uplo, n, alpha, a, lda, x, incx, beta, y, incy, 1);
+  if (!sums) {
+    if constexpr (kIsComplex<T>) {
+      static const auto call = replaced<void(const char*, const int*, const T*, const T*, const int*, const T*,
+                                             const int*, const T*, T*, const int*, size_t)>("zhemv_");
+      return call(uplo, n, alpha, a, lda, x, incx, beta, y, incy, 1);
+    } else {
+      return librarySymv(uplo, n, alpha, a, lda, x, incx, beta, y, incy);
+    }
+  }
 
   inTrapezoids(*n, blocks, [&](ptrdiff_t b, int first, int count) {
     for (ptrdiff_t j = first; j < first + count; j += kStrip) {

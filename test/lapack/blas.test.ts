@@ -4,6 +4,7 @@ import * as blas from 'eigenpack/blas';
 import * as cblas from 'eigenpack/cblas';
 import { describe, expect, test } from 'vitest';
 import { takesLayout } from '../../src/lapack/cblas-style.js';
+import { runScript } from '../support/process.js';
 import { callGuarded } from './guards.js';
 import { precisionOf, problem } from './problems.js';
 
@@ -111,6 +112,35 @@ test("C's constants and words name the options, and a row-major error names the 
   expect(() => product(112, d(1))).toThrow('dgemm: a must be of length 2');
   expect(() => product(112, d(1, 10), 1)).toThrow('dgemm: ldb must be at least 2');
   expect(() => product(121, d(1, 10))).toThrow('dgemm: transa must be one of');
+});
+
+test("?symv stays within its arrays on OpenBLAS's oldest kernels, and agrees with ?gemv", async () => {
+  const program = `
+    const blas = require('eigenpack/blas');
+    const BYTES = 2 ** 16;
+    const buffers = [0, 1, 2].map(() => new ArrayBuffer(BYTES, { maxByteLength: 2 * BYTES }));
+    let wrong = 0;
+    for (const [p, type] of [['s', Float32Array], ['d', Float64Array]]) {
+      const atPageEnd = (k, length, entry) => {
+        const array = new type(buffers[k], BYTES - length * type.BYTES_PER_ELEMENT, length);
+        array.set(array.map((_, i) => entry(i)));
+        return array;
+      };
+      for (let n = 1; n <= 12; n++) for (const uplo of 'UL') for (const inc of [1, -2]) for (const beta of [0, 3]) {
+        const length = (n - 1) * Math.abs(inc) + 1;
+        const full = type.from({ length: n * n }, (_, q) => 1 + (q % n) * Math.floor(q / n));
+        const stored = (i, j) => (uplo === 'U' ? i <= j : i >= j);
+        const a = atPageEnd(0, n * n, (q) => (stored(q % n, Math.floor(q / n)) ? full[q] : NaN));
+        const [x, y] = [atPageEnd(1, length, (i) => i - 3), atPageEnd(2, length, (i) => 5 - i)];
+        const expected = y.slice();
+        blas[p + 'gemv']('N', n, n, 2, full, n, x, inc, beta, expected, inc);
+        blas[p + 'symv'](uplo, n, 2, a, n, x, inc, beta, y, inc);
+        if (y.some((value, i) => value !== expected[i])) wrong++;
+      }
+    }
+    process.stdout.write(String(wrong));`;
+  const env = process.arch === 'x64' ? { ...process.env, OPENBLAS_CORETYPE: 'Prescott' } : process.env;
+  expect(await runScript(program, { env })).toMatchObject({ status: 0, stdout: '0' });
 });
 
 test('calls work where Node forbids making code from strings', () => {
