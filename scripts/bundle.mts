@@ -1,6 +1,6 @@
 // Bundles src into dist, since a few files load in half the time of the source's many. The entry points share their
 // chunks, and so one copy of every class. tsc writes the declarations beside them.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { build } from 'rolldown';
@@ -35,9 +35,15 @@ await build({
   },
 });
 
-// To import CommonJS, Node scans its text for exports, which for these would take longer than loading them.
+// These have over a thousand exports. One literal makes them several times faster than an assignment for each. And to
+// import CommonJS, Node scans its text for exports, which would take longer than loading them.
 for (const name of ['index', 'lapacke', 'promises']) {
-  const names = Object.keys(createRequire(import.meta.url)(resolve(`dist/lapack/${name}.js`)));
+  const file = resolve(`dist/lapack/${name}.js`);
+  const names = Object.keys(createRequire(import.meta.url)(file));
+  const [text, assignment] = [readFileSync(file, 'utf8'), /^exports\.(\w+) = (.+);\n/gm];
+  const fields = Array.from(text.matchAll(assignment), ([, key, value]) => (key === value ? key : `${key}: ${value}`));
+  if (fields.length !== names.length) throw new Error(`${file} has an export that is not a plain assignment`);
+  writeFileSync(file, `${text.replace(assignment, '')}module.exports = { ${fields.join(', ')} };\n`);
   const module = [
     "import { createRequire } from 'node:module';",
     `const all = createRequire(import.meta.url)('./${name}.js');`,

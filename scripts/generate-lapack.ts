@@ -109,14 +109,15 @@ function cblasForms(plain: Export): Export[] {
   return [plain, { ...plain, name: `${plain.name}_sub`, list: [...plain.list, dot], result: results.nothing }];
 }
 
-/** A plain function for each name loads many times faster than one that is made and named at run time. */
+/** Declared functions load faster than arrows, which V8 cannot skim. */
 function textOf({ name, description, list, result }: Export, number: number): string {
   const tags = list.filter(({ note }) => note).map((parameter) => `@param ${parameter.name} ${parameter.note}`);
   if (result.note) tags.push(`@returns ${result.note}`);
   const comment = ['/**', ...[description, '', ...tags].map((line) => ` * ${line}`), ' */'].join('\n');
   const parameters = list.map((parameter) => `${parameter.name}: ${parameter.type}`).join(', ');
-  const body = `(made[${number}] ??= make('${name}'))(args) as ${result.type}`;
-  return `${comment}\nexport const ${name}: (${parameters}) => ${result.type} = (...args) => ${body};\n`;
+  return `${comment}
+export function ${name}(${parameters}): ${result.type};
+export function ${name}(...args: unknown[]): unknown { return (made[${number}] ??= make('${name}'))(args); }\n`;
 }
 
 /** Leaves an unchanged file alone, so that nothing is rebuilt for it. */
