@@ -102,27 +102,22 @@ Outcome call(std::span<uint8_t> frame, std::vector<Address> arrays, std::optiona
       lapack::callFortran(*reinterpret_cast<lapack::Frame*>(frame.data()), addresses, selector ? &*selector : nullptr)};
 }
 
-// Asks Node-API only for what the plan needs, since each question costs as much as a small product.
+// Asks Node-API only for what the plan needs, since each question costs as much as a small product. The dearest is
+// the array's type, which src/lapack/direct.ts has checked.
 lapack::Given inspect(napi_env env, napi_value value, const lapack::ArrayPlan& plan) {
-  using enum lapack::NumberType;
   const bool needsBuffer = plan.is(plan.Trusted) || (plan.spare > 0 && !plan.is(plan.Workspace));
-  napi_typedarray_type type;
   size_t length, offset, total;
   void* data;
   napi_value buffer;
   if (plan.is(plan.Absent) || plan.run == 0 ||
-      napi_get_typedarray_info(env, value, &type, &length, &data, needsBuffer ? &buffer : nullptr, &offset) !=
+      napi_get_typedarray_info(env, value, nullptr, &length, &data, needsBuffer ? &buffer : nullptr, &offset) !=
           napi_ok) {
-    return {nullptr, 0, Other, 0, false};
+    return {nullptr, 0, 0, false};
   }
-  const auto numbers = type == napi_float64_array   ? Double
-                       : type == napi_float32_array ? Single
-                       : type == napi_int32_array   ? Integer
-                                                    : Other;
-  const size_t bytes = length * (numbers == Double ? 8 : 4);
+  const size_t bytes = length * (plan.type == lapack::NumberType::Double ? 8 : 4);
   const bool known = needsBuffer && napi_get_arraybuffer_info(env, buffer, nullptr, &total) == napi_ok;
   const size_t after = known && total > offset + bytes ? total - offset - bytes : 0;
-  return {static_cast<std::byte*>(data), bytes, numbers, after, !known};
+  return {static_cast<std::byte*>(data), bytes, after, !known};
 }
 
 constexpr size_t kPlanBytes = 2048;

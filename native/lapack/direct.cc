@@ -121,7 +121,7 @@ class DirectCall {
       require(static_cast<size_t>(array.position) + 1 < kMaxArguments, "an array's place in the list");
       if (!isPassed(array)) continue;
       const Given& user = given_[k];
-      if (user.type != array.type || user.bytes < spanBytes(array) || (array.is(Trusted) && user.shared)) return false;
+      if (user.bytes < spanBytes(array) || (array.is(Trusted) && user.shared)) return false;
       for (size_t other = 0; other < k; ++other) {
         if (!isPassed(plans_[other]) || !(array.is(Written) || plans_[other].is(Written))) continue;
         if (overlap(array, user.data, plans_[other], given_[other].data)) return false;

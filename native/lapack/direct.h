@@ -13,7 +13,7 @@ namespace eigenpack::lapack {
 
 inline constexpr size_t kMaxArrays = 20;
 
-enum class NumberType : int { Single, Double, Integer, Other };
+enum class NumberType : int { Single, Double, Integer };
 
 // One array argument: `count` runs of `run` elements, `ld` apart. Lengths count elements, of `width` numbers each.
 struct ArrayPlan {
@@ -49,11 +49,11 @@ struct Plan {
   Addresses addresses;  // kept here, since clearing a fresh list takes a tenth of a small call
 };
 
-// The caller's array. The last two fields are needed only of one that is trusted or needs spare elements.
+// The caller's array, which is of the plan's type. The last two fields are needed only of one that is trusted or needs
+// spare elements.
 struct Given {
   std::byte* data;
   size_t bytes;
-  NumberType type;
   size_t bytesAfter;  // in its buffer
   bool shared;
 };

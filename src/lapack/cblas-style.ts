@@ -38,14 +38,16 @@ function translator(signature: Signature, transposed: boolean): (given: unknown[
       if (transposed && transposition.flips.includes(name)) {
         for (const letter of letters) flipped[codeOf(letter)] = letters[letter === letters[0] ? 1 : 0];
       }
-      return { position, named: constantsOf(parameter), flipped };
+      const named = Object.entries(constantsOf(parameter));
+      return { position, first: Number(named[0][0]), named: named.map(([, letter]) => letter), flipped };
     });
   return (given) => {
     const args: unknown[] = new Array(sources.length);
     for (let k = 0; k < sources.length; k++) args[k] = given[sources[k]];
-    for (const { position, named, flipped } of options) {
+    for (let k = 0; k < options.length; k++) {
+      const { position, first, named, flipped } = options[k];
       let option = args[position];
-      if (typeof option === 'number') option = named[option] ?? option;
+      if (typeof option === 'number') option = named[option - first] ?? option;
       args[position] = flipped.length > 0 ? (flipped[codeOf(option)] ?? option) : option;
     }
     return args;

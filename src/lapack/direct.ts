@@ -6,6 +6,7 @@ import { INT32_MAX } from '../runtime/options.js';
 import { type Convention, call, isAsked, STAND_IN_LENGTH, THREADED_SIZE } from './call.js';
 import { FRAME_BYTES, Frame, findRoutine, HEADER, headerOf, type Result, SLOT } from './frame.js';
 import { type Rejection, resultOf } from './invoke.js';
+import { kindOf } from './operand.js';
 import { largestReal, MAX_BLOCK, MAX_DIMENSION } from './scalars.js';
 import type { ArrayParameter, Parameter, ScalarParameter, Signature } from './signature.js';
 import { pivotRules } from './structure.js';
@@ -40,7 +41,7 @@ export function callerOf(signature: Signature, convention: Convention): Caller {
     entry = { frame, enter: directEntry.now(frame.bytes) };
   }
   const { frame, enter } = entry;
-  const scope = { signature, general, frame, enter, resultOf, fromNative, pivotRules, spareOf };
+  const scope = { signature, general, frame, enter, resultOf, fromNative, pivotRules, spareOf, kindOf };
   try {
     return new Function(...Object.keys(scope), source)(...Object.values(scope));
   } catch (error) {
@@ -169,6 +170,10 @@ function planArray(signature: Signature, parameter: ArrayParameter, offset: numb
 
 type Write = (fields: Fields) => string;
 
+/** The addon trusts this check of every array whose `run` is not 0. Node-API takes far longer to tell a type. */
+const checkType = ({ position, arrayType }: ArrayParameter): string =>
+  `if (kindOf.call(a${position}) !== '${arrayType.name}') ${DECLINE}`;
+
 function planOperand({ names }: Signature, parameter: ArrayParameter, convention: Convention, write: Write): string {
   const { position, shape, matrix, step, room, intent, type, width, given, factor, packed, rectangular } = parameter;
   if (convention.rowMajor && (packed || rectangular)) return DECLINE;
@@ -188,6 +193,7 @@ function planOperand({ names }: Signature, parameter: ArrayParameter, convention
   const diagonal = (j: number): string => `(v${names.length - 1} = ${j}, ${factor?.source} - 1 + ${j - 1} * ld)`;
   return `const rows = ${shape[0].source}, cols = ${shape[1]?.source ?? 1};
     const ld = ${matrix ? `v${position + 1}` : step ? `Math.abs(${step.source})` : 'rows'};
+    ${checkType(parameter)}
     if (rows < 1 || cols < 1 || ld < ${step ? 0 : run}) ${DECLINE}
     if ((${count} - 1) * ld + ${run} > ${packed || rectangular ? INT32_MAX / 2 : INT32_MAX}) ${DECLINE}
     ${room ? `if (${room[0].source} > rows || ${room[1]?.source ?? 1} > cols) ${DECLINE}` : ''}
@@ -230,6 +236,7 @@ function planWorkspace(
   return `if (${[...empty, seeded?.source ?? false].join(' || ')}) ${DECLINE}
     const passed = ${workspaces ? passed : named ? tail : 0};
     if (passed > ${INT32_MAX} || ${workspaces || named ? 'passed < 1' : false}) ${DECLINE}
+    if (passed !== 0) { ${checkType(parameter)} }
     ${matrix && workspaces ? `if (${next} < ${shape[0].source}) ${DECLINE}` : ''}
     ${matrix ? `${next} = Math.max(1, ${(room ?? shape)[0].source});` : ''}
     ${length ? `${next} = Math.max(${next}, ${length.least?.source ?? 0});` : ''}

@@ -23,7 +23,7 @@ function accessor<T>(prototype: object, key: PropertyKey): () => T {
 }
 
 const typedArray: object = Object.getPrototypeOf(Int32Array.prototype);
-const kindOf = accessor<string | undefined>(typedArray, Symbol.toStringTag);
+export const kindOf = accessor<string | undefined>(typedArray, Symbol.toStringTag);
 const bufferOf = accessor<ArrayBuffer>(typedArray, 'buffer');
 const offsetOf = accessor<number>(typedArray, 'byteOffset');
 const lengthOf = accessor<number>(typedArray, 'length');

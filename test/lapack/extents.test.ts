@@ -87,6 +87,19 @@ describe.each(byPrecision)('precision %s', (_, names) => {
     expect(missed).toEqual([]);
   });
 
+  test('refuses each array when it is of another type, however long', () => {
+    const missed = [];
+    for (const name of names) {
+      const { signature, args } = problem(name, 4, { sizes: [3, 4] });
+      for (const { position, label } of signature.arrays) {
+        if (!args[position]?.length) continue;
+        const error = errorOf(() => routines[name](...args.with(position, new Uint8Array(args[position].byteLength))));
+        if (error?.code !== 'ERR_INVALID_ARGUMENT' || !error.message.startsWith(`${label} must`)) missed.push(label);
+      }
+    }
+    expect(missed).toEqual([]);
+  });
+
   test('refuses an infinity in each array that steers the computation', () => {
     const missed = [];
     for (const name of names) {
