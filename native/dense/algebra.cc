@@ -1,11 +1,67 @@
 #include "dense/algebra.h"
 
-#include "dense/matrices.h"
+#include <numeric>
+
+#include "dense/grading.h"
 #include "dense/normalize.h"
 #include "lapack/orthogonal.h"
 #include "lapack/split_blas.h"
 
 namespace eigenpack::dense {
+namespace {
+
+template <class T>
+std::vector<double> largestInLines(DenseView<T> A, bool rows) {
+  std::vector<double> sizes(rows ? A.rows : A.cols);
+  A.forEach([&](int i, int j, T entry) { sizes[rows ? i : j] = std::max(sizes[rows ? i : j], magnitude(entry)); });
+  return sizes;
+}
+
+template <class T>
+bool isGraded(DenseView<T> A) {
+  const double floor = largestMagnitude(A.entries()) / kGradedSpread;
+  const auto isSmall = [floor](double size) { return size > 0 && size < floor; };
+  return std::ranges::any_of(largestInLines(A, true), isSmall) ||
+         std::ranges::any_of(largestInLines(A, false), isSmall);
+}
+
+// With the rows sorted by size, a pivoted QR factorization has small errors in each row and column, and leaves the
+// grading in the rows of R. Jacobi's method then finds even its least values (Drmač and Veselić, 2008).
+template <class T>
+void gradedSvd(DenseView<T> A, std::span<double> values, DenseView<T> U, DenseView<T> V) {
+  const int m = A.rows, n = A.cols;
+  if (m < n) {
+    const OwnedMatrix<T> adjoint(n, m);
+    A.forEach([&](int i, int j, T entry) { adjoint(j, i) = conjugate(entry); });
+    return gradedSvd<T>(adjoint, values, V, U);
+  }
+  require(!isWanted(U) || (U.rows == m && U.cols == n), "U is m×k");
+  const int exponent = scaleIntoRange(A.entries());
+  const std::vector<double> sizes = largestInLines(A, true);
+  std::vector<int> rows(m), cols(n);
+  std::iota(rows.begin(), rows.end(), 0);
+  std::iota(cols.begin(), cols.end(), 0);
+  std::ranges::stable_sort(rows, std::greater(), [&](int i) { return sizes[i]; });
+  permuteInPlace(A, rows, cols);
+  const int k = isWanted(U) || isWanted(V) ? n : 0;
+  const OwnedMatrix<T> Q(U.rows, U.cols), R(n, n), L(n, n), left(k, k);
+  qr<T>(A, Q, R, cols);
+  R.forEach([&](int i, int j, T entry) { L(j, i) = conjugate(entry); });
+  if (!jacobiSvd<T>(L, values, left) || !allFinite(L.entries()) || !std::ranges::is_sorted(values, std::greater())) {
+    lapack::svd<T>(R, values, left, V);
+  } else if (isWanted(V)) {
+    // This completes the basis where values are zero, and leaves the other columns as they are, but for their signs.
+    require(V.rows == n && V.cols == n, "V is n×k");
+    qr<T>(L, V, R);
+    V.forEach([&](int i, int j, T entry) { V(i, j) = std::real(R(j, j)) < 0 ? -entry : entry; });
+  }
+  scaleByPowerOfTwo(values, exponent);
+  if (isWanted(U)) setBlock(U, 0, 0, product('N', Q, left));
+  unpermuteRows(U, rows);
+  unpermuteRows(V, cols);
+}
+
+}  // namespace
 
 template <class T>
 void multiply(DenseView<const T> A, bool adjointA, DenseView<const T> B, bool adjointB, DenseView<T> C) {
@@ -22,7 +78,7 @@ template <class T>
 void svd(DenseView<T> A, std::span<double> values, DenseView<T> U, DenseView<T> V) {
   requireFinite(A.entries());
   const SplitBlas threads;
-  lapack::svd(A, values, U, V);
+  isGraded(A) ? gradedSvd(A, values, U, V) : lapack::svd(A, values, U, V);
   if (!isWanted(U) || !isWanted(V)) return;
   for (int j = 0; j < V.cols; ++j) {
     const T phase = normalizePhase(V.column(j));

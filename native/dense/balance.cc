@@ -134,10 +134,11 @@ double spreadOf(std::span<const double> x) {
 
 }  // namespace
 
-double roundFactors(std::span<const double> logs, std::span<double> factors) {
+double roundFactors(std::span<const double> logs, std::span<int> exponents, int limit) {
   const double spread = spreadOf(logs), centre = std::ranges::min(logs) + spread / 2;
   for (size_t i = 0; i < logs.size(); ++i) {
-    factors[i] = std::exp2(std::clamp(std::round((logs[i] - centre) / std::numbers::ln2), -300.0, 300.0));
+    exponents[i] =
+        static_cast<int>(std::clamp<double>(std::round((logs[i] - centre) / std::numbers::ln2), -limit, limit));
   }
   return std::exp(spread);
 }

@@ -3,6 +3,7 @@
 // 2ⁿ, and with them values that have no correct digit.
 #pragma once
 
+#include <bit>
 #include <optional>
 #include <vector>
 
@@ -13,31 +14,67 @@ namespace eigenpack::dense {
 // Scaling by a matrix of no larger condition number is not worth its while.
 inline constexpr double kHarmlessSpread = 8;
 
-// The problem has become diag(rows) (A, B) diag(cols), with powers of two.
+// With exponents up to this, no entry of a matrix in the safe range overflows, and no component of a vector.
+inline constexpr int kSafeExponent = 300;
+
+// The problem has become diag(2^rows) (A, B) diag(2^cols).
 struct Scaling {
-  std::vector<double> rows, cols;
+  std::vector<int> rows, cols;
+
+  // Whether the factors go beyond kSafeExponent, as those that symmetrize a long convective chain do.
+  bool isWide() const {
+    const auto wide = [](int exponent) { return std::abs(exponent) > kSafeExponent; };
+    return std::ranges::any_of(rows, wide) || std::ranges::any_of(cols, wide);
+  }
+
+  // 2^exponent x. Most exponents need no call to ldexp.
+  template <class T>
+  static T scaled(T x, int exponent) {
+    if (std::abs(exponent) > 1022) return timesPowerOfTwo(x, exponent);
+    return x * std::bit_cast<double>(static_cast<uint64_t>(1023 + exponent) << 52);
+  }
 
   template <class T>
   void apply(DenseView<T> M) const {
-    for (int j = 0; j < M.cols; ++j) {
-      for (int i = 0; i < M.rows; ++i) M(i, j) *= rows[i] * cols[j];
-    }
+    M.forEach([&](int i, int j, T entry) { M(i, j) = scaled(entry, rows[i] + cols[j]); });
   }
 
-  // Turns left and right vectors of the scaled problem into those of the original.
+  // The same for a block triangular matrix. An entry between blocks that would overflow is cut down, which changes no
+  // value. The vectors are checked afterwards.
   template <class T>
-  void undo(DenseView<T> left, DenseView<T> right) const {
-    for (const auto& [factors, X] : {std::pair{&rows, left}, {&cols, right}}) {
-      for (int j = 0; j < X.cols; ++j) {
-        for (int i = 0; i < X.rows; ++i) X(i, j) *= (*factors)[i];
+  void applyWithinRange(DenseView<T> M) const {
+    apply(M);
+    if (!isWide()) return;
+    for (T& entry : M.entries()) entry = magnitude(entry) <= 0x1p600 ? entry : 0x1p600;
+  }
+
+  // Turns left and right vectors of the scaled problem into those of the original. Given their values, it may change
+  // their lengths to keep them in range.
+  template <class T>
+  void undo(DenseView<T> left, DenseView<T> right, std::span<const Complex> values = {}) const {
+    const bool rescale = !values.empty() && isWide();
+    for (const auto& [exponents, X] : {std::pair{&rows, left}, {&cols, right}}) {
+      for (int j = 0, width; j < X.cols && X.rows > 0; j += width) {
+        width = rescale && !kIsComplex<T> && values[j].imag() > 0 ? 2 : 1;
+        const DenseView<T> x{&X(0, j), X.rows, width};
+        std::optional<int> top;
+        for (size_t p = 0; rescale && p < x.size(); ++p) {
+          if (x.data[p] == 0.0 || !isFinite(x.data[p])) continue;
+          top = std::max(top.value_or(INT_MIN), std::ilogb(magnitude(x.data[p])) + (*exponents)[p % x.rows]);
+        }
+        for (int k = 0; k < width; ++k) {
+          for (int i = 0; i < x.rows; ++i) x(i, k) = scaled(x(i, k), (*exponents)[i] - top.value_or(0));
+        }
       }
     }
   }
 };
 
-// Rounds the logarithms of factors to powers of two, centred on 1 and few enough that no entry overflows. Returns the
-// spread of the factors.
-double roundFactors(std::span<const double> logs, std::span<double> factors);
+// Rounds the logarithms of factors to exponents of two, centred on 0 and at most `limit`. Returns the factors' spread.
+double roundFactors(std::span<const double> logs, std::span<int> exponents, int limit);
+
+// No scaling at all, one that keeps the factors of a Schur form in range, or any that the problem calls for.
+enum ExponentLimit { kUnscaled = 0, kForFactors = kSafeExponent, kUnlimited = 1 << 28 };
 
 // Whether most entries of each row and of each column are near the largest in size. Such a matrix is irreducible, and
 // neither badly scaled nor graded.

@@ -3,6 +3,8 @@
 // judged by the condition numbers that it leads to.
 #include "dense/balanced_schur.h"
 
+#include <numbers>
+
 #include "dense/eigensystem.h"
 #include "dense/eigenvectors.h"
 #include "dense/grading.h"
@@ -15,11 +17,17 @@ namespace {
 template <class T>
 class Candidate {
  public:
-  Candidate(DenseView<T> A, std::vector<double> logs)
-      : form(A), Z(A.rows, A.rows), values(A.rows), scaling{logs, logs}, n_(A.rows), left_(n_, n_), right_(n_, n_) {
-    roundFactors(logs, scaling.cols);
-    for (int k = 0; k < n_; ++k) scaling.rows[k] = 1 / scaling.cols[k];
-    scaling.apply(form);
+  Candidate(DenseView<T> A, std::vector<double> logs, int limit)
+      : form(A),
+        Z(A.rows, A.rows),
+        values(A.rows),
+        scaling{std::vector<int>(A.rows), std::vector<int>(A.rows)},
+        n_(A.rows),
+        left_(n_, n_),
+        right_(n_, n_) {
+    roundFactors(logs, scaling.cols, limit);
+    for (int k = 0; k < n_; ++k) scaling.rows[k] = -scaling.cols[k];
+    scaling.applyWithinRange(form);
     const OwnedMatrix<T> balanced(form.view());
     gradedSchur<T>(form, Z, values);
 
@@ -71,7 +79,7 @@ class Candidate {
       // Components below ε are noise, and cannot call for more than that.
       for (int i = 0; i < n_; ++i) squares[i] = std::clamp(std::sqrt(inRight[i] / inLeft[i]), 0x1p-104, 0x1p104);
     }
-    for (int i = 0; i < n_; ++i) logs[i] = std::log(scaling.cols[i]) + std::log(squares[i]) / 2;
+    for (int i = 0; i < n_; ++i) logs[i] = scaling.cols[i] * std::numbers::ln2 + std::log(squares[i]) / 2;
     return change < -std::log(10) && allFinite(std::span(logs)) ? logs : std::vector<double>();
   }
 
@@ -107,26 +115,24 @@ class Candidate {
 // Whether the scaling leaves the largest entry beside the diagonal about as large as it is.
 template <class T>
 bool looksBalanced(DenseView<T> A, std::span<const double> logs) {
-  std::vector<double> factors(A.rows);
-  roundFactors(logs, factors);
   double before = 0, after = 0;
   A.forEach([&](int i, int j, T entry) {
-    if (i == j) return;
+    if (i == j || entry == 0.0) return;
     before = std::max(before, magnitude(entry));
-    after = std::max(after, magnitude(entry) * (factors[j] / factors[i]));
+    after = std::max(after, magnitude(entry) * std::exp(logs[j] - logs[i]));
   });
   return before < kHarmlessSpread * after;
 }
 
 // Tries the matrix as it is if that looks promising, then its least norm, then what the vectors found so far suggest.
 template <class T>
-Candidate<T> bestCandidate(DenseView<T> A, std::span<const double> leastNorm) {
+Candidate<T> bestCandidate(DenseView<T> A, std::span<const double> leastNorm, int limit) {
   const bool asItIs = looksBalanced(A, leastNorm);
   const std::vector<double> logs(leastNorm.begin(), leastNorm.end());
-  Candidate<T> best(A, asItIs ? std::vector<double>(A.rows) : logs);
+  Candidate<T> best(A, asItIs ? std::vector<double>(A.rows) : logs, limit);
   const auto improvedBy = [&](std::vector<double> other) {
     if (other.empty()) return false;
-    Candidate<T> next(A, std::move(other));
+    Candidate<T> next(A, std::move(other), limit);
     return next.meanLog < best.meanLog && (best = std::move(next), true);
   };
   if (asItIs && !best.isGood()) improvedBy(logs);
@@ -142,7 +148,8 @@ bool isHarmless(std::span<const double> logs) {
 }  // namespace
 
 template <class T>
-BalancedSchur<T>::BalancedSchur(DenseView<T> A, bool permute, bool scale) : A_(A) {
+BalancedSchur<T>::BalancedSchur(DenseView<T> A, bool permute, ExponentLimit limit) : A_(A), limit_(limit) {
+  const bool scale = limit != kUnscaled;
   const int n = A.rows;
   if (!(permute || scale) || isEven(A)) return;
   const OwnedMatrix<char> occupied(n, n);
@@ -167,7 +174,7 @@ void BalancedSchur<T>::reduce(DenseView<T> Z, std::span<Complex> values) {
   if (blocks_.size() <= 1 && !scaled_) return gradedSchur(A_, Z, values);
   const int n = A_.rows;
   setIdentity(Z);
-  scaling_ = {std::vector(n, 1.0), std::vector(n, 1.0)};
+  scaling_ = {std::vector<int>(n), std::vector<int>(n)};
   std::vector<std::pair<OwnedMatrix<T>, OwnedMatrix<T>>> forms;
   for (const Range block : blocks_) {
     const int first = block.begin, m = block.size();
@@ -179,15 +186,15 @@ void BalancedSchur<T>::reduce(DenseView<T> Z, std::span<Complex> values) {
       gradedSchur(form, U, values.subspan(first, m));
       forms.emplace_back(std::move(form), std::move(U));
     } else {
-      Candidate<T> best = bestCandidate(form, logs);
+      Candidate<T> best = bestCandidate(form, logs, limit_);
       std::ranges::copy(best.values, values.begin() + first);
       std::ranges::copy(best.scaling.rows, scaling_.rows.begin() + first);
       std::ranges::copy(best.scaling.cols, scaling_.cols.begin() + first);
       forms.emplace_back(std::move(best.form), std::move(best.Z));
     }
   }
-  scaled_ = std::ranges::any_of(scaling_.cols, [](double factor) { return factor != 1; });
-  if (scaled_) scaling_.apply(A_);
+  scaled_ = std::ranges::any_of(scaling_.cols, [](int exponent) { return exponent != 0; });
+  if (scaled_) scaling_.applyWithinRange(A_);
   auto next = forms.begin();
   for (const Range block : blocks_) {
     if (block.size() == 1) continue;
@@ -202,8 +209,8 @@ void BalancedSchur<T>::reduce(DenseView<T> Z, std::span<Complex> values) {
 }
 
 template <class T>
-void BalancedSchur<T>::undo(DenseView<T> left, DenseView<T> right) const {
-  if (scaled_) scaling_.undo(left, right);
+void BalancedSchur<T>::undo(DenseView<T> left, DenseView<T> right, std::span<const Complex> values) const {
+  if (scaled_) scaling_.undo(left, right, values);
   for (const DenseView<T> X : {left, right}) unpermuteRows(X, order_);
 }
 

@@ -54,12 +54,27 @@ Range Bisection::indicesOf(Subset subset) const {
 }
 
 std::vector<double> Tridiagonal::values(Range indices) const {
-  // The QL algorithm is the quicker for many values, but its errors are ε times the largest.
-  if (graded_ || indices.size() <= std::max(kLanes, n_ / 8)) return Bisection::values(indices);
+  if (indices.size() <= std::max(kLanes, n_ / 8)) return Bisection::values(indices);
   requireRange(indices, n_);
   std::vector<double> d = d_, e(e_.begin() + 1, e_.end());
   tridiagonalEig(d, e, {});
+  // The QL algorithm's errors can be ε times the largest value. In a graded matrix, two counts check each to 13 digits.
+  std::vector<Range> doubtful;
+  for (int first = indices.begin; graded_ && first < indices.end; first += kLanes) {
+    checkpoint();
+    const Range group{first, std::min(first + kLanes, indices.end)};
+    bool sure = true;
+    for (const int side : {-1, 1}) {
+      double x[kLanes] = {}, counts[kLanes];
+      for (int k = 0; k < group.size(); ++k) x[k] = d[first + k] + side * 512 * kEpsilon * std::abs(d[first + k]);
+      countBelow(x, DBL_MIN, counts);
+      for (int k = 0; k < group.size(); ++k) sure = sure && (counts[k] > first + k) == (side > 0);
+    }
+    if (!sure) doubtful.push_back(group);
+  }
   scaleByPowerOfTwo(std::span(d), ownExponent_);
+  for (const Range group : doubtful) std::ranges::copy(Bisection::values(group), d.begin() + group.begin);
+  std::sort(d.begin() + indices.begin, d.begin() + indices.end);
   return {d.begin() + indices.begin, d.begin() + indices.end};
 }
 

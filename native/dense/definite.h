@@ -10,12 +10,12 @@ namespace eigenpack::dense {
 // The congruence that brings the diagonal of B near 1. It removes the units from the pencil.
 template <class Diagonal>
 Scaling unitDiagonal(int n, const Diagonal& diagonal) {
-  std::vector<double> factors(n, 1.0);
+  std::vector<int> exponents(n);
   for (int i = 0; i < n; ++i) {
     const double entry = std::real(diagonal(i));
-    if (entry > 0) factors[i] = std::ldexp(1, -(std::max(std::ilogb(entry), -1000) >> 1));
+    if (entry > 0) exponents[i] = -(std::ilogb(entry) >> 1);
   }
-  return {factors, factors};
+  return {exponents, exponents};
 }
 
 // Whether a Cholesky factor's diagonal entry is more than what rounding makes of a zero, for a B with a unit diagonal.

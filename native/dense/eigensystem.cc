@@ -42,7 +42,7 @@ Eigensystem<T> solveRung(const PencilBalance<T>& balance, int rung, int n, Wante
     formEigenvectors(pencil, system.quotients());
     if (completion) completion->discardFalseValues(system);
     if (!wanted.left) system.left = {};
-    balance.undo(rung, system.left, system.right);
+    balance.undo(rung, system.left, system.right, system.alpha);
     return system;
   }
 }
@@ -96,7 +96,7 @@ int deficiencyOf(const Eigensystem<T>& system) {
 template <class T>
 Eigensystem<T> solveStandard(DenseView<const T> A, Wanted wanted, Balancing balancing) {
   const OwnedMatrix<T> form(A);
-  BalancedSchur<T> balance(form, balancing.permute, balancing.scale);
+  BalancedSchur<T> balance(form, balancing.permute, balancing.scale ? kUnlimited : kUnscaled);
   Eigensystem<T> system(A.rows, {wanted.left, wanted.right || balance.isScaled()});
 
   const DenseView<T> Z = isWanted(system.right) ? system.right : system.left;
@@ -105,14 +105,14 @@ Eigensystem<T> solveStandard(DenseView<const T> A, Wanted wanted, Balancing bala
   checkpoint();
   if (wanted.left && Z.data != system.left.data) setBlock(system.left, 0, 0, Z);
   formEigenvectors<T>({form, {}, system.left, system.right}, {system.alpha, {}});
-  balance.undo(system.left, system.right);
+  balance.undo(system.left, system.right, system.alpha);
   return system;
 }
 
 template <class T>
 Eigensystem<T> solvePencil(Problem<T> problem, Wanted wanted, Balancing balancing) {
   const int n = problem.A.rows;
-  const PencilBalance<T> balance(problem.A, problem.B, balancing.permute, balancing.scale);
+  const PencilBalance<T> balance(problem.A, problem.B, balancing.permute, balancing.scale ? kUnlimited : kUnscaled);
   Eigensystem<T> system = solveRung(balance, 0, n, wanted);
   for (int rung = 1, last = 0; rung < balance.rungs(); ++rung) {
     Eigensystem<T> higher = solveRung(balance, rung, n, wanted);

@@ -103,7 +103,7 @@ struct PreparedBands {
       scaling = unitDiagonal(n, [&](int i) { return b.both(0, i); });
       for (const Triangles<T>* M : {&a, &b}) {
         M->forEach([&](int i, int j, T& lower, T& upper) {
-          for (T* entry : {&lower, &upper}) *entry *= scaling.rows[i] * scaling.cols[j];
+          for (T* entry : {&lower, &upper}) *entry = Scaling::scaled(*entry, scaling.rows[i] + scaling.cols[j]);
         });
       }
       if (!allFinite(b.both.entries())) throw notDefinite();

@@ -68,17 +68,34 @@ void readValues(Form<T> form) {
 
 template <class T>
 SchurOutcome standardForm(Form<T> form, bool scale) {
-  BalancedSchur<T> balance(form.S, true, scale);
+  BalancedSchur<T> balance(form.S, true, scale ? kForFactors : kUnscaled);
   balance.reduce(form.Z, form.values);
   balance.undo({}, form.Z);
   return {false, balance.isScaled(), form.S.rows};
+}
+
+// A diagonal B divides out exactly, and the standard method then finds values of all sizes in one form.
+template <class T>
+bool dividesOut(Form<T> form) {
+  bool possible = true;
+  form.T.forEach([&](int i, int j, T b) {
+    possible = possible && (b != 0.0) == (i == j) && magnitude(form.S(i, j)) <= 0x1p400 * magnitude(form.T(i, i));
+  });
+  if (!possible) return false;
+  form.S.forEach([&](int i, int j, T a) { form.S(i, j) = a / form.T(i, i); });
+  standardForm<T>({form.S, {}, {}, form.Z, form.alpha, {}, {}}, true);
+  form.Z.forEach([&](int i, int j, T z) { form.Q(i, j) = form.T(i, i) * z; });
+  setIdentity(form.T);
+  std::ranges::fill(form.beta, 1);
+  return true;
 }
 
 template <class T>
 SchurOutcome pencilForm(Form<T> form, bool scale) {
   const int n = form.S.rows;
   const OwnedMatrix<T> A(form.S), B(form.T);
-  const PencilBalance<T> balance(A, B, true, scale);
+  const PencilBalance<T> balance(A, B, true, scale ? kForFactors : kUnscaled);
+  if (balance.rungs() > 1 && dividesOut(form)) return {false, true, n};
   const int rung = balance.mainRung();
   balance.apply(rung, form.pencil());
   const bool singular = pencilSchur(form.pencil(), form.quotients(), balance.active(), true) != Regularity::kRegular;

@@ -34,7 +34,7 @@ void removeSingletons(Lines& lines, Lines& crossings, bool fromLast, const Occup
 // The factors that make max(|A|, exp(t)|B|) doubly stochastic on each of its irreducible blocks, after Lemonnier and
 // Van Dooren (2006), and that make the entries between blocks no larger than those within them. None if they are
 // harmless.
-std::optional<Scaling> equilibrate(const LogPencil& pencil, double t, Range active, int n) {
+std::optional<Scaling> equilibrate(const LogPencil& pencil, double t, Range active, int n, int limit) {
   const int m = active.size();
   const Matching matching(pencil, t);
   const OwnedMatrix<char> occupied(m, m);
@@ -78,21 +78,21 @@ std::optional<Scaling> equilibrate(const LogPencil& pencil, double t, Range acti
 
   std::vector<double> rowLogs(m), colLogs(m);
   for (int k = 0; k < m; ++k) rowLogs[rowAt(k)] = rows[k], colLogs[blocks.order[k]] = cols[k];
-  Scaling scaling{std::vector(n, 1.0), std::vector(n, 1.0)};
-  const double spread = roundFactors(rowLogs, std::span(scaling.rows).subspan(active.begin)) *
-                        roundFactors(colLogs, std::span(scaling.cols).subspan(active.begin));
+  Scaling scaling{std::vector<int>(n), std::vector<int>(n)};
+  const double spread = roundFactors(rowLogs, std::span(scaling.rows).subspan(active.begin), limit) *
+                        roundFactors(colLogs, std::span(scaling.cols).subspan(active.begin), limit);
   return spread > kHarmlessSpread * kHarmlessSpread ? std::optional(std::move(scaling)) : std::nullopt;
 }
 
 }  // namespace
 
 template <class T>
-PencilBalance<T>::PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, bool scale)
+PencilBalance<T>::PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, ExponentLimit limit)
     : A_(A), B_(B), active_{0, A.rows}, scalings_(1) {
   if (isEven(A) && isEven(B)) return;
   if (permute) isolate();
   const int m = active_.size();
-  if (!scale || m < 2) return;
+  if (limit == kUnscaled || m < 2) return;
   const auto logsOf = [&](DenseView<const T> M) {
     OwnedMatrix<double> logs(m, m);
     const auto origin = [&](const std::vector<int>& order, int k) {
@@ -111,7 +111,7 @@ PencilBalance<T>::PencilBalance(DenseView<const T> A, DenseView<const T> B, bool
     roots_.push_back({std::isfinite(ratio) ? ratio : 0, 0});
   }
   scalings_.clear();
-  for (const RootCluster cluster : roots_) scalings_.push_back(equilibrate(logs, cluster.t, active_, A.rows));
+  for (const RootCluster cluster : roots_) scalings_.push_back(equilibrate(logs, cluster.t, active_, A.rows, limit));
 }
 
 template <class T>
@@ -149,22 +149,24 @@ void PencilBalance<T>::apply(int rung, Pencil<T> pencil) const {
   for (const auto& [from, to] : {std::pair{A_, pencil.A}, {B_, pencil.B}}) {
     std::ranges::copy(from.entries(), to.data);
     permuteInPlace(to, rows_, cols_);
-    if (scalings_[rung]) scalings_[rung]->apply(to);
+    if (scalings_[rung]) scalings_[rung]->applyWithinRange(to);
   }
   setIdentity(pencil.Q);
   setIdentity(pencil.Z);
 }
 
 template <class T>
-void PencilBalance<T>::undo(int rung, DenseView<T> left, DenseView<T> right) const {
-  if (scalings_[rung]) scalings_[rung]->undo(left, right);
+void PencilBalance<T>::undo(int rung, DenseView<T> left, DenseView<T> right, std::span<const Complex> values) const {
+  if (scalings_[rung]) scalings_[rung]->undo(left, right, values);
   unpermuteRows(left, rows_);
   unpermuteRows(right, cols_);
 }
 
 template <class T>
 void PencilBalance<T>::undoFactors(int rung, Pencil<T> pencil) const {
-  if (scalings_[rung]) pencil.Q.forEach([&](int i, int j, T) { pencil.Q(i, j) /= scalings_[rung]->rows[i]; });
+  if (scalings_[rung])
+    pencil.Q.forEach(
+        [&](int i, int j, T) { pencil.Q(i, j) = Scaling::scaled(pencil.Q(i, j), -scalings_[rung]->rows[i]); });
   unpermuteRows(pencil.Q, rows_);
   undo(rung, {}, pencil.Z);
 }

@@ -18,7 +18,7 @@ namespace eigenpack::dense {
 template <class T>
 class PencilBalance {
  public:
-  PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, bool scale);
+  PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, ExponentLimit limit);
 
   // The balanced pencil is triangular outside this range.
   Range active() const { return active_; }
@@ -27,8 +27,8 @@ class PencilBalance {
 
   // Fills the pencil with the balanced matrices of a rung, and Q and Z with the identity.
   void apply(int rung, Pencil<T> pencil) const;
-  // Turns their left and right vectors into those of the original.
-  void undo(int rung, DenseView<T> left, DenseView<T> right) const;
+  // Turns their left and right vectors into those of the original, as Scaling::undo does.
+  void undo(int rung, DenseView<T> left, DenseView<T> right, std::span<const Complex> values = {}) const;
   // Turns the factor Q of their Schur form into one for the original, which is no longer unitary. Z is undone as above.
   void undoFactors(int rung, Pencil<T> pencil) const;
 

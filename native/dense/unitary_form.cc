@@ -299,7 +299,7 @@ int unitaryForm(Form<T> scaled, Form<T> form, int movable) {
     };
     improves(scaled);
     for (const Pivots pivots : {Pivots::kVectors, Pivots::kImages, Pivots::kModerate}) {
-      if (kept >= movable || pivots == (form.isPencil() ? Pivots::kModerate : Pivots::kImages)) continue;
+      if (kept >= movable || (pivots == Pivots::kImages && !form.isPencil())) continue;
       FormCopy<T> sorted(scaled);
       inSafeRange<T>(sorted, [&](int exponentOfS, int exponentOfT) {
         scaleByPowerOfTwo(sorted.isPencil() ? sorted.alpha : sorted.values, -exponentOfS);

@@ -182,8 +182,8 @@ bool repairVectors(Problem<T> problem, Eigensystem<T>& system) {
       }
     };
     std::vector<int> failed = failures(problem, system, side);
-    // A Schur form costs as much as about 30 eliminations, and below 10⁹ operations neither is noticed.
-    if (!failed.empty() && failed.size() <= std::max(30.0, 1e9 / std::pow(system.order(), 3))) {
+    // A Schur form costs as much as about 30 eliminations, and below 10⁸ operations neither is noticed.
+    if (!failed.empty() && failed.size() <= std::max(30.0, 1e8 / std::pow(system.order(), 3))) {
       replace(failed, [&](Complex alpha, double beta) { refine(problem, alpha, beta, side, x); });
       failed = failures(problem, system, side);
     }

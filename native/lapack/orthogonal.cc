@@ -21,6 +21,10 @@ void dgesvd_(Char jobu, Char jobvt, Int m, Int n, double* a, Int lda, double* s,
              Int ldvt, double* work, Int lwork, int& info, Length, Length);
 void zgesvd_(Char jobu, Char jobvt, Int m, Int n, Complex* a, Int lda, double* s, Complex* u, Int ldu, Complex* vt,
              Int ldvt, Complex* work, Int lwork, double* rwork, int& info, Length, Length);
+void dgesvj_(Char joba, Char jobu, Char jobv, Int m, Int n, double* a, Int lda, double* sva, Int mv, double* v, Int ldv,
+             double* work, Int lwork, int& info, Length, Length, Length);
+void zgesvj_(Char joba, Char jobu, Char jobv, Int m, Int n, Complex* a, Int lda, double* sva, Int mv, Complex* v,
+             Int ldv, Complex* cwork, Int lwork, double* rwork, Int lrwork, int& info, Length, Length, Length);
 void dgesdd_(Char jobz, Int m, Int n, double* a, Int lda, double* s, double* u, Int ldu, double* vt, Int ldvt,
              double* work, Int lwork, int* iwork, int& info, Length);
 void zgesdd_(Char jobz, Int m, Int n, Complex* a, Int lda, double* s, Complex* u, Int ldu, Complex* vt, Int ldvt,
@@ -121,7 +125,25 @@ void svd(DenseView<T> A, std::span<double> values, DenseView<T> U, DenseView<T> 
   }
 }
 
+template <class T>
+bool jacobiSvd(DenseView<T> L, std::span<double> values, DenseView<T> V) {
+  const int n = orderOf(L, V), length = narrow(2.0 * n + 6);
+  require(std::ssize(values) == n, "one value a column");
+  const char jobu = isWanted(V) ? 'U' : 'N', jobv = updateJob(V);
+  Buffer<double> work(length);
+  int info = 0;
+  if constexpr (kIsComplex<T>) {
+    zgesvj_('L', jobu, jobv, n, n, L.data, ld(L), values.data(), 0, V.data, ld(V), Buffer<T>(length).data(), length,
+            work.data(), length, info, 1, 1, 1);
+  } else {
+    dgesvj_('L', jobu, jobv, n, n, L.data, ld(L), values.data(), 0, V.data, ld(V), work.data(), length, info, 1, 1, 1);
+  }
+  for (double& value : values) value *= work[0];
+  return info == 0;
+}
+
 #define INSTANTIATE(T)                                                        \
+  template bool jacobiSvd(DenseView<T>, std::span<double>, DenseView<T>);     \
   template void qr(DenseView<T>, DenseView<T>, DenseView<T>, std::span<int>); \
   template void svd(DenseView<T>, std::span<double>, DenseView<T>, DenseView<T>);
 INSTANTIATE(double)

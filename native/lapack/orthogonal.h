@@ -16,4 +16,10 @@ void qr(DenseView<T> A, DenseView<T> Q, DenseView<T> R, std::span<int> pivots = 
 template <class T>
 void svd(DenseView<T> A, std::span<double> values, DenseView<T> U, DenseView<T> V);
 
+// The same for a square lower triangular L, by one-sided Jacobi rotations, which find each value to an accuracy that
+// the scale of the columns does not affect. L ← U if V is wanted, but the columns of values that underflow are not set.
+// Returns false if it fails.
+template <class T>
+bool jacobiSvd(DenseView<T> L, std::span<double> values, DenseView<T> V);
+
 }  // namespace eigenpack::lapack

@@ -1,7 +1,7 @@
 // Answers do not depend on units, penalties or the order of the unknowns.
-import { BandMatrix, condeig, eig, eigh, eighTridiagonal, eigvals, Matrix, qz, schur } from 'eigenpack';
+import { BandMatrix, condeig, eig, eigh, eighTridiagonal, eigvals, Matrix, qz, schur, svd } from 'eigenpack';
 import { describe, expect, test } from 'vitest';
-import { orthogonalityError } from '../support/algebra.js';
+import { adjoint, diagonal, multiply, orthogonalityError, relativeError } from '../support/algebra.js';
 import { failure } from '../support/runners.js';
 import { expectSpectrum } from '../support/spectrum.js';
 import { census, expectBlocks, expectEigensystem, expectFactors, tolerance } from './checks.js';
@@ -140,6 +140,22 @@ describe.each(dtypes)('%s', (dtype) => {
       expectSpectrum(result.values, eigh(A, { B }).values, { relative: 1e-9 });
       expectShape(result.vectors, 0, shape, cols);
       expectSpectrum(moderate(qz(A, B).values), values, close);
+    });
+
+    test('singular values, of a tall and of a wide matrix', () => {
+      const expected = eigh(
+        restricted(
+          K,
+          list(49, (i) => i).filter((i) => !edge.includes(i)),
+        ),
+      ).values;
+      const tall = typed([...restricted(stiff, order).toReversed(), list(49, () => 0)]);
+      for (const X of [tall, adjoint(tall)]) {
+        const { values: all, U, V } = svd(X);
+        for (const found of [all, svd(X, { vectors: false }).values]) expectSpectrum(found.slice(24), expected, close);
+        expect(relativeError(multiply(U, diagonal([...all]), adjoint(V)), X)).toBeLessThan(tolerance(49));
+        expect(Math.max(orthogonalityError(U), orthogonalityError(V))).toBeLessThan(2 * tolerance(49));
+      }
     });
 
     test('large masses hold the edge as well', () => {
@@ -281,4 +297,19 @@ test('neither units nor a penalty decide what is Hermitian or definite', async (
   // Rounding errors alone fill the row of a rigid mode in XᵀKX.
   const projected = square(6, (i, j) => (i === j ? i : 0) + 1e-16 * Math.sin(1 + i + 3 * j));
   expectSpectrum(eigh(projected).values, [0, 1, 2, 3, 4, 5], { absolute: 1e-14 });
+});
+
+test('a chain whose symmetrizing similarity spans more than the range of doubles', () => {
+  const { K, values } = convection(120, 1 - 2 ** -40);
+  const A = Matrix.from(K);
+  for (const B of [undefined, Matrix.from(eye(120))]) {
+    const result = eig(A, { B, left: true });
+    expectSpectrum(result.values, values, { absolute: 1e-13 });
+    expectEigensystem(A, result, B);
+  }
+});
+
+test.each([1e12, 1e20, 1e30])('qz of a convective chain whose ends are held by %d', (penalty) => {
+  const A = mapped(convection(60, 0.9).K, (x, i, j) => (i === j && i % 59 === 0 ? penalty : x));
+  expectSpectrum(moderate(qz(A, eye(60)).values), convection(58, 0.9).values, close);
 });
