@@ -74,17 +74,23 @@ SchurOutcome standardForm(Form<T> form, bool scale) {
   return {false, balance.isScaled(), form.S.rows};
 }
 
-// A diagonal B divides out exactly, and the standard method then finds values of all sizes in one form.
+// A B that is diagonal, but for the order of its rows, divides out exactly. The standard method then finds values of
+// all sizes in one form.
 template <class T>
 bool dividesOut(Form<T> form) {
-  bool possible = true;
+  const int n = form.S.rows;
+  std::vector<int> columnOf(n, -1), rowOf(n, -1);
+  int entries = 0;
   form.T.forEach([&](int i, int j, T b) {
-    possible = possible && (b != 0.0) == (i == j) && magnitude(form.S(i, j)) <= 0x1p400 * magnitude(form.T(i, i));
+    if (b != 0.0) columnOf[i] = j, rowOf[j] = i, ++entries;
   });
-  if (!possible) return false;
-  form.S.forEach([&](int i, int j, T a) { form.S(i, j) = a / form.T(i, i); });
+  if (entries != n || std::ranges::min(columnOf) < 0 || std::ranges::min(rowOf) < 0) return false;
+  const OwnedMatrix<T> C(n, n);
+  form.S.forEach([&](int i, int j, T a) { C(columnOf[i], j) = a / form.T(i, columnOf[i]); });
+  if (!allFinite(C.entries()) || largestMagnitude(C.entries()) > 0x1p400) return false;
+  setBlock(form.S, 0, 0, C);
   standardForm<T>({form.S, {}, {}, form.Z, form.alpha, {}, {}}, true);
-  form.Z.forEach([&](int i, int j, T z) { form.Q(i, j) = form.T(i, i) * z; });
+  form.Z.forEach([&](int i, int j, T z) { form.Q(rowOf[i], j) = form.T(rowOf[i], i) * z; });
   setIdentity(form.T);
   std::ranges::fill(form.beta, 1);
   return true;

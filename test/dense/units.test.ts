@@ -311,5 +311,8 @@ test('a chain whose symmetrizing similarity spans more than the range of doubles
 
 test.each([1e12, 1e20, 1e30])('qz of a convective chain whose ends are held by %d', (penalty) => {
   const A = mapped(convection(60, 0.9).K, (x, i, j) => (i === j && i % 59 === 0 ? penalty : x));
-  expectSpectrum(moderate(qz(A, eye(60)).values), convection(58, 0.9).values, close);
+  for (const order of [list(60, (i) => i), shuffled(60, 1)]) {
+    const [S, T] = [A, eye(60)].map((X) => order.map((i) => X[i]));
+    expectSpectrum(moderate(qz(S, T).values), convection(58, 0.9).values, close);
+  }
 });
