@@ -161,6 +161,27 @@ it('finds the true values and vectors of a chain with strong drift', () => {
   expect(result.stats.recoveries).toContain('inverse-iteration');
 });
 
+it('finds the absorbing states of a random walk with drift, and the values after them', () => {
+  const m = 600;
+  const A = tridiagonal(
+    m,
+    range(m - 1, (i) => (i === 0 ? 0 : 0.7)),
+    range(m, (i) => Number(i % (m - 1) === 0)),
+    range(m - 1, (i) => (i === m - 2 ? 0 : 0.3)),
+  );
+  const expected = [
+    1,
+    1,
+    ...tridiagonalValues(m - 2, 0.3, 0, 0.7)
+      .slice(-2)
+      .reverse(),
+  ];
+  expectSpectrum(eigs(A, { k: 4, sigma: 1, method: 'krylov-schur' }).values, expected, {
+    absolute: 1e-12,
+    ordered: true,
+  });
+});
+
 it('finds the values at a shift inside the spectrum of a convection problem', () => {
   const A = convectionDiffusion(44, 0.3);
   const { values } = eigs(A, { sigma: 1 });
@@ -236,6 +257,14 @@ describe('a matrix that is far from normal', () => {
     const result = eigs(deaths(300), { ...aim, k: 4, method: 'krylov-schur' });
     expectSpectrum(result.values, expected, { absolute: 1e-11, ordered: true });
     expectSound(result, deaths(300));
+  });
+
+  it('has values even where its vectors are beyond the range of doubles', async () => {
+    expect((await failure(() => eigs(deaths(n), { k: 2 }))).message).toMatch(/set vectors: false/);
+    expectSpectrum(eigs(deaths(n), { k: 2, vectors: false }).values, [1 - n, 2 - n], {
+      relative: 1e-13,
+      ordered: true,
+    });
   });
 
   it('is refused, and not answered with other values, when its Schur vectors cannot be had', async () => {

@@ -66,12 +66,8 @@ export class ShiftInvert implements Transform {
     this.factors = yield* this.factorAt(this.sigma);
     const growth = hermitian && !this.mayBeInfinite ? 0 : yield* this.growth(this.factors);
     if (B?.matrix && this.mayBeInfinite && growth > SINGULAR_GROWTH) yield* this.ensureDetermined(A.matrix, B.matrix);
-    if (!hermitian && growth > NOISE_GROWTH) {
-      // Where a matrix is singular to rounding over a whole area, every point there passes for an eigenvalue.
-      using beside = yield* this.factorAt(sub(this.sigma, real(CLEARANCE * this.size)));
-      if ((yield* this.growth(beside)) > NOISE_GROWTH) {
-        return { end: 'ill-conditioned', advice: 'Every point near sigma is an eigenvalue to rounding: move sigma' };
-      }
+    if (!hermitian && growth > NOISE_GROWTH && (yield* this.isInPseudospectrum())) {
+      return { end: 'ill-conditioned', advice: 'Every point near sigma is an eigenvalue to rounding: move sigma' };
     }
     if (!this.factors) yield* this.moveBy(this.isRegularized ? 0 : LEAST_OFFSET * this.size);
     return undefined;
@@ -192,6 +188,18 @@ export class ShiftInvert implements Transform {
       most = Math.max(most, (yield* norm(y)) * this.size);
     }
     return Number.isNaN(most) ? Infinity : most;
+  }
+
+  /**
+   * Whether the matrix is singular to rounding over a whole area about σ, where every point then passes for an
+   * eigenvalue. One point would not do: with a shared null vector, its last pivot can be exactly zero by chance.
+   */
+  private *isInPseudospectrum(): Task<boolean> {
+    for (const share of [1, 1 / ODD, ODD]) {
+      using beside = yield* this.factorAt(sub(this.sigma, real(share * CLEARANCE * this.size)));
+      if ((yield* this.growth(beside)) <= NOISE_GROWTH) return false;
+    }
+    return true;
   }
 
   /**

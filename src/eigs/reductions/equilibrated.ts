@@ -37,7 +37,7 @@ const LARGE_ORDER = 1e4;
 
 const OUT_OF_RANGE = {
   end: 'ill-conditioned',
-  advice: 'The vectors span more orders of magnitude than doubles do: use eigvals, or scale the unknowns to match',
+  advice: 'The vectors span more orders of magnitude than doubles do: set vectors: false',
 } as const;
 
 export function* equilibrated(call: Call, solve: Solver): Task<Outcome> {
@@ -126,14 +126,14 @@ function* solveScaled(
     stats.recoveries.push('unscaled');
     const maxRestarts = settings.maxRestarts ?? MARGIN * stats.restarts;
     const plain = yield* solve({ ...given, settings: { ...settings, maxRestarts, verify: false } });
-    // Schur vectors are asked for where values are defective, and those have only some of their digits.
-    if (plain.end === 'complete' && agree(plain.pairs, inner, output.schur ? Math.sqrt(limit) : limit))
-      return { ...outcome, pairs: plain.pairs };
+    if (plain.end === 'complete' && agree(plain.pairs, inner, limit)) return { ...outcome, pairs: plain.pairs };
     if (output.schur)
       return { end: 'ill-conditioned', pairs, advice: 'Only the Schur vectors are that sensitive: leave out schur' };
   }
   if (!problem.hermitian && !output.schur && isPoor(goal)) pairs = yield* recomputeVectors(call, pairs, source);
 
+  if (isPoor(limit) && !problem.hermitian && !output.vectors)
+    return { ...outcome, pairs: { ...inner, vectors: undefined } };
   const failure = isPoor(limit) && !problem.hermitian ? OUT_OF_RANGE : undefined;
 
   // Only in the scaled problem does a small error mean a good value.
