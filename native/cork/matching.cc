@@ -3,10 +3,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <queue>
 
 #include "core/error.h"
 #include "core/job.h"
+#include "operators/structure.h"
 
 namespace eigenpack::cork {
 namespace {
@@ -52,69 +52,6 @@ bool isInOrder(const Terms& terms, const std::vector<double>& weights, const std
   return true;
 }
 
-// Row rowOf[j] goes with column j. Each size plus rows[i] + cols[j] is at most 0, and is 0 where the two are matched.
-struct Matching {
-  std::vector<int> rowOf;
-  std::vector<double> rows, cols;
-};
-
-// Each row in turn is matched along a shortest augmenting path, which Dijkstra's method finds.
-Matching match(const std::vector<std::vector<Entry>>& entries) {
-  const int n = static_cast<int>(entries.size());
-  Matching m{std::vector(n, -1), std::vector(n, 0.0), std::vector(n, 0.0)};
-  std::vector<double> distance(n, INFINITY);
-  std::vector<int> columnOf(n, -1), from(n), unmatched;
-  for (int root = 0; root < n; ++root) {
-    checkpoint();
-    double most = -INFINITY;
-    for (const auto& [j, size] : entries[root]) most = std::max(most, size + m.cols[j]);
-    if (!entries[root].empty()) m.rows[root] = -most;
-
-    // Of columns at one distance, a free one comes first.
-    using Candidate = std::tuple<double, bool, int>;
-    std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> queue;
-    std::vector<int> touched, passed;
-    const auto relax = [&](int i, double length) {
-      for (const auto& [j, size] : entries[i]) {
-        const double through = length + std::max(-(size + m.rows[i] + m.cols[j]), 0.0);
-        if (!(through < distance[j])) continue;
-        if (std::isinf(distance[j])) touched.push_back(j);
-        distance[j] = through;
-        from[j] = i;
-        queue.emplace(through, m.rowOf[j] >= 0, j);
-      }
-    };
-    int end = -1;
-    for (relax(root, 0); end < 0 && !queue.empty();) {
-      const auto [length, taken, j] = queue.top();
-      queue.pop();
-      if (length > distance[j]) continue;
-      if (taken) {
-        passed.push_back(j);
-        relax(m.rowOf[j], length);
-      } else {
-        end = j;
-      }
-    }
-
-    if (end < 0) {
-      unmatched.push_back(root);
-    } else {
-      m.rows[root] += distance[end];
-      for (int j : passed) {
-        m.rows[m.rowOf[j]] += distance[end] - distance[j];
-        m.cols[j] -= distance[end] - distance[j];
-      }
-      for (int j = end; j >= 0; j = std::exchange(columnOf[from[j]], j)) m.rowOf[j] = from[j];
-    }
-    for (int j : touched) distance[j] = INFINITY;
-  }
-  for (int j = 0, next = 0; j < n; ++j) {
-    if (m.rowOf[j] < 0) m.rowOf[j] = unmatched[next++];
-  }
-  return m;
-}
-
 // Each row's entries by ascending column, with the largest of those in one place.
 std::vector<std::vector<Entry>> entriesOf(const Terms& terms, const std::vector<double>& weights) {
   std::vector<std::vector<Entry>> entries(orderOf(terms));
@@ -140,13 +77,20 @@ std::optional<Scaling> equilibrate(Terms terms, std::vector<double> weights) {
   if (isInOrder(terms, weights, scaling)) return scaling;
 
   const std::vector<std::vector<Entry>> entries = entriesOf(terms, weights);
-  const Matching m = match(entries);
+  const operators::Digraph graph(n, [&](auto&& add) {
+    for (int i = 0; i < n; ++i) {
+      for (const auto& [j, size] : entries[i]) add(i, j, size);
+    }
+  });
+  const operators::Matching m = *operators::match(graph, std::vector(n, 0.0), INFINITY);
+  std::vector<int> rowOf(n);
+  for (int i = 0; i < n; ++i) rowOf[m.columnOf[i]] = i;
   std::vector<int> indptr{0}, indices;
   std::vector<double> values;
-  for (int i : m.rowOf) {
+  for (int i : rowOf) {
     for (const auto& [j, size] : entries[i]) {
       indices.push_back(j);
-      values.push_back(std::exp2(std::min(size + m.rows[i] + m.cols[j], 0.0)));
+      values.push_back(std::exp2(std::min(size - m.rows[i] - m.cols[j], 0.0)));
     }
     indptr.push_back(static_cast<int>(indices.size()));
   }
@@ -157,8 +101,8 @@ std::optional<Scaling> equilibrate(Terms terms, std::vector<double> weights) {
   const auto exponent = [](double e) { return static_cast<int>(std::clamp(e, -1e9, 1e9)); };
   Scaling both{std::vector<int>(n), std::vector<int>(n)};
   for (int j = 0; j < n; ++j) {
-    both.rows[m.rowOf[j]] = exponent(m.rows[m.rowOf[j]] + (rest ? rest->rows[j] : 0));
-    both.cols[j] = exponent(m.cols[j] + (rest ? rest->cols[j] : 0));
+    both.rows[rowOf[j]] = exponent((rest ? rest->rows[j] : 0) - m.rows[rowOf[j]]);
+    both.cols[j] = exponent((rest ? rest->cols[j] : 0) - m.cols[j]);
   }
   return both;
 }

@@ -11,17 +11,13 @@
 namespace eigenpack::operators {
 
 // Shortest augmenting paths, with the costs u[i] + v[j] − size, which are never negative and are zero on the matching.
-std::optional<std::vector<int>> matchRows(const Digraph& graph) {
+std::optional<Matching> match(const Digraph& graph, std::vector<double> cols, double work) {
   const int n = graph.nodes();
-  // The passes over the matrix that a short eigenvalue iteration takes.
-  double work = 500 * static_cast<double>(graph.arcs());
-  std::vector<double> u(n, -INFINITY), v(n, -INFINITY), distance(n, INFINITY);
-  for (int i = 0; i < n; ++i) {
-    for (const auto& [j, size] : graph.from(i)) v[j] = std::max<double>(v[j], size);
-  }
+  std::vector<double> u(n), v = std::move(cols), distance(n, INFINITY);
   std::vector<int> columnOf(n, -1), rowOf(n, -1), parent(n), reached, settled;
   for (int first = 0; first < n; ++first) {
     checkpoint();
+    if (!graph.from(first).empty()) u[first] = -INFINITY;
     for (const auto& [j, size] : graph.from(first)) u[first] = std::max(u[first], size - v[j]);
     // Of columns that are equally near, a free one comes first.
     using Candidate = std::tuple<double, bool, int>;
@@ -59,7 +55,19 @@ std::optional<std::vector<int>> matchRows(const Digraph& graph) {
     while (rowOf[j] >= 0) ++j;
     columnOf[i] = j++;
   }
-  return columnOf;
+  return Matching{std::move(columnOf), std::move(u), std::move(v)};
+}
+
+std::optional<std::vector<int>> matchRows(const Digraph& graph) {
+  // The passes over the matrix that a short eigenvalue iteration takes.
+  constexpr double kPasses = 500;
+  std::vector<double> largest(graph.nodes(), -INFINITY);
+  for (int i = 0; i < graph.nodes(); ++i) {
+    for (const auto& [j, size] : graph.from(i)) largest[j] = std::max<double>(largest[j], size);
+  }
+  std::optional<Matching> matching = match(graph, std::move(largest), kPasses * static_cast<double>(graph.arcs()));
+  if (!matching) return std::nullopt;
+  return std::move(matching->columnOf);
 }
 
 std::vector<int> strongComponents(const Digraph& graph) {

@@ -36,7 +36,18 @@ class Digraph {
 };
 
 // The column for each row that makes the product of the chosen entries largest, which no scaling changes (Duff and
-// Koster). Rows that cannot have one share the columns that are left. Returns nothing if it takes unreasonably long.
+// Koster). Rows that cannot have one share the columns that are left.
+struct Matching {
+  std::vector<int> columnOf;
+  // The duals: no size is above rows[i] + cols[j], and the matched ones equal it. An empty row has 0.
+  std::vector<double> rows, cols;
+};
+
+// The duals are not unique, and those of the columns rise from `cols` only as they must. Returns nothing once it has
+// looked at more arcs than `work`.
+std::optional<Matching> match(const Digraph& graph, std::vector<double> cols, double work);
+
+// A matching's `columnOf`, or nothing if it takes unreasonably long.
 std::optional<std::vector<int>> matchRows(const Digraph& graph);
 
 // The strongly connected component of each node (Tarjan). Arcs lead only to components with the same or a lower number.
