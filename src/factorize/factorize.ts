@@ -54,7 +54,8 @@ export abstract class Factorized implements Disposable {
     this.n = factors.rows;
     this.dtype = factors.dtype;
     this.sigma = sigma.im === 0 ? sigma.re : { ...sigma };
-    this.kind = factors.kind;
+    // Rounding can leave a semidefinite matrix with positive pivots, so the inertia decides.
+    this.kind = factors.kind === 'lu' ? 'lu' : inertia?.positive === this.n ? 'cholesky' : 'ldl';
     this.bytes = factors.bytes;
     this.inertia = inertia;
     live.set(this, factored);
@@ -93,13 +94,21 @@ export function* factorizeTask(A: MatrixLike, options?: FactorizeOptions): Task<
   const coefficients = shifted ? [1, { re: -sigma.re, im: -sigma.im }] : [1];
   using sum = yield* Combination.of(n, shifted ? [a, b ?? 'identity'] : [a]);
   using factors = yield* sum.factor(coefficients);
-  if (!factors) {
-    const name = shifted ? `A − σ${b ? 'B' : 'I'}` : 'A';
-    throw codedError('ERR_SINGULAR', `${name} is singular, so it has no factors to solve with. Try another sigma.`);
-  }
+  if (!factors) throw singularError(shifted, b !== undefined);
   const unsure = factors.kind !== 'lu' && !factors.inertia;
   const inertia = unsure ? yield* sum.inertia(coefficients, factors.bytes) : factors.inertia;
   return { factors: factors.share(), sigma, hasB: b !== undefined, inertia };
+}
+
+function singularError(shifted: boolean, hasB: boolean): Error {
+  const name = shifted ? `A − σ${hasB ? 'B' : 'I'}` : 'A';
+  const advice = hasB
+    ? 'Either sigma is an eigenvalue, and must move, or A − σB is singular for every sigma, as when constraints are ' +
+      'redundant or an unknown is in neither matrix, and those must be removed.'
+    : shifted
+      ? 'sigma is an eigenvalue of A: move it a little.'
+      : 'Look for redundant constraints or unknowns that nothing holds. To find eigenvalues near 0, give a small sigma.';
+  return codedError('ERR_SINGULAR', `${name} is singular, so it has no factors to solve with. ${advice}`);
 }
 
 export function* solveTask(

@@ -69,6 +69,24 @@ describe.each([
     expect(f.inertia).toEqual({ negative: 2, zero: 1, positive: n - 3 });
   });
 
+  it('does not call a semidefinite matrix definite when its pivots are positive', async () => {
+    const f = await factorize([
+      [1, -1],
+      [-1, 1 + 2 ** -51],
+    ]);
+    expect([f.kind, f.inertia]).toEqual(['ldl', { negative: 0, zero: 1, positive: 1 }]);
+  });
+
+  it('names redundant constraints when a pencil is singular', async () => {
+    const A = [
+      [2, 1, 1],
+      [1, 0, 0],
+      [1, 0, 0],
+    ];
+    const B = SparseMatrix.diagonals(3, { 0: [1, 0, 0] });
+    expect((await failure(() => library.factorize(A, { B, sigma: 1 }))).message).toMatch(/every sigma.*redundant/);
+  });
+
   it('takes a complex shift, and then real or interleaved arrays', async () => {
     const A = [
       [1, 2],
