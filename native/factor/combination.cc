@@ -26,9 +26,13 @@ void ensureFinite(std::span<T> values) {
 // Calls visit(i, j, aᵢⱼ, aⱼᵢ) for each stored entry.
 template <class T>
 void forMirrorImages(const OwnedMatrix<T>& a, auto visit) {
-  a.forEach([&](int i, int j, T value) {
-    if (i >= j) visit(i, j, value, a(j, i));
-  });
+  // A strip of columns at a time, so that the images of a row of it share their lines of the cache.
+  constexpr int kStrip = 16;
+  for (int left = 0; left < a.cols; left += kStrip) {
+    for (int i = left; i < a.rows; ++i) {
+      for (int j = left; j < std::min(left + kStrip, i + 1); ++j) visit(i, j, a(i, j), a(j, i));
+    }
+  }
 }
 
 template <class T>

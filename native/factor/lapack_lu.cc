@@ -45,7 +45,8 @@ class BandLu final : public Solver<T> {
   }
 
   void solve(Columns<T> B) const override {
-    parallelFor(B.cols, [&](int j) { solveColumn(B.column(j)); });
+    parallelFor(B.cols,
+                [&](int j) { kl_ == 1 && above_ == 2 ? solveTridiagonal(B.column(j)) : solveColumn(B.column(j)); });
   }
 
   size_t bytes() const override { return band_.bytes() + pivots_.bytes(); }
@@ -62,6 +63,25 @@ class BandLu final : public Solver<T> {
       const T *column = diagonal(j), x = b[j] = times(b[j], *column);
       for (int i = -std::min(above_, j); i < 0; ++i) b[j + i] -= times(column[i], x);
     }
+  }
+
+  // The same arithmetic. Each step waits for the last, so what they hand on stays in registers.
+  void solveTridiagonal(T* b) const {
+    T x = b[0];
+    for (int j = 0; j + 1 < n_; ++j) {
+      T next = b[j + 1];
+      if (pivots_[j] - 1 != j) std::swap(x, next);
+      b[j] = x;
+      x = next - times(diagonal(j)[1], x);
+    }
+    T above = b[n_ - 2];
+    for (int j = n_ - 1; j > 0; --j) {
+      const T *column = diagonal(j), solved = times(x, *column);
+      b[j] = solved;
+      x = above - times(column[-1], solved);
+      if (j > 1) above = b[j - 2] - times(column[-2], solved);
+    }
+    b[0] = times(x, *diagonal(0));
   }
 
   T* diagonal(int j) const { return &band_(above_, j); }

@@ -19,10 +19,12 @@ constexpr Log kOctave = 256, kNever = INT64_MAX / 4;
 // The bits of a double are its logarithm, to within 0.09.
 Log logOf(double size) { return std::bit_cast<int64_t>(size) / ((int64_t{1} << 52) / kOctave) - 1023 * kOctave; }
 
-double powerOfTwo(Log exact) {
-  const int exponent = static_cast<int>(std::floor(1.0 * exact / kOctave + 0.5));
-  return std::ldexp(1.0, std::clamp(exponent, -kWidestExponent, kWidestExponent));
+// From its bits, since for a sparse row a call of ldexp costs as much as the entries do.
+double scaleOf(int64_t exponent) {
+  return std::bit_cast<double>((std::clamp<int64_t>(exponent, -kWidestExponent, kWidestExponent) + 1023) << 52);
 }
+
+double powerOfTwo(Log exact) { return scaleOf((exact + kOctave / 2) >> std::countr_zero(uint64_t{kOctave})); }
 
 Scales unitScales(size_t n) { return {std::vector<double>(n, 1), std::vector<double>(n, 1)}; }
 
@@ -41,10 +43,10 @@ Scales ruiz(const Storage& a, Scales scales) {
     for (double& size : largest) size = size == 0 ? 1 : std::min(size, 0x1p1023);
     const auto [least, most] = std::ranges::minmax(largest);
     const bool level = most <= 8 * least;
+    const int common = std::ilogb(most);
     for (size_t i = 0; i < 2 * n; ++i) {
       double& scale = i < n ? scales.rows[i] : scales.columns[i - n];
-      const int exponent = std::ilogb(scale) - std::ilogb(level ? most : largest[i]) / 2;
-      scale = std::ldexp(1.0, std::clamp(exponent, -kWidestExponent, kWidestExponent));
+      scale = scaleOf(logOf(scale) / kOctave - (level ? common : std::ilogb(largest[i])) / 2);
     }
     if (level) break;
   }
@@ -106,10 +108,10 @@ void forRow(const OwnedMatrix<T>& a, int i, auto visit) {
 template <class Storage>
 std::vector<Log> scaleByDiagonal(const Storage& a) {
   std::vector<Log> diagonal(a.rows, -kNever), s(a.rows);
-  a.forEach([&](int i, int j, auto value) {
-    if (i == j && value != 0.0) diagonal[i] = logOf(magnitude(value));
-  });
-  for (int i = 0; i < a.rows; ++i) s[i] = -diagonal[i] >> 1;
+  for (int i = 0; i < a.rows; ++i) {
+    if (const auto value = a(i, i); value != 0.0) diagonal[i] = logOf(magnitude(value));
+    s[i] = -diagonal[i] >> 1;
+  }
   for (int i = 0; i < a.rows; ++i) {
     if (diagonal[i] != -kNever) continue;
     Log anchored = -kNever, any = -kNever;
@@ -134,9 +136,8 @@ class Matching {
 
   std::vector<Log> solve() {
     for (int i = 0; i < a_.rows; ++i) {
-      forRow(a_, i, [&](int j, Log size) {
-        if (i == j && slack(i, j, size) == 0) rowOf_[i] = columnOf_[i] = i;
-      });
+      const auto value = a_(i, i);
+      if (value != 0.0 && slack(i, i, logOf(magnitude(value))) == 0) rowOf_[i] = columnOf_[i] = i;
     }
     // About the cost of an ordering.
     const size_t patience = 20 * a_.size() + 1'000'000;
@@ -196,7 +197,9 @@ template <class Storage>
 Log bound(const Storage& a, std::vector<Log>& s) {
   std::vector<Log> excess(a.rows);
   for (int i = 0; i < a.rows; ++i) {
-    forRow(a, i, [&](int j, Log size) { excess[i] = std::max(excess[i], size + s[i] + s[j]); });
+    Log most = -s[i];
+    forRow(a, i, [&](int j, Log size) { most = std::max(most, size + s[j]); });
+    excess[i] = most + s[i];
   }
   for (int i = 0; i < a.rows; ++i) s[i] -= excess[i] / 2;
   return std::ranges::max(excess);

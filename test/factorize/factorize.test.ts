@@ -87,6 +87,20 @@ describe.each([
     expect((await failure(() => library.factorize(A, { B, sigma: 1 }))).message).toMatch(/every sigma.*redundant/);
   });
 
+  it.each([2, 3, n])('solves an unsymmetric tridiagonal system of order %i that needs interchanges', async (order) => {
+    const diagonal = Array.from({ length: order }, (_, i) => (i % 3 === 2 ? 4 : 0.125));
+    const A = SparseMatrix.diagonals(order, { [-1]: 1, 0: diagonal, 1: -1 });
+    const x = diagonal.map((_, i) => i + 1);
+    const b = x.map((value, i) => (x[i - 1] ?? 0) + diagonal[i] * value - (x[i + 1] ?? 0));
+    expectClose(await (await factorize(A)).solve(Float64Array.from(b)), x);
+    const f = await factorize(A, { sigma: { re: 0, im: 0.25 } });
+    const solution = await f.solve(Float64Array.from(b.flatMap((value, i) => [value, -0.25 * x[i]])));
+    expectClose(
+      solution,
+      x.flatMap((value) => [value, 0]),
+    );
+  });
+
   it('takes a complex shift, and then real or interleaved arrays', async () => {
     const A = [
       [1, 2],
