@@ -1,6 +1,9 @@
 // Pivoting inside fronts gives up some stability for sparsity, so such factors are tried out before they are used.
 // Those that are not accurate get a step of iterative refinement. Where that is not enough, or the method gives up, L D
 // Lᴴ makes way for LU, and multifrontal LU for SuperLU with its full partial pivoting.
+//
+// No scaling can tell a tiny entry from a small unit, and one that is misled spoils any method. So all factors are also
+// tried out in the given units, and the last resort is to scale the rows alone.
 #include "factor/methods.h"
 
 #include <limits>
@@ -94,12 +97,17 @@ bool isAccurateAsGiven(const Solver<T>& solver, const Storage& a, const Scales& 
   std::vector<double> sizes(n);
   a.forEach([&](int i, int j, T value) { sizes[i] += roughMagnitude(value) / scales.columns[j]; });
   Buffer<T> x(n), b(n), residual(n);
-  vectors::fillRandom(n, b.data(), kTrialSeed);
-  for (int i = 0; i < n; ++i) x[i] = b[i] * sizes[i];
-  solver.solve({x.data(), n});
-  multiply(a, x.data(), residual.data());
-  for (int i = 0; i < n; ++i) residual[i] = residual[i] / sizes[i] - b[i], x[i] *= scales.columns[i];
-  return Trial{vectors::norm(n, residual.data()) / vectors::norm(n, x.data()), 0}.isAccurate(n);
+  // The scales may magnify a single rounding error, which for one vector is often zero.
+  constexpr int kVectors = 6;
+  for (int k = 0; k < (scales.keepsUnknowns() ? 1 : kVectors); ++k) {
+    vectors::fillRandom(n, b.data(), kTrialSeed + k);
+    for (int i = 0; i < n; ++i) x[i] = b[i] * sizes[i];
+    solver.solve({x.data(), n});
+    multiply(a, x.data(), residual.data());
+    for (int i = 0; i < n; ++i) residual[i] = residual[i] / sizes[i] - b[i], x[i] *= scales.columns[i];
+    if (!Trial{vectors::norm(n, residual.data()) / vectors::norm(n, x.data()), 0}.isAccurate(n)) return false;
+  }
+  return true;
 }
 
 template <class T>
@@ -133,11 +141,13 @@ std::optional<std::shared_ptr<Inverse>> tryFronts(std::shared_ptr<const Storage>
   const bool hermitian = symmetry == Symmetry::kHermitian;
   const Trial trial = tryOut(*solver, *a, hermitian ? 2 : 1);
   const bool definite = hermitian && negative == 0;
-  const bool refined =
-      !trial.isAccurate(a->rows) || !(definite || scales.isLevel() || isAccurateAsGiven(*solver, *a, scales));
+  const auto suitsUnits = [&](const auto& s) {
+    return definite || scales.isLevel() || isAccurateAsGiven(s, *a, scales);
+  };
+  const bool refined = !trial.isAccurate(a->rows) || !suitsUnits(*solver);
   if (refined) {
     solver = std::make_unique<Refined<Storage>>(std::move(solver), a);
-    if (!tryOut(*solver, *a, 1).isAccurate(a->rows)) return std::nullopt;
+    if (!tryOut(*solver, *a, 1).isAccurate(a->rows) || !suitsUnits(*solver)) return std::nullopt;
   }
   Description description{methodOf(*a, refined)};
   if (symmetry != Symmetry::kNone) description.kind = definite ? "cholesky" : "ldl";
@@ -145,16 +155,28 @@ std::optional<std::shared_ptr<Inverse>> tryFronts(std::shared_ptr<const Storage>
   return invert(std::move(solver), scales, description);
 }
 
-template <class T>
-std::shared_ptr<Inverse> byLu(std::shared_ptr<Planned<T>> a, const Scales& scales, Budget budget) {
-  if (!a->plan) return invert(bandLu(*a, budget), scales, {"band"});
-  if (const auto inverse = tryFronts<Planned<T>>(a, scales, Symmetry::kNone, budget)) return *inverse;
-  return invert(superLu(*a, budget), scales, {"superlu"});
+// Partial pivoting is accurate in the scaled units. Null if `solver` is, or if it is not so in the given ones.
+// Refinement is no cure: it can pass the trial and still fail for other vectors.
+template <class Storage, class T>
+std::shared_ptr<Inverse> invertChecked(std::unique_ptr<Solver<T>> solver, const Storage& a, const Scales& scales,
+                                       const char* method) {
+  if (solver && !scales.keepsUnknowns() && !isAccurateAsGiven(*solver, a, scales)) return nullptr;
+  return invert(std::move(solver), scales, {method});
 }
 
 template <class T>
-std::shared_ptr<Inverse> byLu(std::shared_ptr<OwnedMatrix<T>> a, const Scales& scales, Budget) {
-  return invert(denseLu(std::move(*a)), scales, {"dense"});
+std::shared_ptr<Inverse> byLu(std::shared_ptr<Planned<T>> a, const Scales& scales, Budget budget) {
+  if (!a->plan) return invertChecked(bandLu(*a, budget), *a, scales, "band");
+  if (const auto inverse = tryFronts<Planned<T>>(a, scales, Symmetry::kNone, budget)) return *inverse;
+  return invertChecked(superLu(*a, budget), *a, scales, "superlu");
+}
+
+// Factors that need no check take the place of the matrix. The others need room for a copy, or are not made.
+template <class T>
+std::shared_ptr<Inverse> byLu(std::shared_ptr<OwnedMatrix<T>> a, const Scales& scales, Budget budget) {
+  if (scales.keepsUnknowns()) return invert(denseLu(std::move(*a)), scales, {"dense"});
+  if (2.0 * a->bytes() > budget.bytes) return nullptr;
+  return invertChecked(denseLu(OwnedMatrix<T>(a->view())), *a, scales, "dense");
 }
 
 // A dense LU needs less room than L D Lᴴ and its trial do, since it is made in place.
@@ -177,7 +199,8 @@ std::shared_ptr<Inverse> inverseOf(Storage matrix, Symmetry symmetry, Budget bud
   if (symmetry != Symmetry::kNone && hasRoomForFronts(*a, budget)) {
     if (const auto inverse = tryFronts<Storage>(a, scales, symmetry, budget)) return *inverse;
   }
-  return byLu(a, scales, budget);
+  const std::shared_ptr<Inverse> inverse = byLu(a, scales, budget);
+  return inverse || scales.keepsUnknowns() ? inverse : byLu(a, rescaleByRows(*a, scales), budget);
 }
 
 template <class Storage>

@@ -241,15 +241,28 @@ Scales scaleInPlace(Storage& a, Symmetry symmetry) {
   return scales;
 }
 
+template <class Storage>
+Scales rescaleInPlace(Storage& a, const Scales& old) {
+  const auto given = [&](int i, int j, auto value) { return value / (old.rows[i] * old.columns[j]); };
+  std::vector<double> largest(a.rows);
+  a.forEach([&](int i, int j, auto value) { largest[i] = std::max(largest[i], magnitude(given(i, j, value))); });
+  Scales scales = unitScales(a.rows);
+  for (int i = 0; i < a.rows; ++i) scales.rows[i] = powerOfTwo(-logOf(largest[i]));
+  auto* next = a.entries().data();
+  a.forEach([&](int i, int j, auto value) { *next++ = given(i, j, value) * scales.rows[i]; });
+  return scales;
+}
+
+bool areAlike(const std::vector<double>& scales) {
+  constexpr double kHarmless = 64;
+  return std::ranges::max(scales) <= kHarmless * std::ranges::min(scales);
+}
+
 }  // namespace
 
-bool Scales::isLevel() const {
-  constexpr double kHarmless = 64;
-  const auto level = [](const std::vector<double>& s) {
-    return std::ranges::max(s) <= kHarmless * std::ranges::min(s);
-  };
-  return level(rows) && level(columns);
-}
+bool Scales::isLevel() const { return areAlike(rows) && areAlike(columns); }
+
+bool Scales::keepsUnknowns() const { return areAlike(columns); }
 
 template <class T>
 Scales equilibrate(Csr<T>& a, Symmetry symmetry) {
@@ -261,6 +274,20 @@ Scales equilibrate(OwnedMatrix<T>& a, Symmetry symmetry) {
   return scaleInPlace(a, symmetry);
 }
 
+template <class T>
+Scales rescaleByRows(Csr<T>& a, const Scales& scales) {
+  return rescaleInPlace(a, scales);
+}
+
+template <class T>
+Scales rescaleByRows(OwnedMatrix<T>& a, const Scales& scales) {
+  return rescaleInPlace(a, scales);
+}
+
+template Scales rescaleByRows(Csr<double>&, const Scales&);
+template Scales rescaleByRows(Csr<Complex>&, const Scales&);
+template Scales rescaleByRows(OwnedMatrix<double>&, const Scales&);
+template Scales rescaleByRows(OwnedMatrix<Complex>&, const Scales&);
 template Scales equilibrate(Csr<double>&, Symmetry);
 template Scales equilibrate(Csr<Complex>&, Symmetry);
 template Scales equilibrate(OwnedMatrix<double>&, Symmetry);

@@ -12,6 +12,8 @@ struct Scales {
 
   // Whether they differ so little that the units matter to no more than a digit or two.
   bool isLevel() const;
+  // The same of C alone. If so, a solve that is accurate for R A C is also accurate for each row of A.
+  bool keepsUnknowns() const;
 };
 
 // Overwrites a square matrix with R A C. The result hardly depends on how its rows and columns were scaled before. With
@@ -20,5 +22,11 @@ template <class T>
 Scales equilibrate(Csr<T>& a, Symmetry symmetry);
 template <class T>
 Scales equilibrate(OwnedMatrix<T>& a, Symmetry symmetry);
+
+// Overwrites R A C with A scaled by rows alone, and returns the new scales.
+template <class T>
+Scales rescaleByRows(Csr<T>& a, const Scales& scales);
+template <class T>
+Scales rescaleByRows(OwnedMatrix<T>& a, const Scales& scales);
 
 }  // namespace eigenpack::factor

@@ -195,6 +195,31 @@ describe('a combination', () => {
   });
 });
 
+describe.each(Object.entries(storages))('tiny entries in a %s matrix', (_, store) => {
+  it.each([1e-20, 1e-60, 1e-180, 1e-300])('do no harm beside a one-way link, at %d', (tiny) => {
+    const n = 200;
+    const line = (first, last) =>
+      Array.from({ length: n - 1 }, (_, i) => (i === 0 ? first : i === n - 2 ? last : 0.46));
+    const ends = Array.from({ length: n }, (_, i) => (i === 0 || i === n - 1 ? 1 : 0));
+    for (const [first, last] of [
+      [16, tiny],
+      [tiny, 16],
+    ]) {
+      const A = SparseMatrix.diagonals(n, { [-1]: line(0, last), 0: ends, 1: line(first, 0) });
+      expect(solve(shifted(store(A), 0.9987)).error).toBeLessThan(1e-13);
+    }
+  });
+
+  it.each(['float64', 'complex128'])('do no harm when sprinkled over a %s grid', (dtype) => {
+    for (let seed = 1; seed <= 40; seed++) {
+      const [random, draw] = [scalarSource('float64', seed), scalarSource(dtype, seed + 100)];
+      const tiny = () => 10 ** (-20 - 280 * Math.abs(random()));
+      const A = grid(8, (i, j) => (i === j && i % 9 === 0 ? 1e4 : Math.abs(random()) < 0.2 ? tiny() : draw()));
+      expect(solve(shifted(store(A), 1e-3)).error).toBeLessThan(1e-13);
+    }
+  });
+});
+
 describe('limits', () => {
   it.each(Object.entries(storages))('refuse %s factors over maxBytes', async (_, store) => {
     using A = NativeMatrix.capture(store(grid(30)), 'A');
