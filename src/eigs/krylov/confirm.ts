@@ -10,8 +10,8 @@ import type { Projection } from '../problem/pairs.js';
 import { type Iteration, Probe, type Ritz, startVector } from './engine.js';
 import { nearestEdges, type WantedSet } from './wanted-set.js';
 
-/** The rounding errors of an iteration's values, in units of ε times the largest θ, and of the problem's own scale. */
-const ROUNDING = { iteration: 256, problem: 8 };
+/** The rounding errors of an iteration's values, in units of ε times the largest θ and the problem's scale, and of one step. */
+const ROUNDING = { iteration: 256, problem: 8, step: 16 };
 
 /** The error of the least wanted of the locked values. Others that are as near it tie with it, and any of them will do. */
 function tieWidth({ transform, selection, tol }: Iteration, { values, thetas }: Projection, scale: number): number {
@@ -65,7 +65,9 @@ export function* provesEmpty(iteration: Iteration, wanted: WantedSet, round: num
       for (const piece of open) {
         const excess = piece.distance(alpha[j]) - abs(gamma[j]) / piece.ratio;
         if (!(excess > 0)) return false;
-        piece.ratio = excess / beta[j];
+        // A step that leaves only rounding error has found an invariant subspace, which holds all that v(0) has a share of.
+        const isInvariant = beta[j] <= ROUNDING.step * Number.EPSILON * (abs(alpha[j]) + abs(gamma[j]));
+        piece.ratio = isInvariant ? Infinity : excess / beta[j];
         piece.growth += Math.log(piece.ratio);
       }
       open = open.filter(({ growth }) => growth < growthNeeded(space.n, space.dtype));

@@ -132,9 +132,9 @@ export class ShiftInvert implements Transform {
     if (!this.factors || isClear || offset > Math.min(INFINITE_RATIO * largestSize(this.call.problem), 10 * far))
       return false;
     this.call.stats.recoveries.push('moved-shift');
-    yield* this.moveBy(
-      Math.max(CLEARANCE * Math.min(far, near / Number.EPSILON), 10 * offset, LEAST_OFFSET * this.size),
-    );
+    // Beyond this ratio the far values are noise, and the true ones lie farther off.
+    const radius = far > NOISE_GROWTH * near ? 10 * Math.min(far, near / Number.EPSILON) : far;
+    yield* this.moveBy(Math.max(CLEARANCE * radius, 10 * offset, LEAST_OFFSET * this.size));
     return true;
   }
 
@@ -147,7 +147,9 @@ export class ShiftInvert implements Transform {
   private reach(values: readonly Complex[]): { near: number; far: number } {
     const distances = values.map((value) => distance(value, this.pole));
     const near = distances.reduce((a, b) => Math.min(a, b), Infinity);
-    return { near: Math.max(near, Number.EPSILON ** 2 * this.size), far: largest(distances) };
+    // A value that rounds to the pole is not known to be nearer than that.
+    const least = Number.EPSILON * Math.max(abs(this.pole), Number.EPSILON * this.size);
+    return { near: Math.max(near, least), far: largest(distances) };
   }
 
   /** Factors at σ − offset, or farther off where that is singular. To the left, a semidefinite problem is definite. */
