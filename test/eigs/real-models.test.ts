@@ -260,11 +260,10 @@ describe('a matrix that is far from normal', () => {
   });
 
   it('has values even where its vectors are beyond the range of doubles', async () => {
-    expect((await failure(() => eigs(deaths(n), { k: 2 }))).message).toMatch(/set vectors: false/);
-    expectSpectrum(eigs(deaths(n), { k: 2, vectors: false }).values, [1 - n, 2 - n], {
-      relative: 1e-13,
-      ordered: true,
-    });
+    const decay = SparseMatrix.diagonals(n, { [-1]: 1, 0: range(n, (i) => -1 - i / n) });
+    expect((await failure(() => eigs(decay, { k: 2, sigma: 0 }))).message).toMatch(/set vectors: false/);
+    const { values } = eigs(decay, { k: 2, sigma: 0, vectors: false });
+    expectSpectrum(values, [-1, -1 - 1 / n], { relative: 1e-13, ordered: true });
   });
 
   it('is refused, and not answered with other values, when its Schur vectors cannot be had', async () => {

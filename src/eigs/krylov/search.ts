@@ -21,7 +21,7 @@ export interface SearchResult {
 /** Residuals stop falling within this factor of `Transform.noise`. */
 const NOISE_FACTOR = 16;
 
-/** The fewest cycles, of the usual size, after which a search is given up for lack of progress, and the same where values are seen to tie. */
+/** The fewest cycles, of the usual size, after which a search is given up for lack of progress; fewer among ties. */
 const PATIENCE = { usual: 200, amongTies: 20 };
 
 /** `known` are the locked values. Once there are k of them, a value must lie in `wanted` to displace one. */
