@@ -17,6 +17,9 @@ export interface Shape {
   hull: Complex[];
 }
 
+/** A value that is outside a shape by less than this fraction of its radius is wanted until it is ruled out. */
+export const FRINGE = 1e-3;
+
 /** How far z is outside. */
 export const gapTo = (shape: Shape, z: Complex): number => distance(z, shape.nearest(z));
 

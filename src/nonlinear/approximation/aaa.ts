@@ -45,7 +45,11 @@ const PATIENCE = 6;
  * Approximates the functions of the listed terms. The result has no pole in the region unless `pole` is set, which
  * means that the functions have a singularity near there.
  */
-export function* aaa(samples: Samples, terms: number[], region: Shape): Task<Barycentric & { pole?: Complex }> {
+export function* aaa(
+  samples: Samples,
+  terms: number[],
+  region: Shape,
+): Task<Barycentric & { pole?: Complex; poles: Complex[] }> {
   const history = yield* greedySteps(samples, terms);
   const everywhere = [...samples.edge, ...samples.inner];
   const best = cheapest(history, ({ error }) => error);
@@ -55,15 +59,16 @@ export function* aaa(samples: Samples, terms: number[], region: Shape): Task<Bar
   const candidates = history.filter(({ error }) => error <= 100 * Math.max(best.error, GOAL / 10));
   for (let fit of candidates.sort((a, b) => a.error - b.error).slice(0, PATIENCE)) {
     for (let drops = 0; drops < 4 && fit.error <= 100 * Math.max(best.error, GOAL); drops++) {
-      const inside = (yield* poles(fit, region)).find((z) => gapTo(region, z) <= 1e-10 * region.radius);
-      if (!inside) return { ...fit, error: largest(yield* errors(fit, everywhere, terms)) };
+      const poles = yield* polesOf(fit, region);
+      const inside = poles.find((z) => gapTo(region, z) <= 1e-10 * region.radius);
+      if (!inside) return { ...fit, poles, error: largest(yield* errors(fit, everywhere, terms)) };
       pole ??= inside;
       const nearest = cheapest(fit.support, ({ z }) => distance(z, inside));
       const others = fit.support.filter((sample) => sample !== nearest);
       fit = (yield* leastSquares(others, samples.edge, terms)).fit;
     }
   }
-  return { ...best, pole };
+  return { ...best, pole, poles: [] };
 }
 
 /** Makes the worst sample a support point, again and again, and samples more finely wherever that seems needed. */
@@ -139,7 +144,7 @@ function* errors({ support, weights }: Omit<Barycentric, 'error'>, samples: Samp
 }
 
 /** The zeros of Σ wⱼ / (z − zⱼ), as the finite eigenvalues of an arrowhead pencil. */
-function* poles({ support, weights }: Barycentric, { centre, radius }: Shape): Task<Complex[]> {
+function* polesOf({ support, weights }: Barycentric, { centre, radius }: Shape): Task<Complex[]> {
   const size = support.length + 1;
   const nodes = support.map(({ z }) => scale(sub(z, centre), 1 / radius));
   const roots = weights.map((w) => Math.sqrt(abs(w)) || 1);

@@ -20,6 +20,8 @@ export interface Approximation {
   rational: number[];
   /** A pole in the region, if it could not be rid of one. */
   pole?: Complex;
+  /** Otherwise its poles, all outside. */
+  poles: Complex[];
 }
 
 /** Polynomials up to this degree are kept exact. */
@@ -39,11 +41,11 @@ export function* approximate(samples: Samples, region: Shape, omitted: number[] 
   const polynomial = recombined(gradedBasis(newton.steps.slice(0, degree), []).pencil, coefficients);
   const error = largest(fits.map((fit) => fit?.error ?? 0));
   const others = range(fits.length).filter((t) => !fits[t]);
-  if (others.length === 0) return { pencil: polynomial, degree, error, rational: others };
+  if (others.length === 0) return { pencil: polynomial, degree, error, rational: others, poles: [] };
 
   const form = yield* aaa(samples, others, region);
   const pencil = withRationalBlocks(polynomial, form, others);
-  return { pencil, degree, error: Math.max(error, form.error), rational: others, pole: form.pole };
+  return { pencil, degree, error: Math.max(error, form.error), rational: others, pole: form.pole, poles: form.poles };
 }
 
 interface NewtonBasis {

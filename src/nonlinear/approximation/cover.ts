@@ -2,7 +2,7 @@ import type { Complex } from '../../matrix/scalar.js';
 import { codedError, describe } from '../../runtime/errors.js';
 import { cheapest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
-import { type Cut, cutAcross, longerAxis, type Shape } from '../../spectrum/shapes.js';
+import { type Cut, cutAcross, FRINGE, gapTo, longerAxis, type Shape } from '../../spectrum/shapes.js';
 import { equilibrated } from '../problem/scaling.js';
 import type { Terms } from '../problem/terms.js';
 import { type Approximation, approximate } from './approximate.js';
@@ -39,6 +39,11 @@ const [SEARCH_COST, SPREAD_COST] = [4, 1 / 4];
 const MAX_CELLS = 2000;
 /** A cut is of use if it takes the logarithm of the spread down to this fraction. A half would be ideal. */
 const GAIN = 0.75;
+/**
+ * A fit's poles crowd towards a branch point. Each is an eigenvalue of the linearization up to n times over, which a
+ * search must resolve if it is in the cell's fringe. With more than this many there, smaller cells cost less.
+ */
+const MAX_FRINGE_POLES = 4;
 
 /** What a cell knows of those from which it was cut. */
 interface History {
@@ -76,6 +81,8 @@ export function* cover<T>(evaluate: Evaluate, given: Terms, region: Shape, visit
     }
     const fit = yield* approximate(samples, shape);
     if (!fit.pole && fit.error <= TOLERABLE) {
+      const crowd = fit.poles.filter((z) => gapTo(shape, z) <= FRINGE * shape.radius);
+      if (divisible && crowd.length > MAX_FRINGE_POLES) return yield* divide(cutAcross(shape, region), SPREAD_COST);
       const divided = (): Task<T> => divide(cutAcross(shape, region), SEARCH_COST);
       return yield* visitor.search({ ...fit, shape, terms }, divisible ? divided : undefined);
     }

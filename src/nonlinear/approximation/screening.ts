@@ -49,13 +49,16 @@ export function* isAnalyticAt(
   });
 }
 
-/** Bisects one step along the edge. A function that is continuous there loses its step on the way. */
+/**
+ * Bisects one step along the edge. A function that is continuous there loses its step on the way, though the step
+ * grows at first if a pole is near.
+ */
 function* ensureNoJump(evaluate: Evaluate, { edge }: Shape, t: number, start: number): Task<void> {
-  let [from, first] = [start, 0];
+  let [from, peak] = [start, 0];
   for (let width = 1 / POINTS; width > 1e-13; width /= 2) {
     const [a, b, c] = (yield* evaluate([0, 0.5, 1].map((x) => edge((from + x * width) % 1)))).map((row) => row[t]);
-    first ||= distance(a, c);
-    if (!(distance(a, c) > 1e-3 * first && first > 1e-6 * abs(a))) return;
+    peak = Math.max(peak, distance(a, c));
+    if (!(distance(a, c) > 1e-3 * peak && peak > 1e-6 * abs(a))) return;
     if (distance(b, c) > distance(a, b)) from += width / 2;
   }
   const where = `has a pole or a branch cut that meets the region near ${describe(edge(from % 1))}`;

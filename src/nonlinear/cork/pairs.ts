@@ -92,8 +92,13 @@ export class Extraction {
     for (const ritz of values) {
       const gap = gapTo(region, ritz.value);
       if (!(gap > ERROR_MARGIN * errorOf(ritz))) continue;
-      const uncertainty = yield* this.uncertainty(region.nearest(ritz.value), yield* this.krylov.ritzVector(ritz));
-      if (!(gap > ERROR_MARGIN * ritz.condition * uncertainty)) continue;
+      const [foot, vector] = [region.nearest(ritz.value), yield* this.krylov.ritzVector(ritz)];
+      const uncertainty = ritz.condition * (yield* this.uncertainty(foot, vector));
+      if (!(gap > ERROR_MARGIN * uncertainty)) continue;
+      // The estimates miss what the linearization itself loses, so the true problem decides a near thing.
+      const doubt = Math.min(FOUR_DIGITS * (errorOf(ritz) + uncertainty), LEAST_STEP * region.radius);
+      const better = gap < doubt ? yield* this.newtonStep(foot, vector) : undefined;
+      if (better && distance(better, foot) < doubt && ERROR_MARGIN * gapTo(region, better) < gap) continue;
       this.target.exclude(ritz.value);
       any = true;
     }
@@ -168,21 +173,27 @@ export class Extraction {
     let change = Infinity;
     const isDone = (): boolean => meets(pair, tol) && change <= Math.sqrt(tol) * this.length;
     for (let step = 0; step < NEWTON_STEPS && !isDone(); step++) {
-      const { weights, slopes } = yield* this.expansion(pair.value);
-      // At an exact eigenvalue the vector still needs a matrix that can be factored.
-      const offset = ACCURACY * ROUNDING * this.length;
-      using exact = yield* shifts.factor(weights);
-      using near = exact ? undefined : yield* shifts.factor(weights.map((w, t) => add(w, scale(slopes[t], offset))));
-      const factors = exact ?? near;
-      if (!factors) break;
       const vector = columnsOf(pair.vector, [0]);
-      const correction = yield* this.problem.terms.newtonStep(slopes, factors, vector);
-      const value = add(pair.value, exact ? correction : add(correction, real(offset)));
-      if (!(distance(value, start.value) <= trustRadius)) break;
-      change = abs(correction);
+      const value = yield* this.newtonStep(pair.value, vector);
+      if (!value || !(distance(value, start.value) <= trustRadius)) break;
+      change = distance(value, pair.value);
       pair = yield* this.measure(value, vector);
     }
     return meets(pair, Math.max(tol, start.error)) ? pair : start;
+  }
+
+  /** Improves the vector in place and returns the next value, unless T cannot be factored. */
+  private *newtonStep(value: Complex, vector: Matrix): Task<Complex | undefined> {
+    const { shifts } = this;
+    const { weights, slopes } = yield* this.expansion(value);
+    // At an exact eigenvalue the vector still needs a matrix that can be factored.
+    const offset = ACCURACY * ROUNDING * this.length;
+    using exact = yield* shifts.factor(weights);
+    using near = exact ? undefined : yield* shifts.factor(weights.map((w, t) => add(w, scale(slopes[t], offset))));
+    const factors = exact ?? near;
+    if (!factors) return undefined;
+    const correction = yield* this.problem.terms.newtonStep(slopes, factors, vector);
+    return add(value, exact ? correction : add(correction, real(offset)));
   }
 
   /**
@@ -223,36 +234,48 @@ export class Extraction {
 
   /**
    * ‖T(λ)x‖ / Σ|fₜ(λ)|‖Cₜ‖. Where every fₜ vanishes at once, as in sin(λ)·A, that is never small however good λ is, so
-   * the divisor is then taken a twentieth of the scale away.
+   * their common factor is then taken a twentieth of the scale away. It grows as the fₜ that grows least on the way.
    */
   private *withErrors(value: Complex, vector: Matrix, given: Matrix): Task<Pair> {
     const { terms } = this.problem;
     const other = inward(this.target.region, value, this.length / 20);
-    const [weights, beside] = yield* this.problem.weightsNear([value, other]);
+    const next = this.neighbour(value);
+    const [weights, beside, ahead] = yield* this.problem.weightsNear([value, other, next]);
     if (!weights.every(isFiniteComplex)) return { value, vector, given, residual: Infinity, error: Infinity, floor: 0 };
     const nearby = beside.every(isFiniteComplex) ? beside : weights;
     const [here, there] = [terms.given.size(weights), terms.given.size(nearby)];
-    const divisor = FOUR_DIGITS * here < there ? there : here;
+    const shrinkage = largest(weights.map((w, t) => (terms.given.norms[t] > 0 && abs(w) / abs(nearby[t])) || 0));
+    const divisor = FOUR_DIGITS * shrinkage < 1 ? here / shrinkage || there : here;
     const [residual] = yield* terms.given.backwardErrors([weights], given, [divisor]);
     // A single row is much more likely to vanish at λ than all are.
     const magnitudes = weights.map((weight, t) => Math.max(abs(weight), abs(nearby[t])));
-    const [rowwise] = yield* terms.rowwiseErrors([weights], vector, [magnitudes]);
+    const slopes = minusMultiple(ahead, ONE, weights).map((step) => scale(step, 1 / distance(next, value)));
+    // But no row counts as far larger than it is, unless it does vanish, or rounding λ changes it by more than tol.
+    const limits = weights.map(
+      (w, t) => FOUR_DIGITS * abs(w) + ((ROUNDING * abs(value) * abs(slopes[t])) / this.tol || 0),
+    );
+    const rowwise = yield* terms.rowwiseError(weights, vector, magnitudes, limits);
 
     const change = minusMultiple(nearby, ONE, weights);
     const steepest = largest(change.map((step, t) => abs(step) / magnitudes[t] || 0));
-    const slope = Math.max(terms.given.size(change) / divisor, steepest) / distance(other, value);
-    // However steep the functions are, six digits must be right.
-    const floor = Math.min(ROUNDING * abs(value) * slope || 0, 1e-6);
+    const slope = Math.max(terms.given.size(slopes) / divisor || 0, steepest / distance(other, value));
+    // However steep the functions are, six digits of their size around the value must be right.
+    const floor = Math.min(ROUNDING * abs(value) * slope || 0, 1e-6 * Math.max(1, there / divisor || 0));
     return { value, vector, given, residual, error: Math.max(residual, rowwise), floor };
   }
 
   /** The weights, and their derivatives by a difference towards the side where they are known to be analytic. */
   private *expansion(z: Complex): Task<{ weights: Complex[]; slopes: Complex[] }> {
-    // About √ε of the smaller of |z| and the scale, but enough to change some digits of either.
-    const step = Math.max(1e-8 * Math.min(abs(z), this.length), 1e-13 * abs(z), 1e-12 * this.length);
-    const next = inward(this.target.region, z, step);
+    const next = this.neighbour(z);
     const [weights, ahead] = yield* this.problem.weightsNear([z, next]);
     return { weights, slopes: ahead.map((weight, t) => div(sub(weight, weights[t]), sub(next, z))) };
+  }
+
+  /** The other point of a difference quotient. */
+  private neighbour(z: Complex): Complex {
+    // About √ε of the smaller of |z| and the scale, but enough to change some digits of either.
+    const step = Math.max(1e-8 * Math.min(abs(z), this.length), 1e-13 * abs(z), 1e-12 * this.length);
+    return inward(this.target.region, z, step);
   }
 }
 

@@ -2,7 +2,7 @@
 import { distance } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { largest } from '../../runtime/lists.js';
-import { circle, disk, gapTo, type Shape, turns } from '../../spectrum/shapes.js';
+import { circle, disk, FRINGE, gapTo, type Shape, turns } from '../../spectrum/shapes.js';
 import { errorOf, type Ritz } from './decomposition.js';
 
 export interface Choice {
@@ -24,8 +24,6 @@ const TIE = 1e-8;
 export const ERROR_MARGIN = 10;
 /** Several for each zero that the filter of a usual basis has near the edge. */
 const OUTLINE_POINTS = 256;
-/** A value that is outside the region by less than this fraction of its radius is wanted until it is ruled out. */
-const FRINGE = 1e-3;
 
 export class Target {
   private readonly outside: Complex[] = [];

@@ -11,8 +11,8 @@ import { NativeMatrix } from '../../operators/native-matrix.js';
 import { typeError } from '../../runtime/errors.js';
 import { type Handle, kernel } from '../../runtime/kernel.js';
 import { ensureBytes } from '../../runtime/memory.js';
-import type { Task } from '../../runtime/task.js';
-import { asColumns, complexMatrix, pack, type Table } from './table.js';
+import { pause, type Task } from '../../runtime/task.js';
+import { asColumns, complexMatrix, isDue, pack, type Table } from './table.js';
 
 /** The columns in which one of the matrices has an entry that is not zero. */
 export const usedColumns = kernel<[terms: Handle[]], Int32Array>('cork.usedColumns');
@@ -152,6 +152,32 @@ export class Terms implements Disposable {
   *rowwiseErrors(weights: Table, X: Matrix, magnitudes: number[][]): Task<Float64Array> {
     const [W, sums] = [asColumns(weights, this.matrices.length), yield* this.rowSums()];
     return yield* rowwiseErrors(this.matrices, W, X, sums, Float64Array.from(magnitudes.flat()));
+  }
+
+  /**
+   * The same for one vector, with a bound on each row's size: that for the `limits`, times the least factor by which
+   * one of the row's own terms has a magnitude above its weight. That factor is large only if the whole row vanishes.
+   */
+  *rowwiseError(weights: Complex[], x: Matrix, magnitudes: number[], limits: number[]): Task<number> {
+    if (magnitudes.every((magnitude, t) => magnitude <= limits[t]))
+      return (yield* this.rowwiseErrors([weights], x, [magnitudes]))[0];
+    const [{ n }, { data }] = [this, yield* this.rowSums()];
+    const growths = magnitudes.map((magnitude, t) => magnitude / abs(weights[t]) || Infinity);
+    const sums = new Matrix({ rows: n, cols: weights.length });
+    for (let i = 0; i < n; i++) {
+      if (isDue(i, weights.length)) yield* pause();
+      let [size, limit, growth] = [0, 0, Infinity];
+      for (let t = 0; t < weights.length; t++) {
+        const sum = data[i + t * n];
+        if (sum === 0) continue;
+        size += sum * magnitudes[t];
+        limit += sum * limits[t];
+        growth = Math.min(growth, growths[t]);
+      }
+      const share = Math.min(1, (limit * growth) / size || 1);
+      for (let t = 0; t < weights.length; t++) sums.data[i + t * n] = share * data[i + t * n];
+    }
+    return (yield* rowwiseErrors(this.matrices, asColumns([weights]), x, sums, Float64Array.from(magnitudes)))[0];
   }
 
   /** Updates x by a step of Newton's method, given T′ by its weights and the factors of T. Returns the change in λ. */
