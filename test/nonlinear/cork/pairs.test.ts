@@ -85,3 +85,14 @@ it.each([
   expectSpectrum(values, mu.map(inverse), { relative: 1e-8 });
   expect(stats.applications).toBeLessThan(1000);
 });
+
+it('finds all copies of the values of a Jordan block in other units', () => {
+  const diagonal = (offset, entries) => matrixOf(3, 3, 'float64', (i, j) => (j === i + offset ? entries[i] : 0));
+  const terms = [
+    { matrix: diagonal(1, [0.04, 2e-6]), f: () => 1 },
+    { matrix: diagonal(0, [700, 3, 1.4e-6]), f: sin },
+  ];
+  const { values } = nonlinearEigs(terms, { region: { center: 0, radius: 10 } });
+  const expected = range(21).map((i) => ((i % 7) - 3) * Math.PI);
+  expectSpectrum(values, expected, { absolute: 1e-4 });
+});
