@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
-import { eigh, eigs, eigsh, readMatrix } from 'eigenpack';
-import { describe, it } from 'vitest';
+import { ComplexVector, eigs, eigsh, readMatrix } from 'eigenpack';
+import { dgeev, dsyev, zgeev, zheev } from 'eigenpack/lapacke';
+import { describe, expect, it } from 'vitest';
 import { dataPath, hasData } from '../support/data.js';
 import { toComplex } from '../support/spectrum.js';
 import { denseValues, expectWanted, methods } from './support.js';
@@ -8,6 +9,17 @@ import { denseValues, expectWanted, methods } from './support.js';
 const read = (name) => readMatrix(dataPath(`sparse/${name}.mtx.gz`));
 const names = hasData ? readdirSync(dataPath('sparse')).map((file) => file.split('.')[0]) : [];
 const hermitian = ['494_bus', 'bcsstk01', 'bcsstk13', 'bcsstm01', 'bfw62b', 'lund_a', 'lund_b', 'mhd1280b'];
+
+/** The eigenvalues by LAPACK's own drivers. */
+function lapackValues(A, isHermitian) {
+  const { rows: n, dtype, data } = A.toDense();
+  const [re, im, both, none] = [n, n, 2 * n, 2].map((length) => new Float64Array(length));
+  const isReal = dtype === 'float64';
+  if (isHermitian) expect((isReal ? dsyev : zheev)(102, 'N', 'L', n, data, n, re)).toBe(0);
+  else if (isReal) expect(dgeev(102, 'N', 'N', n, data, n, re, im, none, 1, none, 1)).toBe(0);
+  else expect(zgeev(102, 'N', 'N', n, data, n, both, none, 1, none, 1)).toBe(0);
+  return isHermitian || isReal ? Array.from(re, (x, j) => [x, im[j]]) : new ComplexVector(both).toArray();
+}
 
 function expectAgreement(solver, A, spectrum, B) {
   const size = ({ re, im }) => Math.hypot(re, im);
@@ -28,8 +40,8 @@ function expectAgreement(solver, A, spectrum, B) {
 describe.skipIf(!hasData)('application matrices against dense solvers', () => {
   it.each(names)('%s', (name) => {
     const A = read(name);
-    if (hermitian.includes(name)) expectAgreement(eigsh, A, eigh(A, { vectors: false }).values);
-    else expectAgreement(eigs, A, denseValues(A, undefined, Infinity));
+    const isHermitian = hermitian.includes(name);
+    expectAgreement(isHermitian ? eigsh : eigs, A, lapackValues(A, isHermitian));
   });
 
   it.each([
