@@ -64,8 +64,10 @@ Eigensystem<T> solve(Problem<T> problem, Wanted wanted, Balancing balancing) {
   }
   Eigensystem<T> plain = solveWith(false);
   if (!plain.singular && hasValuesOf(*balanced, plain)) return plain;
-  // A pencil that looks singular only without scaling is badly scaled, and its balanced values are the better ones.
-  return repairVectors(problem, *balanced) || plain.singular ? std::move(*balanced) : std::move(plain);
+  // A pencil that looks singular, or has further infinite values, only without scaling is badly scaled, and its
+  // balanced values are the better ones.
+  const bool losesValues = std::ranges::count(plain.beta, 0) > std::ranges::count(balanced->beta, 0);
+  return repairVectors(problem, *balanced) || plain.singular || losesValues ? std::move(*balanced) : std::move(plain);
 }
 
 template <class T>
