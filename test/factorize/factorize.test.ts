@@ -174,7 +174,13 @@ it('outlives an aborted solve', async () => {
 
 it('frees its factors when it is collected', async () => {
   setFlagsFromString('--expose-gc');
-  const [collect, held] = [runInNewContext('gc'), addon().heldBytes()];
+  const collect = runInNewContext('gc');
+  // What earlier tests left to the collector goes first.
+  for (let turn = 0; turn < 3; turn++) {
+    collect();
+    await setTimeout(1);
+  }
+  const held = addon().heldBytes();
   blocking.factorize(laplacian);
   for (let turn = 0; turn < 100 && addon().heldBytes() > held; turn++) {
     collect();
