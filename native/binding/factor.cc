@@ -74,6 +74,8 @@ void solveInPlace(std::shared_ptr<factor::Inverse> inverse, DenseView<T> B) {
   inverse->applyBlock(vectors::Columns<const T>(B), vectors::Columns<T>(B));
 }
 
+Complex logDeterminant(std::shared_ptr<factor::Inverse> inverse) { return inverse->logDeterminant(); }
+
 Budgeted<std::string> definiteness(MatrixPointer a, double bytes) {
   return Budgeted<std::string>([&] { return factor::definiteness(*a, Budget{bytes}); });
 }
@@ -84,6 +86,7 @@ const Kernels kernels{
     kernel<&inertia>("sparse.inertia"),
     kernel<&factor::Combination::estimate>("sparse.estimate"),
     kernel<&solveInPlace<double>, &solveInPlace<Complex>>("sparse.solveInPlace"),
+    kernel<&logDeterminant>("sparse.logDeterminant"),
     kernel<&definiteness>("sparse.definiteness"),
 };
 

@@ -36,6 +36,14 @@ class Factors final : public Inverse {
     }
   }
 
+  Complex logDeterminant() const override {
+    Determinant product = solver_->determinant();
+    product.invert();
+    for (int i = 0; i < n_; ++i) product.multiply(scales_.rows[i]), product.multiply(scales_.columns[i]);
+    product.invert();
+    return product.log();
+  }
+
  private:
   static constexpr int kPairs = 4;  // the complex columns whose parts fill the widest sweep
 

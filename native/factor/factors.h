@@ -20,6 +20,8 @@ class Inverse : public Operator {
   virtual void applyBlock(Columns<const double> X, Columns<double> Y) = 0;
   virtual void applyBlock(Columns<const Complex> X, Columns<Complex> Y) = 0;
 
+  virtual Complex logDeterminant() const = 0;  // of A
+
   Description description{};
   double norm = 0;  // a lower bound on ‖A⁻¹‖₂, which is close to it when A is nearly singular
 };

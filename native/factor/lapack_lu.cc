@@ -9,6 +9,13 @@
 namespace eigenpack::factor {
 namespace {
 
+// Of L U after LAPACK's interchanges, or of its inverse if the diagonal is inverted.
+Determinant productOf(const Buffer<int>& pivots, const auto& diagonal) {
+  Determinant product;
+  for (int j = 0; j < std::ssize(pivots); ++j) product.multiply(pivots[j] - 1 == j ? diagonal(j) : -diagonal(j));
+  return product;
+}
+
 template <class T>
 class DenseLu final : public Solver<T> {
  public:
@@ -21,6 +28,10 @@ class DenseLu final : public Solver<T> {
 
   void solve(Columns<T> B) const override {
     lapack::getrs(B.rows, B.cols, factors_.data, pivots_.data(), B.data, static_cast<int>(B.stride));
+  }
+
+  Determinant determinant() const override {
+    return productOf(pivots_, [this](int j) { return factors_(j, j); });
   }
 
   size_t bytes() const override { return factors_.bytes() + pivots_.bytes(); }
@@ -47,6 +58,12 @@ class BandLu final : public Solver<T> {
   void solve(Columns<T> B) const override {
     parallelFor(B.cols,
                 [&](int j) { kl_ == 1 && above_ == 2 ? solveTridiagonal(B.column(j)) : solveColumn(B.column(j)); });
+  }
+
+  Determinant determinant() const override {
+    Determinant product = productOf(pivots_, [this](int j) { return *diagonal(j); });
+    product.invert();
+    return product;
   }
 
   size_t bytes() const override { return band_.bytes() + pivots_.bytes(); }

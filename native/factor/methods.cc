@@ -40,6 +40,7 @@ class Refined final : public Solver<T> {
     R.forEach([&](int i, int j, T correction) { B(i, j) += correction; });
   }
 
+  Determinant determinant() const override { return solver_->determinant(); }
   size_t bytes() const override { return solver_->bytes() + a_->bytes(); }
 
  private:

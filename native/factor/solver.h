@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "factor/determinant.h"
 #include "operators/storage.h"
 #include "vectors/columns.h"
 
@@ -34,6 +35,7 @@ class Solver {
   virtual ~Solver() = default;
   // Overwrites B with A⁻¹B.
   virtual void solve(Columns<T> B) const = 0;
+  virtual Determinant determinant() const = 0;
   virtual size_t bytes() const = 0;
 };
 

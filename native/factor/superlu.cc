@@ -57,6 +57,17 @@ class SuperLu final : public Solver<T> {
     for (int j = 0; j < B.cols; ++j) solveColumn(B.column(j), work.data());
   }
 
+  Determinant determinant() const override {
+    const auto& l = *static_cast<const SCformat*>(l_.Store);
+    Determinant product;
+    for (int j = 0; j < n_; ++j) {
+      product.multiply(static_cast<const T*>(l.nzval)[l.nzval_colptr[j] + j - l.sup_to_col[l.col_to_sup[j]]]);
+    }
+    product.permute(rowPlaces_);
+    product.permute(columnPlaces_);
+    return product;
+  }
+
   size_t bytes() const override { return session_.bytes(); }
 
  private:

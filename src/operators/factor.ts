@@ -56,6 +56,7 @@ const countSigns = kernel<[sum: Handle, coefficients: Float64Array, bytes: numbe
 );
 const estimate = kernel<[sum: Handle, coefficients: Float64Array, limit: number], Estimate>('sparse.estimate');
 const solveInPlace = typedKernel<[factors: Handle, B: Matrix]>('sparse.solveInPlace');
+const logDeterminant = kernel<[factors: Handle], Complex>('sparse.logDeterminant');
 const classify = kernel<[matrix: Handle, bytes: number], Budgeted<Definiteness>>('sparse.definiteness');
 
 /** An operator that solves with a sum S = Σ cᵢ·Aᵢ. It is real when every term is. Jobs may use it at the same time. */
@@ -93,6 +94,11 @@ export class Factors extends NativeOperator {
   /** Overwrites B with S⁻¹B, which for a few columns costs little more than for one. B is complex if S is. */
   solveInPlace(B: Matrix): Task<void> {
     return solveInPlace[B.dtype](this, B);
+  }
+
+  /** log det S: `re` is the logarithm of the modulus, and `im` the phase, from −π to π. */
+  logDeterminant(): Task<Complex> {
+    return logDeterminant(this);
   }
 }
 

@@ -234,6 +234,26 @@ class FrontalSolver final : public Solver<T> {
     }
   }
 
+  Determinant determinant() const override {
+    Determinant product;
+    for (const Store<T>& store : stores_) {
+      auto pair = store.pairs.begin();
+      for (int k = 0; k < std::ssize(store.diagonal); ++k) {
+        T factor = store.diagonal[k];
+        if (pair != store.pairs.end() && pair->step == k) {
+          // The entries beside the diagonal are the larger, and their product might overflow.
+          product.multiply(pair->lower);
+          factor = factor / pair->lower * store.diagonal[++k] - pair->upper;
+          ++pair;
+        }
+        product.multiply(factor);
+      }
+    }
+    product.invert();
+    if (symmetry_ == Symmetry::kNone) product.permute(rowSteps_), product.permute(columnSteps_);
+    return product;
+  }
+
   size_t bytes() const override {
     size_t total = (2 * rowSteps_.size() + slotSteps_.size()) * sizeof(int);
     for (const Store<T>& store : stores_) total += store.bytes();
