@@ -4,7 +4,7 @@ import type { LinearOperator, MatrixLike } from '../matrix/matrix-like.js';
 import { Operand } from '../operators/operand.js';
 import { boolean, oneOf, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
-import { settingsOf } from '../spectrum/options.js';
+import { noCount, settingsOf } from '../spectrum/options.js';
 import { Selection } from '../spectrum/selection.js';
 import { pencilSchema, problemOf } from './arguments.js';
 import { type Call, newStats } from './problem/call.js';
@@ -23,6 +23,7 @@ export function* eigsTask(input: unknown, options?: unknown): Task<unknown> {
   using A = Operand.capture(input, 'A');
   using B = given.B === undefined ? undefined : Operand.capture(given.B, 'B');
   using problem = problemOf('eigs', A, B, given);
+  if (given.verify === 'count') throw noCount('eigs does not count eigenvalues');
   const settings = settingsOf(given, problem.space, problem.sigma ?? which, ComplexVector.from);
   const stats = newStats();
   const call: Call = { problem, settings, output: { dtype: 'complex128', vectors, schur }, stats, reserved: 0 };

@@ -7,7 +7,7 @@ import { Operand } from '../operators/operand.js';
 import { rangeError } from '../runtime/errors.js';
 import { oneOf, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
-import { realParts, settingsOf } from '../spectrum/options.js';
+import { noCount, realParts, settingsOf } from '../spectrum/options.js';
 import { Selection } from '../spectrum/selection.js';
 import { pencilSchema, problemOf } from './arguments.js';
 import { type Call, newStats, type Problem } from './problem/call.js';
@@ -35,6 +35,7 @@ export function* eigshTask(input: unknown, options?: unknown): Task<unknown> {
   // The real values nearest σ are those nearest its real part.
   using problem = problemOf('eigsh', A, B, { ...given, sigma: sigma && real(sigma.re) });
   problem.hermitian = true;
+  if (given.verify === 'count') throw noCount('eigsh does not count eigenvalues');
   const settings = settingsOf(given, problem.space, problem.sigma ?? criteria[which], realParts);
   const stats = newStats();
   const call: Call = {

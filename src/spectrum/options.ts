@@ -3,7 +3,7 @@
 import { captureValues } from '../matrix/capture.js';
 import type { Complex, DType } from '../matrix/scalar.js';
 import type { Space } from '../operators/vectors.js';
-import { rangeError } from '../runtime/errors.js';
+import { codedError, rangeError, typeError } from '../runtime/errors.js';
 import {
   anything,
   boolean,
@@ -25,6 +25,16 @@ const tol: Check<number> = (value, name) => {
   return number;
 };
 
+const verify: Check<boolean | 'count'> = (value, name) => {
+  if (typeof value === 'boolean' || value === 'count') return value;
+  throw typeError(name, "true, false or 'count'", value);
+};
+
+/** The refusal of `verify: 'count'`. `reason` completes a sentence. */
+export function noCount(reason: string): Error {
+  return codedError('ERR_INVALID_ARGUMENT', `verify: 'count' cannot be met, as ${reason}. Set verify: true instead.`);
+}
+
 export const iterationSchema = {
   ...commonOptions,
   k: integer(1),
@@ -34,7 +44,7 @@ export const iterationSchema = {
   maxRestarts: integer(1),
   v0: anything,
   seed: integer(0, Number.MAX_SAFE_INTEGER),
-  verify: boolean,
+  verify,
   method: oneOf('auto', 'arpack', 'krylov-schur'),
   onProgress: callback<(progress: IterationProgress<unknown>) => unknown>(),
 };
@@ -48,7 +58,7 @@ export interface Settings {
   /** With a shift: no value farther from it than this is wanted, and there are expected to be fewer than were asked for. */
   radius?: number;
   tol: number;
-  verify: boolean;
+  verify: boolean | 'count';
   method: NonNullable<IterationOptions['method']>;
   seed: number;
   ncv?: number;

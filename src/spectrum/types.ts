@@ -50,8 +50,11 @@ export interface IterationOptions<Values = ComplexVector> extends CommonOptions 
   v0?: VectorLike;
   /** Chooses the random start vectors. */
   seed?: number;
-  /** Whether to search the complement of the converged space for wanted values that were missed. Default `true`. */
-  verify?: boolean;
+  /**
+   * Whether to show that no wanted value was missed, by a count or by a search of the complement of the converged space.
+   * `'count'` insists on a count, and is an error where none can be had. Default `true`.
+   */
+  verify?: boolean | 'count';
   method?: 'auto' | 'arpack' | 'krylov-schur';
   /** Called at each restart. */
   onProgress?: (progress: IterationProgress<Values>) => unknown;

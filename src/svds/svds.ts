@@ -11,7 +11,7 @@ import { withJson } from '../runtime/json.js';
 import { ensureBytes } from '../runtime/memory.js';
 import { integer, oneOf, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
-import { iterationSchema, realParts, settingsOf } from '../spectrum/options.js';
+import { iterationSchema, noCount, realParts, settingsOf } from '../spectrum/options.js';
 import { residualGoal, residualLimit } from '../spectrum/tolerances.js';
 import { largestTriplets } from './largest.js';
 import { smallestTriplets } from './smallest.js';
@@ -33,6 +33,7 @@ export function* svdsTask(input: unknown, options?: unknown): Task<unknown> {
   const { rows, cols, dtype, matrix } = A;
   if (rows * cols === 0) throw shapeError('A', 'at least 1×1', `${rows}×${cols}`);
   const [left, right] = [Math.max(rows, cols), Math.min(rows, cols)].map((n) => new Space(n, dtype));
+  if (given.verify === 'count') throw noCount('svds does not count singular values');
   const settings = settingsOf(given, right, 'LM', realParts);
   const stats = newStats();
   const reserved = 32 * widthOf(dtype) * (rows + cols) * (settings.selection.count + 1) + 2 * (matrix?.bytes ?? 0);

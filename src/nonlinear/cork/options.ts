@@ -3,7 +3,7 @@ import type { Complex } from '../../matrix/scalar.js';
 import type { VectorLike } from '../../matrix/values.js';
 import { rangeError, shapeError } from '../../runtime/errors.js';
 import { type Check, type Checked, INT32_MAX, integer } from '../../runtime/options.js';
-import { iterationSchema, startVector } from '../../spectrum/options.js';
+import { iterationSchema, noCount, startVector } from '../../spectrum/options.js';
 import type { IterationOptions, IterationProgress, IterationStats } from '../../spectrum/types.js';
 import { complexList } from '../problem/table.js';
 
@@ -17,7 +17,7 @@ export interface SearchOptions extends Omit<IterationOptions, 'method'> {
   /** How many Ritz values a restart keeps, if that covers the wanted ones. Default: 60% of `ncv`. */
   keep?: number;
   /** Whether to search again, from another start vector, for further copies of the values. Default: `true`. */
-  verify?: boolean;
+  verify?: boolean | 'count';
 }
 
 export interface Shifted {
@@ -82,6 +82,7 @@ export function settingsOf(
   { n, count, bordered = n }: { n: number; count?: number; bordered?: number },
 ): Settings {
   const { tol = 1e-10, ncv, keep, maxRestarts = 200, seed = 0, vectors = true, verify = true, onProgress } = given;
+  if (verify === 'count') throw noCount('this solver does not count eigenvalues');
   if (n === 0) throw shapeError('Each matrix', 'at least 1×1', '0×0');
   const k = count === undefined ? given.k : integer(1, Math.min(count, INT32_MAX))(given.k ?? Math.min(6, count), 'k');
   if (ncv !== undefined && ncv < Math.min((k ?? 1) + 2, count ?? Infinity))
