@@ -1,7 +1,7 @@
 // The checks of the options that the iterative solvers share.
 
-import { captureValues } from '../matrix/capture.js';
-import type { Complex, DType } from '../matrix/scalar.js';
+import type { Matrix } from '../matrix/dense.js';
+import type { Complex } from '../matrix/scalar.js';
 import type { Space } from '../operators/vectors.js';
 import { codedError, rangeError, typeError } from '../runtime/errors.js';
 import {
@@ -17,6 +17,7 @@ import {
 } from '../runtime/options.js';
 import { callUser, type Task } from '../runtime/task.js';
 import { type Criterion, Selection } from './selection.js';
+import { startVectors } from './start.js';
 import type { IterationOptions, IterationProgress } from './types.js';
 
 const tol: Check<number> = (value, name) => {
@@ -63,18 +64,12 @@ export interface Settings {
   seed: number;
   ncv?: number;
   maxRestarts?: number;
-  v0?: Float64Array;
+  /** Start vectors of the space's dtype, none of them zero. They need not be independent. */
+  v0?: Matrix;
   report?: (progress: Progress) => Task<unknown>;
 }
 
 export const realParts = (values: Complex[]): Float64Array => Float64Array.from(values, ({ re }) => re);
-
-/** A checked copy of the option `v0`. */
-export function startVector(given: unknown, n: number, dtype: DType): Float64Array | undefined {
-  const v0 = given === undefined ? undefined : captureValues(given, 'v0', dtype, n).data;
-  if (v0?.every((entry) => entry === 0)) throw rangeError('v0', 'a vector that is not zero', given);
-  return v0;
-}
 
 /** Applies the defaults, and the checks that depend on the problem. `present` gives values their public form. */
 export function settingsOf(
@@ -86,7 +81,7 @@ export function settingsOf(
   const { tol = 0, verify = true, method = 'auto', seed = 0, ncv, maxRestarts, onProgress } = given;
   const k = integer(1, n)(given.k ?? Math.min(6, n), 'k');
   if (ncv !== undefined && ncv <= k && ncv < n) throw rangeError('ncv', `greater than k, which is ${k}`, ncv);
-  const v0 = startVector(given.v0, n, dtype);
+  const v0 = startVectors(given.v0, n, dtype);
   return {
     selection: new Selection(criterion, k),
     ...{ tol, verify, method, ncv, maxRestarts, v0 },

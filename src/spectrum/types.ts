@@ -46,8 +46,8 @@ export interface IterationOptions<Values = ComplexVector> extends CommonOptions 
   ncv?: number;
   /** The most restarts that one search may take. */
   maxRestarts?: number;
-  /** The start vector. */
-  v0?: VectorLike;
+  /** The start vector, or a `Matrix` of them as a warm start: the `vectors` of a nearby problem. */
+  v0?: VectorLike | Matrix;
   /** Chooses the random start vectors. */
   seed?: number;
   /**

@@ -1,10 +1,12 @@
 // The native engines and probe as tasks. A job runs to the next report unless a product needs JavaScript.
+import { columnOf } from '../../matrix/columns.js';
 import { ZERO } from '../../matrix/complex.js';
 import { ComplexVector } from '../../matrix/complex-vector.js';
+import type { Matrix } from '../../matrix/dense.js';
 import { type Complex, widthOf } from '../../matrix/scalar.js';
 import type { Basis } from '../../operators/basis.js';
 import type { Chain } from '../../operators/linear-map.js';
-import { divide, fillRandom, norm } from '../../operators/vectors.js';
+import { divide, dot, fillRandom, norm, subtractMultiple } from '../../operators/vectors.js';
 import { Handle, typedKernel } from '../../runtime/kernel.js';
 import type { Task } from '../../runtime/task.js';
 import type { Call } from '../problem/call.js';
@@ -97,14 +99,25 @@ function* serve<Report>(
 }
 
 /** A unit start vector, from the user's or else a random one, in a work vector. */
-export function* startVector({ call, locked, into }: Iteration, stream: number, v0?: Vector): Task<Vector> {
+export function* startVector({ call, locked, into }: Iteration, stream: number, v0?: Matrix): Task<Vector> {
   const [x, y] = locked.space.scratch(2);
-  if (v0) yield* divide(v0, yield* norm(v0), x);
+  if (v0) yield* blend(v0, x, y);
   else yield* fillRandom(x, call.settings.seed, stream);
   if (into) yield* into.apply(x, y);
   const length = into ? yield* norm(y) : 0;
   if (length > 0) yield* divide(y, length, x);
   return x;
+}
+
+/** Makes `x` a unit vector with a share of each column. Each is added with the sign that cancels nothing. */
+function* blend(V: Matrix, x: Vector, work: Vector): Task<void> {
+  x.fill(0);
+  for (let j = 0; j < V.cols; j++) {
+    yield* divide(columnOf(V, j), yield* norm(columnOf(V, j)), work);
+    const { re } = yield* dot.float64(x, work);
+    yield* subtractMultiple.float64(x, Float64Array.of(re < 0 ? 1 : -1), work);
+  }
+  if (V.cols > 1) yield* divide(x, yield* norm(x), x);
 }
 
 /** A Schur vector with less than this outside the locked basis is a locked one that rounding has brought back. */

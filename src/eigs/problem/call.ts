@@ -26,6 +26,8 @@ export interface Problem {
   weight?: { operand: Operand; definite: boolean };
   /** A merit that no eigenvalue exceeds. */
   bound?: number;
+  /** After reductions: unknown i is the user's unknown p = places[i], over 2^exponents[p]. */
+  origin?: { exponents?: Int32Array; places?: number[] };
   /** The vectors that the iteration works with. */
   space: Space;
 }

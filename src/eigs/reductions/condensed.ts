@@ -9,6 +9,7 @@ import { copy, subtractMultiple } from '../../operators/vectors.js';
 import { range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { Selection } from '../../spectrum/selection.js';
+import { nonzeroColumns } from '../../spectrum/start.js';
 import { residualLimit, worst } from '../../spectrum/tolerances.js';
 import { type Call, matricesOf, type Outcome, type Pairs, type Solver, withMatrices } from '../problem/call.js';
 import { checkedPairs, orthonormalized, type Source } from '../problem/pairs.js';
@@ -41,17 +42,18 @@ export function* condensed(call: Call, solve: Solver): Task<Outcome> {
   using A = Operand.of(yield* wholeA.condensed(wholeA, penalties, problem.hermitian), 'A');
   using B = wholeB && Operand.of(yield* wholeB.condensed(wholeA, penalties, problem.hermitian), 'B');
   const free = freeUnknowns(problem.space.n, penalties);
-  const v0 = settings.v0 && gathered(settings.v0, free, widthOf(problem.space.dtype));
+  const v0 = settings.v0 && gathered(settings.v0, free);
+  const origin = { ...problem.origin, places: free.map((i) => problem.origin?.places?.[i] ?? i) };
   const withVectors = { ...call, output: { ...output, vectors: true } };
   const parts = [
     yield* condensed(
       {
         ...withVectors,
-        problem: withMatrices(problem, A, B),
+        problem: { ...withMatrices(problem, A, B), origin },
         settings: {
           ...settings,
           selection: new Selection(selection.criterion, count),
-          v0: v0?.some(Boolean) ? v0 : undefined,
+          v0,
         },
         reserved: call.reserved + wholeA.bytes + (wholeB?.bytes ?? 0),
       },
@@ -104,11 +106,15 @@ function freeUnknowns(n: number, penalties: Int32Array): number[] {
   return range(n).filter((i) => !penalised.has(i));
 }
 
-function gathered(x: Float64Array, places: number[], width: number): Float64Array {
-  return Float64Array.from(
-    { length: width * places.length },
-    (_, p) => x[width * places[Math.floor(p / width)] + (p % width)],
-  );
+function gathered(V: Matrix, places: number[]): Matrix | undefined {
+  const width = widthOf(V.dtype);
+  const parts = range(V.cols).map((j) => {
+    const x = columnOf(V, j);
+    return new Float64Array(width * places.length).map(
+      (_, p) => x[width * places[Math.floor(p / width)] + (p % width)],
+    );
+  });
+  return nonzeroColumns(parts, places.length, V.dtype);
 }
 
 /** Makes `x` the vector with the given free part that satisfies the penalised rows, whose diagonal is `pivots`. */

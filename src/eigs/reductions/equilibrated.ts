@@ -1,7 +1,7 @@
 // Solves a problem in coordinates that do not depend on its units, and brings the pairs back to the user's.
 import { columnOf } from '../../matrix/columns.js';
 import { abs, distance } from '../../matrix/complex.js';
-import type { Matrix } from '../../matrix/dense.js';
+import { copyToDense, type Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { alignRows, equilibrate, type Scaling, scaleVector, unscaleVector } from '../../operators/equilibrate.js';
 import type { NativeMatrix } from '../../operators/native-matrix.js';
@@ -92,9 +92,9 @@ function* solveScaled(
   using A = Operand.of(yield* givenA.scaled(scaling), 'A');
   using B = givenB && Operand.of(yield* givenB.scaled(scaling), 'B');
   if (!Number.isFinite(A.norm + (B?.norm ?? 0))) return yield* solve(given);
-  const v0 = settings.v0?.slice();
-  if (v0) yield* scaleVector(v0, scaling);
-  const scaled = withMatrices(problem, A, B);
+  const v0 = settings.v0 && copyToDense(settings.v0, 'v0');
+  for (let j = 0; v0 && j < v0.cols; j++) yield* scaleVector(columnOf(v0, j), scaling);
+  const scaled = { ...withMatrices(problem, A, B), origin: { exponents: scaling.cols } };
   const outcome = yield* solve({
     ...call,
     problem: scaled,

@@ -3,11 +3,14 @@ import type { Complex } from '../../matrix/scalar.js';
 import type { VectorLike } from '../../matrix/values.js';
 import { rangeError, shapeError } from '../../runtime/errors.js';
 import { type Check, type Checked, INT32_MAX, integer } from '../../runtime/options.js';
-import { iterationSchema, noCount, startVector } from '../../spectrum/options.js';
+import { iterationSchema, noCount } from '../../spectrum/options.js';
+import { startVector } from '../../spectrum/start.js';
 import type { IterationOptions, IterationProgress, IterationStats } from '../../spectrum/types.js';
 import { complexList } from '../problem/table.js';
 
 export interface SearchOptions extends Omit<IterationOptions, 'method'> {
+  /** The start vector. */
+  v0?: VectorLike;
   /** How many values. Default: 6, or all if there are fewer. */
   k?: number;
   /** The largest backward error, and about a value's error relative to its distance from the shift. Default: 1e-10. */
