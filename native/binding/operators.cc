@@ -105,6 +105,12 @@ void apply(std::shared_ptr<operators::Operator> op, std::span<const T> x, std::s
   op->apply(x.data(), y.data());
 }
 
+template <class T>
+void applyBlock(std::shared_ptr<operators::Operator> op, DenseView<const T> X, DenseView<T> Y) {
+  require(X.rows == op->cols() && Y.rows == op->rows() && X.cols == Y.cols, "columns that fit the operator");
+  op->applyBlock(vectors::Columns<const T>(X), vectors::Columns<T>(Y));
+}
+
 const Kernels kernels{
     kernel<&fromCsr<double>, &fromCsr<Complex>>("sparse.fromCsr"),
     kernel<&fromBand<double>, &fromBand<Complex>>("sparse.fromBand"),
@@ -126,6 +132,7 @@ const Kernels kernels{
     kernel<&operators::scaleVector>("sparse.scaleVector"),
     kernel<&toDense<double>, &toDense<Complex>>("sparse.toDense"),
     kernel<&apply<double>, &apply<Complex>>("sparse.apply"),
+    kernel<&applyBlock<double>, &applyBlock<Complex>>("sparse.applyBlock"),
 };
 
 }  // namespace

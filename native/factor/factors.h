@@ -13,13 +13,9 @@ struct Description {
   std::optional<Inertia> inertia{};  // only where rounding errors cannot have changed it
 };
 
-// x ↦ A⁻¹x. Unlike other operators, it serves any number of jobs at once.
+// x ↦ A⁻¹x. Unlike other operators, it serves any number of jobs at once, and `applyBlock` may work in place.
 class Inverse : public Operator {
  public:
-  // Y = A⁻¹X, where Y is X or does not overlap it. Several columns cost little more than one.
-  virtual void applyBlock(Columns<const double> X, Columns<double> Y) = 0;
-  virtual void applyBlock(Columns<const Complex> X, Columns<Complex> Y) = 0;
-
   virtual Complex logDeterminant() const = 0;  // of A
 
   Description description{};

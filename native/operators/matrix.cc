@@ -9,6 +9,8 @@
 namespace eigenpack::operators {
 namespace {
 
+using vectors::Columns;
+
 template <class Storage>
 constexpr bool kHoldsComplex = kIsComplex<typename Storage::Scalar>;
 
@@ -120,15 +122,29 @@ std::shared_ptr<const Pattern> Matrix::pattern() const {
   return nullptr;
 }
 
-void Matrix::apply(const double* x, double* y) {
+void Matrix::apply(const double* x, double* y) { applyBlock(Columns(x, cols()), Columns(y, rows())); }
+void Matrix::apply(const Complex* x, Complex* y) { applyBlock(Columns(x, cols()), Columns(y, rows())); }
+
+void Matrix::applyBlock(Columns<const double> X, Columns<double> Y) {
   require(!isComplex(), "a complex matrix takes complex vectors");
   visit([&]<class S>(const S& a) {
-    if constexpr (!kHoldsComplex<S>) multiply(a, x, y);
+    if constexpr (!kHoldsComplex<S>) multiply(a, X, Y);
   });
 }
 
-void Matrix::apply(const Complex* x, Complex* y) {
-  visit([&](const auto& a) { multiply(a, x, y); });
+void Matrix::applyBlock(Columns<const Complex> X, Columns<Complex> Y) {
+  visit([&](const auto& a) { multiply(a, X, Y); });
+}
+
+void Matrix::applyByRows(int width, const double* x, double* y) {
+  if (const auto* a = std::get_if<Csr<double>>(&storage_)) return multiplyByRows(*a, width, x, y);
+  Operator::applyByRows(width, x, y);
+}
+
+void Matrix::applyByRows(int width, const Complex* x, Complex* y) {
+  if (const auto* a = std::get_if<Csr<double>>(&storage_)) return multiplyByRows(*a, width, x, y);
+  if (const auto* a = std::get_if<Csr<Complex>>(&storage_)) return multiplyByRows(*a, width, x, y);
+  Operator::applyByRows(width, x, y);
 }
 
 std::shared_ptr<Matrix> Matrix::adjoint() const {

@@ -28,6 +28,10 @@ class Matrix final : public Operator {
   size_t bytes() const override;
   void apply(const double* x, double* y) override;
   void apply(const Complex* x, Complex* y) override;
+  void applyBlock(vectors::Columns<const double> X, vectors::Columns<double> Y) override;
+  void applyBlock(vectors::Columns<const Complex> X, vectors::Columns<Complex> Y) override;
+  void applyByRows(int width, const double* x, double* y) override;
+  void applyByRows(int width, const Complex* x, Complex* y) override;
 
   // Null for a dense matrix.
   std::shared_ptr<const Pattern> pattern() const;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "operators/storage.h"
+#include "vectors/columns.h"
 
 namespace eigenpack::operators {
 
@@ -10,5 +11,16 @@ void multiply(const Csr<T>& a, const V* x, V* y);
 
 template <class T, class V>
 void multiply(const OwnedMatrix<T>& a, const V* x, V* y);
+
+// Y = A X for several columns.
+template <class T, class V>
+void multiply(const Csr<T>& a, vectors::Columns<const V> X, vectors::Columns<V> Y);
+
+template <class T, class V>
+void multiply(const OwnedMatrix<T>& a, vectors::Columns<const V> X, vectors::Columns<V> Y);
+
+// The same for `width` vectors stored by rows.
+template <class T, class V>
+void multiplyByRows(const Csr<T>& a, int width, const V* x, V* y);
 
 }  // namespace eigenpack::operators

@@ -153,3 +153,24 @@ describe('a sparse matrix whose arrays were changed', () => {
     expect((await failure(() => capture(A))).code).toBe('ERR_SHAPE');
   });
 });
+
+describe('a product with a block', () => {
+  it.each([
+    ['float64', 'float64'],
+    ['float64', 'complex128'],
+    ['complex128', 'complex128'],
+  ] as const)('of a %s matrix with %s columns is that with each column', (own, dtype) => {
+    for (const input of [scattered(3001, 9, own, 3), randomMatrix(70, 45, own, 4)]) {
+      using A = capture(input);
+      for (const cols of [1, 2, 7, 8, 11]) {
+        const [X, Y] = [A.cols, A.rows].map((rows) => randomMatrix(rows, cols, dtype, 5));
+        runBlocking(A.applyBlock(X, Y));
+        const [y, width] = [new Float64Array(Y.data.length / cols), X.data.length / cols];
+        for (let j = 0; j < cols; j++) {
+          input.apply(X.data.subarray(j * width, (j + 1) * width), y);
+          expect(largest(y.map((entry, i) => entry - Y.data[j * y.length + i]))).toBeLessThan(1e-13);
+        }
+      }
+    }
+  });
+});
