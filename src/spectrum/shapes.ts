@@ -1,4 +1,4 @@
-// The geometry of the closed sets in which `nonlinearEigs` searches.
+// The geometry of the closed sets in which eigenvalues are sought or counted.
 import { add, between, distance, div, polar, sub } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
 import { rangeError } from '../runtime/errors.js';
@@ -11,6 +11,8 @@ export interface Shape {
   radius: number;
   /** Goes round the edge at a steady pace as t goes from 0 to 1. */
   edge(t: number): Complex;
+  /** The values of t at which the edge turns sharply, ascending. */
+  corners: number[];
   /** Its point nearest to z, which is z itself when z is inside. */
   nearest(z: Complex): Complex;
   /** The vertices of a polygon that holds it closely. */
@@ -47,7 +49,7 @@ export function disk(centre: Complex, radius: number): Shape {
     return reach <= radius ? z : between(centre, z, radius / reach);
   };
   const hull = circle(centre, radius / Math.cos(Math.PI / 32), 32);
-  return { centre, radius, nearest, hull, edge: (t) => add(centre, polar(radius, 2 * Math.PI * t)) };
+  return { centre, radius, nearest, hull, corners: [], edge: (t) => add(centre, polar(radius, 2 * Math.PI * t)) };
 }
 
 export function upperHalfDisk(centre: Complex, radius: number): Shape {
@@ -61,7 +63,8 @@ export function upperHalfDisk(centre: Complex, radius: number): Shape {
   };
   const whole = disk(centre, radius);
   const hull = clipped(whole.hull, (z) => z.im - centre.im);
-  return { centre, radius, edge, hull, nearest: (z) => (z.im < centre.im ? onDiameter(z.re) : whole.nearest(z)) };
+  const nearest = (z: Complex): Complex => (z.im < centre.im ? onDiameter(z.re) : whole.nearest(z));
+  return { centre, radius, edge, corners: [0, Math.PI / (Math.PI + 2)], hull, nearest };
 }
 
 export function polygon(vertices: Complex[]): Shape {
@@ -90,7 +93,19 @@ export function polygon(vertices: Complex[]): Shape {
   };
   const [x, y] = [extent(vertices, 're'), extent(vertices, 'im')];
   const centre = nearest({ re: x[0] / 2 + x[1] / 2, im: y[0] / 2 + y[1] / 2 });
-  return { centre, radius: largest(vertices.map((z) => distance(z, centre))), edge, nearest, hull: vertices };
+  const corners = sides.map((_, i) => ends[i] / ends[sides.length]);
+  return { centre, radius: largest(vertices.map((z) => distance(z, centre))), edge, corners, nearest, hull: vertices };
+}
+
+/** 1 if the edge goes round anticlockwise, −1 if clockwise, and undefined if it crosses itself. */
+export function orientation({ hull, centre }: Shape): 1 | -1 | undefined {
+  const area = (a: Complex, b: Complex, c: Complex): number =>
+    (b.re - a.re) * (c.im - a.im) - (b.im - a.im) * (c.re - a.re);
+  const sides = hull.map((from, i) => [from, hull[(i + 1) % hull.length]]);
+  const parts = ([a, b]: Complex[], [c, d]: Complex[]): boolean =>
+    Math.sign(area(a, b, c)) * Math.sign(area(a, b, d)) < 0;
+  if (sides.some((side) => sides.some((other) => parts(side, other) && parts(other, side)))) return undefined;
+  return sides.reduce((sum, [a, b]) => sum + area(centre, a, b), 0) < 0 ? -1 : 1;
 }
 
 /** The least and the greatest real or imaginary part. */
