@@ -29,7 +29,9 @@ await build({
     format: 'cjs',
     strict: true,
     // The declarations carry the TSDoc, which would be most of what the raw layers have to load.
-    comments: { jsdoc: false },
+    comments: false,
+    // Node reads and parses text that is all ASCII much faster.
+    charset: 'ascii',
     chunkFileNames: 'chunks/[name].js',
     cleanDir: true,
   },
