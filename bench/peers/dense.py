@@ -6,6 +6,8 @@ from timing import report, request
 
 given = request()
 n = given["n"]
-matrices = [np.fromfile(path).reshape((n, n), order="F") for path in given["matrices"]]
+matrices = [np.fromfile(path, dtype=given["dtype"]).reshape((n, n), order="F") for path in given["matrices"]]
 solve = getattr(scipy.linalg, given["solver"])
-report(lambda: solve(*matrices)[0])
+# Divide and conquer is faster than the default driver.
+options = {"driver": "evd"} if given["solver"] == "eigh" else {}
+report(lambda: [solve(*matrices, check_finite=False, **options)[0] for _ in range(given["repeats"])][-1], given["repeats"])

@@ -72,12 +72,8 @@ void hessenbergQr(DenseView<T> H, DenseView<T> Z, std::span<Complex> values, Ran
   requireRange(active, n);
   require(std::ssize(values) == n, "one value a row");
   if (active.size() == 0) return schurValues(H, values);
-  if constexpr (!kIsComplex<T>) {
-    // LAPACK takes the orders between these two, and takes over where they are slow to converge.
-    const bool converged = n <= kSmallOrder ? smallHessenbergQr(H, Z, active)
-                                            : n >= kLargeOrder && largeHessenbergQr(H, Z, active, wantForm);
-    if (converged) return schurValues(H, values);
-  }
+  if (largeHessenbergQr(H, Z, active, wantForm)) return schurValues(H, values);
+  // LAPACK takes over where that is slow to converge.
   const char job = wantForm ? 'S' : 'E', compz = updateJob(Z);
   const int ilo = active.begin + 1, ihi = active.end;
   OwnedMatrix<double> parts(n, 2);
