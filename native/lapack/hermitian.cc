@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "core/owned_matrix.h"
+#include "lapack/divide_conquer.h"
 #include "lapack/scaling.h"
 
 namespace eigenpack::lapack {
@@ -29,8 +30,6 @@ Sygst<Complex> zhegst_;
 Trsm<double> dtrsm_;
 Trsm<Complex> ztrsm_;
 void dsterf_(Int n, double* d, double* e, int& info);
-void dstedc_(Char compz, Int n, double* d, double* e, double* z, Int ldz, double* work, Int lwork, int* iwork,
-             Int liwork, int& info, Length);
 void dsteqr_(Char compz, Int n, double* d, double* e, double* z, Int ldz, double* work, int& info, Length);
 }
 
@@ -72,15 +71,11 @@ void tridiagonalEig(std::span<double> d, std::span<double> e, DenseView<double> 
   int info = 0;
   if (isWanted(vectors)) {
     const std::vector<double> diagonal(d.begin(), d.end()), offDiagonal(e.begin(), e.end());
-    const int lwork = narrow(1 + n * (n + 4.0)), liwork = narrow(3 + 5.0 * n);
-    Buffer<double> work(lwork);
-    dstedc_('I', n, d.data(), e.data(), vectors.data, n, work.data(), lwork, Buffer<int>(liwork).data(), liwork, info,
-            1);
-    if (info == 0) return;
+    if (divideAndConquer(d, e, vectors)) return;
     // Divide and conquer fails on rare inputs, where the slower QL algorithm does not.
     std::copy(diagonal.begin(), diagonal.end(), d.begin());
     std::copy(offDiagonal.begin(), offDiagonal.end(), e.begin());
-    dsteqr_('I', n, d.data(), e.data(), vectors.data, n, work.data(), info, 1);
+    dsteqr_('I', n, d.data(), e.data(), vectors.data, n, Buffer<double>(size_t{2} * n).data(), info, 1);
   } else {
     dsterf_(n, d.data(), e.data(), info);
   }

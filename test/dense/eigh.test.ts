@@ -172,3 +172,19 @@ describe('tridiagonal matrices', () => {
     }
   });
 });
+
+describe('divide and conquer over several pieces', () => {
+  const wilkinson = (i) => Math.abs((i % 21) - 10);
+  test.each([
+    ['a chain, whose pieces are all alike', 257, () => 2, () => -1],
+    ['glued Wilkinson matrices, whose values cluster', 420, wilkinson, (i) => (i % 21 === 20 ? 1e-10 : 1)],
+    ['couplings that deflate at once', 203, (i) => i + 1, () => 1e-13],
+    ['couplings of both signs, on a zero diagonal', 330, () => 0, (i) => 1e40 * Math.sin(i * i + 1)],
+  ])('%s', (_, n, diagonalAt, couplingAt) => {
+    const [d, e] = [list(n, diagonalAt), list(n - 1, couplingAt)];
+    const result = eighTridiagonal(d, e);
+    const byQl = eighTridiagonal(d, e, { vectors: false }).values;
+    expectSpectrum(result.values, byQl, { absolute: tolerance(n) * byQl.at(-1), ordered: true });
+    expectHermitianSystem(Matrix.from(tridiagonal(d, e)), result);
+  });
+});
