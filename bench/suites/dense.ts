@@ -1,5 +1,5 @@
 // The dense solvers on random real matrices, with right eigenvectors on both sides.
-import { ComplexVector, eig, eigBatch, eigh, eighBatch, Matrix } from 'eigenpack';
+import { ComplexVector, type DType, eig, eigBatch, eigh, eighBatch, Matrix } from 'eigenpack';
 import { EigenvalueDecomposition, Matrix as MlMatrix } from 'ml-matrix';
 import { saveArray, scipy } from '../external.js';
 import { type Benchmark, compare, type Row, type Side, timed } from '../harness.js';
@@ -18,29 +18,42 @@ function random(n: number, seed: number, cols = n): Matrix<'float64'> {
 const valuesOf = ({ values }: { values: ComplexVector | Float64Array }): Float64Array =>
   ComplexVector.from(values).data;
 
-function inScipy(solver: 'eig' | 'eigh', ...matrices: Matrix[]): Record<string, Side> {
-  const paths = matrices.map(({ data }, i) => saveArray(`dense-${i}`, data));
-  return { SciPy: scipy('dense.py', { solver, n: matrices[0].rows, matrices: paths }) };
+/** SciPy on one thread and on all: the first is the faster for small matrices. */
+function inScipy(solver: 'eig' | 'eigh', matrices: Matrix[], repeats = 1): Record<string, Side> {
+  const [{ rows: n, dtype }] = matrices;
+  const request = { solver, n, dtype, repeats, matrices: matrices.map(({ data }, i) => saveArray(`dense-${i}`, data)) };
+  const threaded = { SciPy: scipy('dense.py', request) };
+  return n > 300 ? threaded : { ...threaded, 'SciPy, one thread': scipy('dense.py', request, { threads: 1 }) };
 }
 
 function pencil(): Promise<Row> {
   const [A, B] = [random(1000, 1), random(1000, 2)];
   const ours = timed(() => eig(A, { B }), valuesOf);
-  const peers = inScipy('eig', A, B);
+  const peers = inScipy('eig', [A, B]);
   return compare({ work: 'eig(A, { B }), n = 1000', ours, peers, target: 2, rounds: 3, tolerance: 1e-9 });
 }
 
-function general(): Promise<Row> {
-  const A = random(1000, 1);
-  const ours = timed(() => eig(A), valuesOf);
-  return compare({ work: 'eig, n = 1000', ours, peers: inScipy('eig', A), target: 1, tolerance: 1e-11 });
+function standard(solver: 'eig' | 'eigh', dtype: DType, n: number): Promise<Row> {
+  const isComplex = dtype === 'complex128';
+  const general = new Matrix({ rows: n, cols: n, dtype, data: random(n, 1, isComplex ? 2 * n : n).data });
+  const A = solver === 'eigh' ? general.add(general.adjoint()) : general;
+  const repeats = n <= 100 ? 10 : 1;
+  return compare({
+    work: `${solver}, ${isComplex ? 'complex' : 'real'}, n = ${n}`,
+    ours: timed(() => (solver === 'eigh' ? eigh(A) : eig(A)), valuesOf, repeats),
+    peers: inScipy(solver, [A], repeats),
+    target: 1,
+    rounds: n >= 2000 && solver === 'eig' ? 1 : 3,
+    tolerance: 1e-11,
+  });
 }
 
-function symmetric(): Promise<Row> {
-  const entries = random(1000, 1).toArray();
-  const A = Matrix.from(entries.map((row, i) => row.map((entry, j) => entry + entries[j][i])));
-  const ours = timed(() => eigh(A), valuesOf);
-  return compare({ work: 'eigh, n = 1000', ours, peers: inScipy('eigh', A), target: 1, tolerance: 1e-12 });
+async function standardRows(solver: 'eig' | 'eigh'): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (const dtype of ['float64', 'complex128'] as const) {
+    for (const n of [100, 500, 2000]) rows.push(await standard(solver, dtype, n));
+  }
+  return rows;
 }
 
 /** Each side starts from nested arrays if `nested`, and otherwise from its own matrix class. */
@@ -78,14 +91,14 @@ function batch(solver: 'eig' | 'eigh', n: number, target?: number): Promise<Row>
     ours: timed(() => (solver === 'eigh' ? eighBatch({ n, data }) : eigBatch({ n, data })), sample),
     peers: { NumPy: scipy('batch.py', { solver, n, stride, matrices: saveArray('batch', data) }) },
     target,
-    rounds: 3,
     tolerance: 1e-11,
   });
 }
 
 export const benchmarks: Benchmark[] = [
   { name: 'dense-pencil', run: async () => [await pencil()] },
-  { name: 'dense-large', run: async () => [await general(), await symmetric()] },
+  { name: 'dense-general', run: () => standardRows('eig') },
+  { name: 'dense-hermitian', run: () => standardRows('eigh') },
   {
     name: 'dense-batch',
     run: async () => [

@@ -23,6 +23,7 @@ class Candidate {
         values(A.rows),
         scaling{std::vector<int>(A.rows), std::vector<int>(A.rows)},
         n_(A.rows),
+        conditions_(n_),
         left_(n_, n_),
         right_(n_, n_) {
     roundFactors(logs, scaling.cols, limit);
@@ -48,10 +49,10 @@ class Candidate {
         right_(i, j) = absSquared(x[i]);
         left_(i, j) = absSquared(y[i]);
       }
-      const double condition = 1 / std::max(kEpsilon, std::abs(cosine));
+      const double condition = conditions_[j] = 1 / std::max(kEpsilon, std::abs(cosine));
       worst = std::max(worst, condition);
       meanLog += std::log(condition) / n_;
-      if (condition > 16.0 * n_ || system.isSecondOfPair(j)) continue;
+      if (condition > usualCondition() || system.isSecondOfPair(j)) continue;
       system.unpack(images, j, Ax);
       Complex correction = 0;
       for (int i = 0; i < n_; ++i) correction += times(std::conj(y[i]), Ax[i] / lengthX - times(values[j], x[i]));
@@ -59,8 +60,26 @@ class Candidate {
     }
   }
 
-  // Whether no value is much worse conditioned than those of a random matrix.
-  bool isGood() const { return worst <= 16.0 * n_; }
+  bool isGood() const { return worst <= usualCondition(); }
+
+  // Whether another scaling could give some ill-conditioned value two more digits. Components that may be noise count
+  // as zero, which errs on the hopeful side.
+  bool mayGainFrom(std::span<const double> logs) const {
+    constexpr double kGain = 100;
+    std::vector<double> squares(n_);
+    for (int i = 0; i < n_; ++i) squares[i] = std::exp(2 * (logs[i] - scaling.cols[i] * std::numbers::ln2));
+    for (int j = 0; j < n_; ++j) {
+      if (conditions_[j] <= usualCondition()) continue;
+      const double noise = absSquared(n_ * kEpsilon * conditions_[j]);
+      double x = 0, y = 0;
+      for (int i = 0; i < n_; ++i) {
+        if (right_(i, j) > noise) x += right_(i, j) / squares[i];
+        if (left_(i, j) > noise) y += left_(i, j) * squares[i];
+      }
+      if (!(x * y * kGain * kGain > 1 && std::isfinite(x * y))) return true;
+    }
+    return false;
+  }
 
   // The scaling that gives the left and right vectors equal weight in each row, which minimizes the product of the
   // condition numbers. Empty if it promises less than a digit.
@@ -89,6 +108,9 @@ class Candidate {
   double worst = 1, meanLog = 0;
 
  private:
+  // Somewhat above the condition numbers of a random matrix's values.
+  double usualCondition() const { return 16.0 * n_; }
+
   // The QR algorithm may leave a small value with the errors of the entries around it, as it does in a companion
   // matrix. The Rayleigh quotient of its two vectors has only its own, and takes its place if the form changes by mere
   // roundoff.
@@ -109,6 +131,7 @@ class Candidate {
   }
 
   int n_;
+  std::vector<double> conditions_;
   OwnedMatrix<double> left_, right_;  // the squared components of the unit vectors
 };
 
@@ -124,10 +147,23 @@ bool looksBalanced(DenseView<T> A, std::span<const double> logs) {
   return before < kHarmlessSpread * after;
 }
 
+// Whether the scaling gives each entry about the size of its mirror image, as it does for convection and diffusion.
+template <class T>
+bool symmetrizes(DenseView<T> A, std::span<const double> logs) {
+  for (int j = 0; j < A.cols; ++j) {
+    for (int i = 0; i < j; ++i) {
+      if (A(i, j) == 0.0 && A(j, i) == 0.0) continue;
+      const double excess = std::log(magnitude(A(i, j))) - std::log(magnitude(A(j, i))) + 2 * (logs[j] - logs[i]);
+      if (!(std::abs(excess) < 1)) return false;
+    }
+  }
+  return true;
+}
+
 // Tries the matrix as it is if that looks promising, then its least norm, then what the vectors found so far suggest.
 template <class T>
 Candidate<T> bestCandidate(DenseView<T> A, std::span<const double> leastNorm, int limit) {
-  const bool asItIs = looksBalanced(A, leastNorm);
+  const bool asItIs = looksBalanced(A, leastNorm) && !symmetrizes(A, leastNorm);
   const std::vector<double> logs(leastNorm.begin(), leastNorm.end());
   Candidate<T> best(A, asItIs ? std::vector<double>(A.rows) : logs, limit);
   const auto improvedBy = [&](std::vector<double> other) {
@@ -135,7 +171,7 @@ Candidate<T> bestCandidate(DenseView<T> A, std::span<const double> leastNorm, in
     Candidate<T> next(A, std::move(other), limit);
     return next.meanLog < best.meanLog && (best = std::move(next), true);
   };
-  if (asItIs && !best.isGood()) improvedBy(logs);
+  if (asItIs && best.mayGainFrom(logs)) improvedBy(logs);
   for (int round = 0; round < 3 && !best.isGood() && improvedBy(best.betterLogs());) ++round;
   return best;
 }
