@@ -42,7 +42,8 @@ export function external([program, ...args]: string[]): Side {
 }
 
 /** A side that runs a script of bench/peers under SciPy, with `request` as its one JSON argument. */
-export function scipy(script: string, request: object): Side {
+export function scipy(script: string, request: object, { threads }: { threads?: number } = {}): Side {
   requirePeer('SciPy', [PYTHON, '-c', 'import scipy'], 'python3-scipy libopenblas0-pthread');
-  return external([PYTHON, '-B', peerPath(script), JSON.stringify(request)]);
+  const setting = threads ? ['env', `OPENBLAS_NUM_THREADS=${threads}`] : [];
+  return external([...setting, PYTHON, '-B', peerPath(script), JSON.stringify(request)]);
 }

@@ -10,4 +10,4 @@ matrices = [np.fromfile(path, dtype=given["dtype"]).reshape((n, n), order="F") f
 solve = getattr(scipy.linalg, given["solver"])
 # Divide and conquer is faster than the default driver.
 options = {"driver": "evd"} if given["solver"] == "eigh" else {}
-report(lambda: [solve(*matrices, check_finite=False, **options)[0] for _ in range(given["repeats"])][-1], given["repeats"])
+report(lambda: solve(*matrices, check_finite=False, **options)[0], given["repeats"])

@@ -13,12 +13,13 @@ def request() -> dict[str, Any]:
     return json.loads(sys.argv[1])
 
 
-def report(work: Callable[[], ArrayLike]) -> None:
+def report(work: Callable[[], ArrayLike], repeats: int = 1) -> None:
     """Times `work` and prints the values that it returns. Brief work is run twice, so that it is timed warm."""
     for _ in range(2):
         start = time.perf_counter()
-        values = work()
-        seconds = time.perf_counter() - start
+        for _ in range(repeats):
+            values = work()
+        seconds = (time.perf_counter() - start) / repeats
         if seconds > 1:
             break
     answer = np.ascontiguousarray(values, dtype=complex).view(float).tolist()
