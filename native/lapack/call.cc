@@ -3,7 +3,6 @@
 #include <cstdint>
 #include <exception>
 #include <memory>
-#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -21,11 +20,18 @@ struct Pair {
 };
 
 // Every Fortran argument is one machine word, and in the C calling conventions a callee ignores words beyond its own.
-// So the widest signature serves for all routines.
+// So any signature that is wide enough serves, and a narrow one is quicker.
+template <class Result, size_t... K>
+Result invokeWith(void (*routine)(), const Addresses& words, std::index_sequence<K...>) {
+  return reinterpret_cast<Result (*)(decltype(+words[K])...)>(routine)(words[K]...);
+}
+
 template <class Result>
-Result invoke(void (*routine)(), const Addresses& words) {
-  return std::apply(
-      [routine](auto... word) { return reinterpret_cast<Result (*)(decltype(word)...)>(routine)(word...); }, words);
+Result invoke(const Frame& frame, void (*routine)(), const Addresses& words) {
+  const int count = frame.count + frame.letters;
+  if (count <= 6) return invokeWith<Result>(routine, words, std::make_index_sequence<6>());
+  if (count <= 16) return invokeWith<Result>(routine, words, std::make_index_sequence<16>());
+  return invokeWith<Result>(routine, words, std::make_index_sequence<kMaxArguments>());
 }
 
 // Fortran gives a callback no context, so the call in progress is found through the thread. Calls nest.
@@ -82,17 +88,17 @@ void run(Frame& frame, void (*routine)(), const Addresses& words) {
   const auto keep = [&frame](auto value) { frame.result[0] = value.re, frame.result[1] = value.im; };
   switch (frame.returns) {
     case Returns::Nothing:
-      return invoke<void>(routine, words);
+      return invoke<void>(frame, routine, words);
     case Returns::Single:
-      return keep(Pair<float>{invoke<float>(routine, words), 0});
+      return keep(Pair<float>{invoke<float>(frame, routine, words), 0});
     case Returns::Double:
-      return keep(Pair<double>{invoke<double>(routine, words), 0});
+      return keep(Pair<double>{invoke<double>(frame, routine, words), 0});
     case Returns::Integer:
-      return keep(Pair<int>{invoke<int>(routine, words), 0});
+      return keep(Pair<int>{invoke<int>(frame, routine, words), 0});
     case Returns::SingleComplex:
-      return keep(invoke<Pair<float>>(routine, words));
+      return keep(invoke<Pair<float>>(frame, routine, words));
     case Returns::DoubleComplex:
-      return keep(invoke<Pair<double>>(routine, words));
+      return keep(invoke<Pair<double>>(frame, routine, words));
   }
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <cctype>
 #include <functional>
 #include <utility>
 
@@ -61,7 +60,8 @@ void inTrapezoids(int n, int blocks, const Block& block) {
   parallelFor(blocks, [&](int b) { block(b, start(b), start(b + 1) - start(b)); });
 }
 
-bool is(const char* option, char letter) { return std::toupper(*option) == letter; }
+bool is(const char* option, char letter) { return *option == letter || *option == letter + ('a' - 'A'); }
+bool isOperation(const char* op) { return is(op, 'N') || is(op, 'T') || is(op, 'C'); }
 
 template <class T>
 auto libraryGemm() {
@@ -72,9 +72,57 @@ auto libraryGemm() {
   return call;
 }
 
+// A matrix or its transpose, conjugated or not.
+template <class T>
+struct Factor {
+  Factor(const char* op, const T* data, int ld) : data(data), rowStep(1), colStep(ld), conjugated(is(op, 'C')) {
+    if (!is(op, 'N')) std::swap(rowStep, colStep);
+  }
+  T operator()(int i, int j) const {
+    const T entry = data[i * rowStep + j * colStep];
+    return conjugated ? conjugate(entry) : entry;
+  }
+
+  const T* data;
+  ptrdiff_t rowStep, colStep;
+  bool conjugated;
+};
+
+// Whether a plain loop is done before OpenBLAS has locked a buffer and packed the factors. The library keeps the cases
+// in which it must not read them, and those that it refuses.
+template <class T>
+bool isTiny(int m, int n, int k, T alpha) {
+  constexpr double kMostMultiplications = kIsComplex<T> ? 32 : 128;
+  return 1.0 * m * n * k <= kMostMultiplications && std::min({m, n, k}) > 0 && alpha != T();
+}
+
+// C = alpha A B + beta C, where A has k columns.
+template <class T>
+void tinyProduct(int k, T alpha, Factor<T> A, Factor<T> B, T beta, vectors::Columns<T> C) {
+  const int m = C.rows, n = C.cols;
+  for (int j = 0; j < n; ++j) {
+    // Two rows at once; an odd one out is done twice.
+    for (int i = 0; i < m; i += 2) {
+      const int next = std::min(i + 1, m - 1);
+      T first = 0, second = 0;
+      for (int l = 0; l < k; ++l) {
+        first += times(A(i, l), B(l, j));
+        second += times(A(next, l), B(l, j));
+      }
+      first = times(alpha, first), second = times(alpha, second);
+      if (beta != T()) first += times(beta, C(i, j)), second += times(beta, C(next, j));
+      C(i, j) = first, C(next, j) = second;
+    }
+  }
+}
+
 template <class T>
 void gemm(const char* opA, const char* opB, const int* m, const int* n, const int* k, const T* alpha, const T* a,
           const int* lda, const T* b, const int* ldb, const T* beta, T* c, const int* ldc) {
+  if (isTiny(*m, *n, *k, *alpha) && isOperation(opA) && isOperation(opB) && *lda >= (is(opA, 'N') ? *m : *k) &&
+      *ldb >= (is(opB, 'N') ? *k : *n) && *ldc >= *m) {
+    return tinyProduct<T>(*k, *alpha, {opA, a, *lda}, {opB, b, *ldb}, *beta, {c, *m, *n, size_t(*ldc)});
+  }
   const auto call = libraryGemm<T>();
   if (*m >= *n) {
     inBlocks<T>(*m, 1.0 * *n * *k, kMatrixGrain, [&](ptrdiff_t i, int rows) {
@@ -90,6 +138,10 @@ void gemm(const char* opA, const char* opB, const int* m, const int* n, const in
 template <class T>
 void gemv(const char* op, const int* m, const int* n, const T* alpha, const T* a, const int* lda, const T* x,
           const int* incx, const T* beta, T* y, const int* incy) {
+  if (isTiny(*m, *n, 1, *alpha) && isOperation(op) && *lda >= *m && *incx > 0 && *incy == 1) {
+    const auto [rows, cols] = is(op, 'N') ? std::pair{*m, *n} : std::pair{*n, *m};
+    return tinyProduct<T>(cols, *alpha, {op, a, *lda}, {"T", x, *incx}, *beta, {y, rows});
+  }
   interruptionPoint(1.0 * *m * *n);
   if (*incy != 1) return libraryGemv(op, m, n, alpha, a, lda, x, incx, beta, y, incy);
   if (is(op, 'N')) {
