@@ -1,20 +1,23 @@
 #!/usr/bin/env bash
-# Builds the addon in its other forms, with cmake-js, and tests each.
+# Builds the addon in its other forms, and tests each.
 set -euo pipefail
 
-# build NAME: builds with the caller's environment, and points the package at the result.
-build() {
-  npx cmake-js compile --log-level warn --parallel "$(nproc)" --out "build-$1"
+# use NAME: points the package at the addon in build-NAME.
+use() {
   export EIGENPACK_ADDON=$PWD/build-$1/Release/eigenpack.node
   # A machine's own libraries must not stand in for the ones under test.
   if ldd "$EIGENPACK_ADDON" | grep -E 'blas|lapack|arpack|superlu' | grep -v deps/local; then return 1; fi
 }
 
 echo '-- reference LAPACK and BLAS'
+EIGENPACK_LAPACK=reference npm run -s build:native
+install -D -t build-reference/Release build/Release/eigenpack.node
+npm run -s build:native
 (
-  EIGENPACK_LAPACK=reference build reference
+  use reference
   node -e "require('assert').equal(require('.').buildInfo().blas, 'generic BLAS')"
-  npx vitest run
+  # The folders that call the libraries themselves.
+  npx vitest run test/{dense,lapack,arpack,nag,factorize,operators,krylov,runtime}/
 )
 
 echo '-- ThreadSanitizer'
@@ -24,9 +27,10 @@ c++ -std=c++20 -O1 -g -fsanitize=thread -Wall -Wextra -Werror -Inative \
 # This sanitizer's fixed memory map can clash with a randomised one.
 if setarch -R true 2>/dev/null; then setarch -R build-tsan/threads; else build-tsan/threads; fi
 
-echo '-- AddressSanitizer and UBSan'
+echo '-- AddressSanitizer and UBSan, built by CMake'
 (
-  EIGENPACK_SANITIZE=address,undefined build sanitized
+  EIGENPACK_SANITIZE=address,undefined npx cmake-js compile --log-level warn --parallel "$(nproc)" --out build-sanitized
+  use sanitized
   # Node is not instrumented, so the runtime is preloaded. The soak test is what looks for leaks.
   LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 node node_modules/vitest/vitest.mjs run
