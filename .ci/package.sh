@@ -30,11 +30,20 @@ new_project tarball
 npm install --ignore-scripts "$tarball"
 node smoke.mjs prebuilt
 npx eigenpack roots 1 -3 2
+npx eigenpack selftest
 cp consumer.mts consumer.cts
 "$root/node_modules/.bin/tsc" --noEmit --strict --module nodenext --target es2022 \
   --typeRoots "$root/node_modules/@types" --types node consumer.mts consumer.cts
 for version in 22 24; do "$(fetch_node x64 $version)" smoke.mjs prebuilt; done
 qemu-aarch64 -L /usr/aarch64-linux-gnu "$(fetch_node arm64 20)" smoke.mjs prebuilt
+
+# Bundles, run away from the package, with the addon named.
+npm install --no-save --ignore-scripts "$tarball" esbuild webpack@5
+npx esbuild bundled.cjs --bundle --platform=node --outfile="$work/bundles/esbuild.cjs" --log-level=warning
+node -e "require('webpack')({ mode: 'none', target: 'node', entry: './bundled.cjs', output: { path: process.argv[1] } }, () => {})" "$work/bundles"
+for bundle in esbuild.cjs main.js; do
+  EIGENPACK_ADDON=$PWD/node_modules/eigenpack/prebuilds/linux-x64/eigenpack.node node "$work/bundles/$bundle"
+done
 
 new_project git
 npm install "git+file://$root"

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { codedError } from './errors.js';
 import { defaultTotalBytes, hostLimits } from './host.js';
@@ -30,8 +31,8 @@ interface Loaded {
   defaultTotal: number;
 }
 
-/** The package's folder. */
-export const packageRoot = join(__dirname, '..', '..');
+/** The package's folder. A bundle of ES modules has no `__dirname`, and gets a path that can hold nothing. */
+export const packageRoot = typeof __dirname === 'string' ? resolve(__dirname, '..', '..') : process.execPath;
 
 let loaded: Loaded | undefined;
 
@@ -59,7 +60,8 @@ function load(): Loaded {
   const tried: string[] = [];
   for (const path of paths) {
     try {
-      if (existsSync(path)) return { ...withDefaults(require(path)), path, prebuilt: path === prebuild };
+      // A bundler would rewrite a plain require.
+      if (existsSync(path)) return { ...withDefaults(createRequire(path)(path)), path, prebuilt: path === prebuild };
       tried.push(`${path}: no such file`);
     } catch (error) {
       tried.push(`${path}: ${error instanceof Error ? error.message : error}`);

@@ -1,5 +1,4 @@
-import { join } from 'node:path';
-import { loadedAddon, packageRoot } from './addon.js';
+import { loadedAddon } from './addon.js';
 import { configure } from './config.js';
 import { kernel } from './kernel.js';
 
@@ -27,6 +26,9 @@ export interface BuildInfo {
   addon: string;
 }
 
+/** That of package.json, which a bundle leaves behind. A test keeps the two alike. */
+const VERSION = '0.1.0';
+
 const libraryInfo = kernel<[], Pick<BuildInfo, 'lapack' | 'blas' | 'kernel'>>('runtime.libraryInfo');
 const solverLibraries = kernel<[], Pick<BuildInfo, 'arpack' | 'superlu' | 'libraries'>>('runtime.solverLibraries');
 
@@ -38,9 +40,8 @@ const solverLibraries = kernel<[], Pick<BuildInfo, 'arpack' | 'superlu' | 'libra
  */
 export function buildInfo(): BuildInfo {
   const { path, prebuilt } = loadedAddon();
-  const { version }: { version: string } = require(join(packageRoot, 'package.json'));
   return {
-    version,
+    version: VERSION,
     ...libraryInfo.now(),
     ...solverLibraries.now(),
     threads: configure().threads,
