@@ -16,6 +16,7 @@ import { delay, eigs, eigsh, polyeig, svds } from './iterative-commands.js';
 import { checkOutputs, writeConvergence, writeResult } from './outputs.js';
 import { ProgressLine } from './progress.js';
 import { report } from './report.js';
+import { runSelftest, selftest } from './selftest.js';
 import { tooManyOperands, unknownCommand } from './suggest.js';
 
 const COMMANDS: Record<string, Solver | Usage> = {
@@ -33,12 +34,13 @@ const COMMANDS: Record<string, Solver | Usage> = {
   roots,
   info,
   convert,
+  selftest,
 };
 
 function flagsOf(command: Solver | Usage): FlagName[] {
   const files: FlagName[] = command.matrices ? ['vectors', 'save'] : [];
   const output: FlagName[] = 'solve' in command ? ['json', 'csv', 'digits', ...files, 'plot', 'title'] : [];
-  return [...command.flags, ...output, ...READING_FLAGS, 'threads', 'maxBytes'];
+  return [...command.flags, ...output, ...(command.mostOperands > 0 ? READING_FLAGS : []), 'threads', 'maxBytes'];
 }
 
 const isHelp = (word: string): boolean => word === '--help' || word === '-h';
@@ -59,6 +61,10 @@ export async function run([name, ...words]: string[], interruption: Interruption
   const { signal } = interruption;
   const inputs = new Inputs({ ...pick<ReadOptions>(given, READING_FLAGS), signal });
   if (command === convert) return runConvert(operands, inputs, interruption);
+  if (command === selftest) {
+    await print(`${await infoText(undefined, inputs)}\n`);
+    return runSelftest(print, signal);
+  }
   if (!('solve' in command)) return print(await infoText(operands[0], inputs, given.json));
   checkOutputs(command, operands, given);
   await solve(name, command, { operands, given, inputs, signal }, interruption);

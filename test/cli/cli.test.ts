@@ -94,6 +94,12 @@ describe('commands', () => {
     expectSpectrum((await json(line, input)).values, [-2, 1], close);
   });
 
+  it('selftest passes every check', async () => {
+    const { stdout, status } = await run('selftest');
+    expect([status, stdout.match(/^FAILED.*/gm)]).toEqual([0, null]);
+    expect(stdout).toMatch(/^ok +eigs, ARPACK$/m);
+  });
+
   it('info describes a file, or the installation', async () => {
     expect(await json('info L.mtx')).toMatchObject({ rows: N, nonzeros: 3 * N - 2, kl: 1, symmetric: true, norm1: 4 });
     expect((await run('info --threads 1')).stdout).toMatch(/^threads +1$/m);
