@@ -2,8 +2,8 @@
 // chunks, and so one copy of every class. tsc writes the declarations beside them.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
-import { build } from 'rolldown';
+import { dirname, resolve } from 'node:path';
+import { build, type Plugin } from 'rolldown';
 
 const entries = [
   'index',
@@ -18,8 +18,35 @@ const entries = [
   'cli/main',
 ];
 
+/** These are half of the main entry points' code, and many programs use neither. */
+const deferred = ['io/index', 'io/promises', 'nonlinear/index', 'nonlinear/promises'];
+
+/** Gives the main entry points, in place of each deferred module, functions that load it when they are first called. */
+const deferLoading: Plugin = {
+  name: 'defer-loading',
+  resolveId(source, importer = '') {
+    const name = deferred.find((candidate) => source === `./${candidate}.js`);
+    if (name && importer.startsWith('\0')) return { id: source, external: true };
+    return name && dirname(importer) === resolve('src') ? `\0${name}` : null;
+  },
+  load(id) {
+    const name = id.slice(1);
+    if (!id.startsWith('\0') || !deferred.includes(name)) return null;
+    const lines = readFileSync(`src/${name}.ts`, 'utf8').match(/^export (?!type).*/gm) ?? [];
+    const stubs = lines.map((line) => {
+      const [, solver] = line.match(/^export const (\w+) = (blocking|promised)\(/) ?? [];
+      if (solver) return `export const ${solver} = (...args) => (real ??= require('./${name}.js')).${solver}(...args);`;
+      const [, names, path] = line.match(/^export (\{.*\}) from '(.*)\.js';$/) ?? [];
+      if (!path) throw new Error(`src/${name}.ts has an export that cannot be deferred: ${line}`);
+      return `export ${names} from ${JSON.stringify(resolve('src', dirname(name), `${path}.ts`))};`;
+    });
+    return ['let real;', ...stubs].join('\n');
+  },
+};
+
 await build({
-  input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
+  plugins: [deferLoading],
+  input: Object.fromEntries([...entries, ...deferred].map((name) => [name, `src/${name}.ts`])),
   platform: 'node',
   external: ['sax'],
   transform: { target: 'node20' },
