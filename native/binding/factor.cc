@@ -1,4 +1,5 @@
 // The kernels behind src/operators/factor.ts.
+#include "binding/budgeted.h"
 #include "binding/kernel.h"
 #include "factor/combination.h"
 #include "factor/definite.h"
@@ -24,28 +25,6 @@ struct InverseRecord {
     visit("kind", kind);
     visit("inertia", inverse->description.inertia);
     visit("id", inverse);
-  }
-};
-
-// The outcome of work under a budget, or the bytes that it would have needed.
-template <class T>
-struct Budgeted {
-  std::optional<T> outcome;
-  double needed = 0;
-
-  template <class Work>
-  explicit Budgeted(Work&& work) {
-    try {
-      outcome = work();
-    } catch (const factor::OverBudget& over) {
-      needed = over.bytes;
-    }
-  }
-
-  template <class Visit>
-  void fields(Visit&& visit) {
-    visit("outcome", outcome);
-    visit("needed", needed);
   }
 };
 

@@ -4,6 +4,7 @@
 #include <mutex>
 #include <utility>
 
+#include "core/cancellation.h"
 #include "core/error.h"
 
 namespace eigenpack {
@@ -43,6 +44,8 @@ StopCondition::StopCondition(bool (*stopping)(void*), void* context)
     : stopping_(stopping), context_(context), outer_(std::exchange(currentCondition, this)) {}
 
 StopCondition::~StopCondition() { currentCondition = outer_; }
+
+const std::atomic<bool>* cancellationFlag() { return currentFlag; }
 
 bool isCancelled() {
   return currentFlag ? currentFlag->load(std::memory_order_relaxed) : currentCondition && currentCondition->holds();

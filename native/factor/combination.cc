@@ -96,8 +96,9 @@ Combination::Combination(int n, std::vector<std::shared_ptr<Matrix>> matrices) :
   banded_ = allBanded || fillsItsBand(*pattern_);
 }
 
+// Returns the size of the terms on the diagonal.
 template <class Storage, class T>
-Symmetry Combination::addUp(Storage& sum, const std::vector<T>& coefficients) const {
+std::vector<double> Combination::addUp(Storage& sum, const std::vector<T>& coefficients) const {
   std::vector<double> diagonal(n_);
   for (size_t t = 0; t < matrices_.size(); ++t) {
     if (coefficients[t] == T{}) continue;
@@ -116,16 +117,18 @@ Symmetry Combination::addUp(Storage& sum, const std::vector<T>& coefficients) co
     }
   }
   ensureFinite(sum.entries());
-  return symmetryOf(sum, std::move(diagonal));
+  return diagonal;
 }
 
 // Returns use(sum, symmetry), for a real or complex OwnedMatrix, or a Planned that has no plan yet.
 template <class Use>
-auto Combination::withSum(const std::vector<Complex>& coefficients, Budget budget, const Use& use) {
+auto Combination::withSum(const std::vector<Complex>& coefficients, Budget budget, const Use& use,
+                          std::optional<Symmetry> known) {
   require(coefficients.size() == matrices_.size(), "one coefficient a matrix");
   const auto form = [&]<class T>(const std::vector<T>& c) {
     const auto fill = [&](auto sum) {
-      const Symmetry symmetry = addUp(sum, c);
+      std::vector<double> diagonal = addUp(sum, c);
+      const Symmetry symmetry = known ? *known : symmetryOf(sum, std::move(diagonal));
       return use(sum, symmetry);
     };
     if (pattern_) return fill(Planned<T>{Csr<T>(pattern_), nullptr});
@@ -146,6 +149,7 @@ Orderings& Combination::orderings() { return orderings_ ? *orderings_ : ordering
 template <class T>
 void Combination::makePlan(Planned<T>& sum, Symmetry symmetry, Budget budget) {
   if (banded_) return;
+  const std::lock_guard lock(planning_);
   if (!plan_) {
     const EliminationTree& tree = orderings().best(kIsComplex<T>);
     budget.ensure(((symmetry == Symmetry::kNone ? 2 : 1) * tree.entries + n_) * sizeof(T));
@@ -160,6 +164,23 @@ std::shared_ptr<Inverse> Combination::factor(const std::vector<Complex>& coeffic
     if constexpr (requires { sum.plan; }) makePlan(sum, symmetry, budget);
     return inverseOf(std::move(sum), symmetry, budget);
   });
+}
+
+std::shared_ptr<Inverse> Combination::factorHermitian(const std::vector<Complex>& coefficients, Budget budget) {
+  const auto use = [&](auto& sum, Symmetry symmetry) {
+    if constexpr (requires { sum.plan; }) makePlan(sum, symmetry, budget);
+    return hermitianInverseOf(std::move(sum), budget);
+  };
+  return withSum(coefficients, budget, use, Symmetry::kHermitian);
+}
+
+std::optional<int> Combination::countNegative(const std::vector<Complex>& coefficients, Budget budget) {
+  const auto use = [&](auto& sum, Symmetry symmetry) {
+    if constexpr (requires { sum.plan; }) makePlan(sum, symmetry, budget);
+    equilibrate(sum, symmetry);
+    return factor::countNegative(sum, budget);
+  };
+  return withSum(coefficients, budget, use, Symmetry::kHermitian);
 }
 
 std::optional<Inertia> Combination::inertia(const std::vector<Complex>& coefficients, Budget budget) {

@@ -1,6 +1,7 @@
 // The sums Σ cᵢ·Aᵢ of some square matrices, and their factorizations. What depends only on the pattern is done once.
 #pragma once
 
+#include <mutex>
 #include <optional>
 
 #include "factor/methods.h"
@@ -26,6 +27,11 @@ class Combination final : public Resource {
   // Factors of the sum, which are real when all its terms are. Null when it is singular.
   std::shared_ptr<Inverse> factor(const std::vector<Complex>& coefficients, Budget budget);
 
+  // These two take the sum to be Hermitian, and any number of threads may call them at once. The first returns null
+  // unless there are symmetric factors, and the second nothing unless rounding errors cannot have changed the count.
+  std::shared_ptr<Inverse> factorHermitian(const std::vector<Complex>& coefficients, Budget budget);
+  std::optional<int> countNegative(const std::vector<Complex>& coefficients, Budget budget);
+
   // As inertiaOf. Nothing is returned unless the sum is Hermitian.
   std::optional<Inertia> inertia(const std::vector<Complex>& coefficients, Budget budget);
 
@@ -35,9 +41,10 @@ class Combination final : public Resource {
 
  private:
   template <class Use>
-  auto withSum(const std::vector<Complex>& coefficients, Budget budget, const Use& use);
+  auto withSum(const std::vector<Complex>& coefficients, Budget budget, const Use& use,
+               std::optional<Symmetry> known = {});
   template <class Storage, class T>
-  Symmetry addUp(Storage& sum, const std::vector<T>& coefficients) const;
+  std::vector<double> addUp(Storage& sum, const std::vector<T>& coefficients) const;
   template <class T>
   void makePlan(Planned<T>& sum, Symmetry symmetry, Budget budget);
   Orderings& orderings();
@@ -46,6 +53,7 @@ class Combination final : public Resource {
   std::vector<std::shared_ptr<Matrix>> matrices_;
   std::shared_ptr<const Pattern> pattern_;  // with the whole diagonal; null when a matrix is dense
   bool banded_ = false;
+  std::mutex planning_;
   std::optional<Orderings> orderings_;      // until there is a plan
   std::optional<multifrontal::Plan> plan_;  // made for the first sparse factorization
 };

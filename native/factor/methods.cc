@@ -205,6 +205,20 @@ std::shared_ptr<Inverse> inverseOf(Storage matrix, Symmetry symmetry, Budget bud
 }
 
 template <class Storage>
+std::shared_ptr<Inverse> hermitianInverseOf(Storage matrix, Budget budget) {
+  const auto a = std::make_shared<Storage>(std::move(matrix));
+  const Scales scales = equilibrate(*a, Symmetry::kHermitian);
+  return tryFronts<Storage>(a, scales, Symmetry::kHermitian, budget).value_or(nullptr);
+}
+
+template <class Storage>
+std::optional<int> countNegative(const Storage& a, Budget budget) {
+  const auto outcome = byFronts(a, Symmetry::kHermitian, budget);
+  if (outcome.solver && tryOut(*outcome.solver, a, 2).settlesInertia()) return outcome.negative;
+  return std::nullopt;
+}
+
+template <class Storage>
 std::optional<Inertia> inertiaOf(Storage a, Budget budget) {
   equilibrate(a, Symmetry::kHermitian);
   using T = typename Storage::Scalar;
@@ -232,6 +246,8 @@ std::optional<Inertia> inertiaOf(Storage a, Budget budget) {
 
 #define EIGENPACK_INSTANTIATE(Storage)                                    \
   template std::shared_ptr<Inverse> inverseOf(Storage, Symmetry, Budget); \
+  template std::shared_ptr<Inverse> hermitianInverseOf(Storage, Budget);  \
+  template std::optional<int> countNegative(const Storage&, Budget);      \
   template std::optional<Inertia> inertiaOf(Storage, Budget)
 
 EIGENPACK_INSTANTIATE(Planned<double>);

@@ -16,6 +16,14 @@ struct Planned : Csr<T> {
 template <class Storage>
 std::shared_ptr<Inverse> inverseOf(Storage a, Symmetry symmetry, Budget budget);
 
+// The same by L D Lᴴ alone. Null also when that gives up.
+template <class Storage>
+std::shared_ptr<Inverse> hermitianInverseOf(Storage a, Budget budget);
+
+// The negative eigenvalues of an equilibrated Hermitian matrix, if rounding errors cannot have changed their number.
+template <class Storage>
+std::optional<int> countNegative(const Storage& a, Budget budget);
+
 // The inertia of a Hermitian matrix that may be singular. An eigenvalue of the equilibrated matrix is zero when
 // rounding errors could change its sign. Nothing is returned when the symmetric factorization gives up.
 template <class Storage>

@@ -1,7 +1,7 @@
 import type { SecondMatrix } from '../dense/input.js';
+import { subsetSchema } from '../dense/subset.js';
 import { real, ZERO } from '../matrix/complex.js';
 import type { CommonDType, LinearOperator, MatrixLike } from '../matrix/matrix-like.js';
-import { notDefinite } from '../operators/basis.js';
 import { definiteness } from '../operators/factor.js';
 import { Operand } from '../operators/operand.js';
 import { rangeError } from '../runtime/errors.js';
@@ -10,13 +10,16 @@ import type { Task } from '../runtime/task.js';
 import { noCount, realParts, settingsOf } from '../spectrum/options.js';
 import { Selection } from '../spectrum/selection.js';
 import { pencilSchema, problemOf } from './arguments.js';
-import { type Call, newStats, type Problem } from './problem/call.js';
+import { intervalEigs } from './interval.js';
+import { type Call, newStats } from './problem/call.js';
+import { ensureHermitian } from './problem/hermitian.js';
 import { chooseMethod, solve } from './solve.js';
 import type { EigshOptions, EigshResult } from './types.js';
 
 const schema = {
   ...pencilSchema,
   which: oneOf('LM', 'SM', 'LA', 'SA', 'BE'),
+  interval: subsetSchema.interval,
   mode: oneOf('normal', 'buckling', 'cayley'),
 };
 const criteria = { LM: 'LM', SM: 'SM', LA: 'LR', SA: 'SR', BE: 'BE' } as const;
@@ -28,10 +31,11 @@ export function eigshTask<Input extends MatrixLike | LinearOperator, const Optio
 export function* eigshTask(input: unknown, options?: unknown): Task<unknown> {
   const given = readOptions('eigsh', options, schema);
   const { which = 'LM', mode = 'normal', vectors = true, sigma } = given;
-  if (mode !== 'normal' && !sigma) throw rangeError('mode', "'normal' unless sigma is given", mode);
+  if (mode !== 'normal' && !sigma && !given.interval) throw rangeError('mode', "'normal' unless sigma is given", mode);
   if (sigma?.im && given.solve) throw rangeError('sigma', 'real when solve is given', sigma);
   using A = Operand.capture(input, 'A');
   using B = given.B === undefined ? undefined : Operand.capture(given.B, 'B');
+  if (given.interval) return yield* intervalEigs(A, B, given.interval, given);
   // The real values nearest σ are those nearest its real part.
   using problem = problemOf('eigsh', A, B, { ...given, sigma: sigma && real(sigma.re) });
   problem.hermitian = true;
@@ -47,11 +51,7 @@ export function* eigshTask(input: unknown, options?: unknown): Task<unknown> {
   };
   chooseMethod(call).ensureRoom(call);
 
-  for (const operand of B ? [A, B] : [A]) {
-    yield* operand.measure();
-    yield* operand.ensureHermitian(settings.tol);
-  }
-  if (B) problem.weight = yield* weightOf(mode === 'buckling' ? A : B);
+  yield* ensureHermitian(problem, settings.tol, mode === 'buckling');
   if (which === 'SA' && problem.weight?.definite === false) yield* invertAtZero(call);
 
   return yield* solve(call, (pairs) => ({
@@ -60,14 +60,6 @@ export function* eigshTask(input: unknown, options?: unknown): Task<unknown> {
     residuals: pairs.residuals,
     stats,
   }));
-}
-
-function* weightOf(operand: Operand): Task<Problem['weight']> {
-  // An operator is found out later, if a wanted vector has no positive length.
-  if (!operand.matrix) return { operand, definite: false };
-  const kind = yield* definiteness(operand.matrix);
-  if (kind === 'indefinite') throw notDefinite(operand.name);
-  return { operand, definite: kind === 'definite' };
 }
 
 /** A singular B has no inverse to iterate with. But if no value is negative, the lowest are those nearest 0. */

@@ -1,8 +1,10 @@
 import { blocking } from '../runtime/runners.js';
+import { countEigsTask } from './count.js';
 import { eigsTask } from './eigs.js';
 import { eigshTask } from './eigsh.js';
 
 export type { IterationOptions, IterationProgress, IterationStats } from '../spectrum/types.js';
+export type { CountEigsOptions, CountEigsResult } from './count.js';
 export type { EigshOptions, EigshResult, EigsOptions, EigsResult } from './types.js';
 
 /**
@@ -25,3 +27,12 @@ export const eigs = blocking(eigsTask);
  * const { values, vectors } = eigsh(K, { B: M, k: 3, which: 'SM' }); // the lowest modes
  */
 export const eigsh = blocking(eigshTask);
+
+/**
+ * How many eigenvalues of a large matrix or pencil lie in a part of the spectrum, without computing them.
+ *
+ * @example
+ * const K = SparseMatrix.diagonals(1000, { [-1]: -1, 0: 2, 1: -1 });
+ * const { count } = countEigs(K, { interval: [0, 0.01] }); // 31
+ */
+export const countEigs = blocking(countEigsTask);

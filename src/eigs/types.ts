@@ -26,7 +26,9 @@ export interface EigsOptions extends PencilOptions<ComplexVector> {
 export interface EigshOptions extends PencilOptions<Float64Array> {
   /** Largest or smallest, by magnitude or algebraically, or both ends in turn. Default `'LM'`. */
   which?: 'LM' | 'SM' | 'LA' | 'SA' | 'BE';
-  /** With `sigma`. `'buckling'` is for a positive definite A and any Hermitian B. */
+  /** Finds every value with a ≤ λ ≤ b, ascending, in place of `k` of them. The ends may be infinite. */
+  interval?: readonly [a: number, b: number];
+  /** With `sigma` or `interval`. `'buckling'` is for a positive definite A and any Hermitian B. */
   mode?: 'normal' | 'buckling' | 'cayley';
 }
 

@@ -42,7 +42,7 @@ interface InverseRecord {
 }
 
 /** What came of native work under a budget. `needed` is 0 unless it was too small. */
-interface Budgeted<T> {
+export interface Budgeted<T> {
   outcome: T;
   needed: number;
 }
@@ -104,18 +104,36 @@ export class Factors extends NativeOperator {
 
 /** The sums of some n×n matrices. Their factorizations share one ordering, and outlive it and the matrices. */
 export class Combination extends Handle {
+  /** One that may be in use, by its first matrix. */
+  private static readonly live = new WeakMap<NativeMatrix, Combination>();
+  /** What the factorizations of A − σB, for two terms A and B, have shown. */
+  readonly inertias: Array<{ shift: number; inertia: Inertia }> = [];
+  private owners = 1;
+
   private constructor(
     id: number,
     private readonly n: number,
-    private readonly norms: number[],
+    private readonly terms: readonly Term[],
   ) {
     super(id);
   }
 
+  /** While the sums of the same terms are in use, it returns those, so that their ordering is found only once. */
   static *of(n: number, terms: readonly Term[]): Task<Combination> {
     const matrices = terms.map((term) => (term === 'identity' ? undefined : term));
-    const norms = matrices.map((matrix) => matrix?.norm1 ?? 1);
-    return new Combination(yield* combine(n, matrices), n, norms);
+    const [first] = matrices;
+    const used = first && Combination.live.get(first);
+    if (used?.owners && used.terms.length === terms.length && used.terms.every((term, i) => term === terms[i])) {
+      used.owners++;
+      return used;
+    }
+    const sums = new Combination(yield* combine(n, matrices), n, terms);
+    if (first && !used?.owners) Combination.live.set(first, sums);
+    return sums;
+  }
+
+  override [Symbol.dispose](): void {
+    if (--this.owners === 0) super[Symbol.dispose]();
   }
 
   /**
@@ -125,7 +143,11 @@ export class Combination extends Handle {
   *factor(coefficients: Coefficients, reserved = 0): Task<Factors | undefined> {
     const data = pack(coefficients);
     const record = yield* withinBudget(this.n, reserved, (bytes) => factorSum(this, data, bytes));
-    const scale = this.norms.reduce((sum, norm, i) => sum + Math.hypot(data[2 * i], data[2 * i + 1]) * norm, 0);
+    if (record?.inertia && data.length === 4 && data[0] === 1 && data[1] === 0 && data[3] === 0) {
+      this.inertias.push({ shift: -data[2], inertia: record.inertia });
+    }
+    const norms = this.terms.map((term) => (term === 'identity' ? 1 : term.norm1));
+    const scale = norms.reduce((sum, norm, i) => sum + Math.hypot(data[2 * i], data[2 * i + 1]) * norm, 0);
     return record && new Factors(record, this.n, scale);
   }
 
@@ -166,11 +188,17 @@ function pack(coefficients: Coefficients): Float64Array {
   return Float64Array.from(coefficients.flatMap((c) => (typeof c === 'number' ? [c, 0] : [c.re, c.im])));
 }
 
-function* withinBudget<T>(n: number, reserved: number, work: (bytes: number) => Task<Budgeted<T>>): Task<T> {
+/** Does work that factors `count` matrices at once, each within the bytes that it is given. */
+export function* withinBudget<T>(
+  n: number,
+  reserved: number,
+  work: (bytes: number) => Task<Budgeted<T>>,
+  count = 1,
+): Task<T> {
   // The loop repeats when the work needs more than other calls have left it, after waiting for that much.
   for (;;) {
-    const { outcome, needed } = yield* work(budget() - reserved);
+    const { outcome, needed } = yield* work((budget() - reserved) / count);
     if (needed === 0) return outcome;
-    raiseBudget(needed + reserved, `Solving with the factors of a matrix of order ${n}`);
+    raiseBudget(count * needed + reserved, `Solving with the factors of a matrix of order ${n}`);
   }
 }

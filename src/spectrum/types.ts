@@ -8,7 +8,7 @@ import type { CommonOptions } from '../runtime/options.js';
 /** The work that an iterative solver did. */
 export interface IterationStats {
   /** `'dense'` when the problem was solved without iterating. */
-  method: 'arpack' | 'krylov-schur' | 'dense';
+  method: 'arpack' | 'krylov-schur' | 'slices' | 'dense';
   /** How often the Krylov basis was filled. */
   restarts: number;
   /** Products with the operator of the iteration: A, B⁻¹A or (A − σB)⁻¹B. */

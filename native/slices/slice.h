@@ -1,0 +1,75 @@
+// The pairs of one slice of the spectrum. They are found in passes, each with a pole of its own, which
+// src/eigs/slices/slice.ts plans.
+#pragma once
+
+#include <atomic>
+
+#include "slices/lanczos.h"
+
+namespace eigenpack::slices {
+
+// A search for the `missing` values between `low` and `high`.
+struct Pass {
+  double low, high, pole;
+  int missing;
+  int block, columns;  // of the Lanczos basis
+  double tol;          // for its residuals
+  double floor;        // an error in a value that will do whatever `tol` is
+  double goal;         // for the backward errors
+  int seed;
+
+  void fields(auto visit) {
+    visit("low", low), visit("high", high), visit("pole", pole), visit("missing", missing), visit("block", block);
+    visit("columns", columns), visit("tol", tol), visit("floor", floor), visit("goal", goal), visit("seed", seed);
+  }
+};
+
+struct Report {
+  std::vector<double> values;              // those that it has locked
+  std::vector<double> pending, errors;     // other Ritz values there, and bounds on their errors
+  int inaccurate = 0;                      // how many of those had converged, and missed the goal
+  std::optional<factor::Inertia> inertia;  // at the pole
+  int applications = 0;
+
+  void fields(auto visit) {
+    visit("values", values), visit("pending", pending), visit("errors", errors), visit("inaccurate", inaccurate);
+    visit("inertia", inertia), visit("applications", applications);
+  }
+};
+
+template <class T>
+class Slice final : public Resource {
+ public:
+  explicit Slice(Pencil pencil) : pencil_(std::move(pencil)) {}
+
+  size_t bytes() const override { return 0; }
+  void begin(Pass pass);
+
+  // Works on the pass until it ends, which returns its report, or until `pause` is set.
+  std::optional<Report> advance(Budget budget, const std::atomic<bool>& pause);
+
+  // Copies the locked vectors in the given order to X, from column `first` on.
+  void copyTo(std::span<const int> order, DenseView<T> X, int first) const;
+
+ private:
+  using Ritz = typename Lanczos<T>::Ritz;
+
+  bool start(Budget budget);
+  bool isWorthChecking();
+  std::vector<int> inWindow(const Ritz& ritz) const;
+  bool hasConverged(const Ritz& ritz, int j) const;
+  void lock(const Ritz& ritz);
+  double unit() const { return pass_.high - pass_.low; }
+
+  Pencil pencil_;
+  OwnedMatrix<T> columns_;  // the locked vectors, and then the basis
+  int locked_ = 0;
+  Pass pass_{};
+  Report report_;
+  std::shared_ptr<factor::Inverse> inverse_;
+  std::optional<Lanczos<T>> lanczos_;
+  double work_ = 0;  // since the Ritz values were last computed
+  int checked_ = 0;  // the size of the basis then
+};
+
+}  // namespace eigenpack::slices
