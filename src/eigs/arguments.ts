@@ -24,12 +24,21 @@ interface Given {
   solve?: Product | Factorized;
 }
 
-/** The general problem that the arguments describe. It holds on to any factors that it was given until it is disposed of. */
-export function problemOf(caller: string, A: Operand, B: Operand | undefined, given: Given): Problem & Disposable {
+/**
+ * The general problem that the arguments describe. It holds on to any factors that it was given until it is disposed of.
+ * `inverts` is false for a method that solves with nothing.
+ */
+export function problemOf(
+  caller: string,
+  A: Operand,
+  B: Operand | undefined,
+  given: Given,
+  inverts = true,
+): Problem & Disposable {
   const n = ensureSquare(A, 'A');
   if (n === 0) throw shapeError('A', 'at least 1×1', '0×0');
   if (B) ensureSquare(B, 'B', n);
-  const { sigma, solve } = inversionOf(A, B, given);
+  const { sigma, solve } = inverts ? inversionOf(A, B, given) : ({} as Given);
   const dtype = commonDType(A.dtype, B?.dtype, sigma?.im ? 'complex128' : undefined);
   // Without a shift `solve` is B⁻¹, which is real if B is.
   const shape = { rows: n, cols: n, dtype: !sigma && B ? B.dtype : dtype };

@@ -11,6 +11,7 @@ import { noCount, realParts, settingsOf } from '../spectrum/options.js';
 import { Selection } from '../spectrum/selection.js';
 import { pencilSchema, problemOf } from './arguments.js';
 import { intervalEigs } from './interval.js';
+import { asksForLobpcg, ensureDefiniteMass, lobpcgSchema, lobpcgSettings } from './lobpcg/options.js';
 import { type Call, newStats } from './problem/call.js';
 import { ensureHermitian } from './problem/hermitian.js';
 import { chooseMethod, solve } from './solve.js';
@@ -21,6 +22,7 @@ const schema = {
   which: oneOf('LM', 'SM', 'LA', 'SA', 'BE'),
   interval: subsetSchema.interval,
   mode: oneOf('normal', 'buckling', 'cayley'),
+  ...lobpcgSchema,
 };
 const criteria = { LM: 'LM', SM: 'SM', LA: 'LR', SA: 'SR', BE: 'BE' } as const;
 
@@ -37,10 +39,13 @@ export function* eigshTask(input: unknown, options?: unknown): Task<unknown> {
   using B = given.B === undefined ? undefined : Operand.capture(given.B, 'B');
   if (given.interval) return yield* intervalEigs(A, B, given.interval, given);
   // The real values nearest σ are those nearest its real part.
-  using problem = problemOf('eigsh', A, B, { ...given, sigma: sigma && real(sigma.re) });
+  const target = sigma && real(sigma.re);
+  const inverts = !asksForLobpcg(given);
+  using problem = problemOf('eigsh', A, B, { ...given, sigma: target }, inverts);
   problem.hermitian = true;
   if (given.verify === 'count') throw noCount('eigsh does not count eigenvalues');
-  const settings = settingsOf(given, problem.space, problem.sigma ?? criteria[which], realParts);
+  const settings = settingsOf(given, problem.space, problem.sigma ?? target ?? criteria[which], realParts);
+  if (!inverts) Object.assign(settings, lobpcgSettings(given, problem));
   const stats = newStats();
   const call: Call = {
     problem,
@@ -52,7 +57,8 @@ export function* eigshTask(input: unknown, options?: unknown): Task<unknown> {
   chooseMethod(call).ensureRoom(call);
 
   yield* ensureHermitian(problem, settings.tol, mode === 'buckling');
-  if (which === 'SA' && problem.weight?.definite === false) yield* invertAtZero(call);
+  if (!inverts) ensureDefiniteMass(problem);
+  else if (which === 'SA' && problem.weight?.definite === false) yield* invertAtZero(call);
 
   return yield* solve(call, (pairs) => ({
     values: realParts(pairs.values),

@@ -1,16 +1,13 @@
-// What takes over, at the price of factorizations, when an iteration without a shift is too slow or cannot confirm its
-// values. The price is paid only once the iteration has cost about as much.
-import { abs, ZERO } from '../matrix/complex.js';
-import { Combination, definiteness, type Estimate } from '../operators/factor.js';
+// When a sweep of shifts takes over from an iteration without one that is too slow or cannot confirm its values. The
+// price of its factorizations is paid only once the iteration has cost about as much.
+import { abs } from '../matrix/complex.js';
+import { Combination, type Estimate } from '../operators/factor.js';
 import { maxBytes } from '../runtime/config.js';
 import type { Task } from '../runtime/task.js';
 import { Selection } from '../spectrum/selection.js';
 import { ensureRoom, sizesOf } from './krylov/sizes.js';
 import { type Call, matricesOf, type Outcome, type Solver } from './problem/call.js';
 import { sweep } from './sweep/sweep.js';
-
-/** The restarts that cost several times what the ordering behind an estimate does. */
-const FIRST_ESTIMATE = 100;
 
 /** How many operations a factorization does in the time of one of an iteration, which waits for memory. */
 const SPEED_RATIO = 5;
@@ -24,7 +21,6 @@ const SWEEP_RESTARTS = 1000;
 export class Fallbacks {
   private readonly isAllowed: boolean;
   private cost?: Estimate;
-  private isSemidefinite?: boolean;
 
   /** `solve` is the Krylov method. */
   constructor(
@@ -37,12 +33,6 @@ export class Fallbacks {
 
   /** Whether one would now be quicker than a search that has taken this many restarts. */
   *isQuicker(restarts: number): Task<boolean> {
-    if (restarts < FIRST_ESTIMATE) return false;
-    const { stats } = this.call;
-    if (this.mayInvert) {
-      const isPaid = (yield* this.estimate()).flops <= SPEED_RATIO * this.step * stats.applications;
-      return isPaid && (yield* this.canInvert());
-    }
     // A search that is merely slow is cut short only where a sweep of the whole spectrum would be affordable.
     return (
       this.maySweep &&
@@ -53,17 +43,7 @@ export class Fallbacks {
 
   /** The outcome of the fallback that suits the problem, if one does. */
   *run(): Task<Outcome | undefined> {
-    const { problem, settings, stats } = this.call;
-    if (this.mayInvert && (yield* this.canInvert())) {
-      // The lowest values of a semidefinite problem are those nearest 0, which a shift finds however stiff it is.
-      stats.recoveries.push('shift-invert');
-      const selection = new Selection(ZERO, settings.selection.count);
-      return yield* this.solve({
-        ...this.call,
-        problem: { ...problem, sigma: ZERO, bound: undefined },
-        settings: { ...settings, selection },
-      });
-    }
+    const { stats } = this.call;
     const bound = this.maySweep && (yield* this.fits()) ? yield* this.spectralRadius() : undefined;
     if (!bound) return undefined;
     const [first, perDisk] = [stats.factorizations, yield* this.workOfSweep(1)];
@@ -80,13 +60,6 @@ export class Fallbacks {
     return outcome.end === 'complete' ? outcome : undefined;
   }
 
-  private get mayInvert(): boolean {
-    const { problem, settings } = this.call;
-    return (
-      this.isAllowed && problem.hermitian && settings.selection.criterion === 'SR' && this.isSemidefinite !== false
-    );
-  }
-
   private get maySweep(): boolean {
     return this.isAllowed && !this.call.problem.hermitian && !this.call.output.schur;
   }
@@ -101,15 +74,6 @@ export class Fallbacks {
   private *workOfSweep(disks: number): Task<number> {
     const { flops, bytes } = yield* this.estimate();
     return 4 * disks * (flops / SPEED_RATIO + 100 * (this.step + bytes / 2));
-  }
-
-  private *canInvert(): Task<boolean> {
-    const { matrix } = this.call.problem.A;
-    this.isSemidefinite ??=
-      matrix !== undefined &&
-      (yield* this.fits()) &&
-      (yield* definiteness(matrix, this.call.reserved)) !== 'indefinite';
-    return this.isSemidefinite;
   }
 
   /** Complex factors, or real ones with their fronts, take twice the estimate. */

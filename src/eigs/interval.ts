@@ -4,7 +4,7 @@ import { codedError, rangeError } from '../runtime/errors.js';
 import { withJson } from '../runtime/json.js';
 import type { Checked } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
-import { realParts, settingsOf } from '../spectrum/options.js';
+import { realParts, type Settings, settingsOf } from '../spectrum/options.js';
 import { residualLimit } from '../spectrum/tolerances.js';
 import { type pencilSchema, problemOf } from './arguments.js';
 import { type Call, newStats, type Pairs } from './problem/call.js';
@@ -13,7 +13,11 @@ import { within } from './problem/pairs.js';
 import { equilibrated } from './reductions/equilibrated.js';
 import { countInInterval, type Interval, pairsInInterval } from './slices/interval.js';
 
-type Given = Checked<typeof pencilSchema> & { mode?: string; which?: string };
+type Given = Omit<Checked<typeof pencilSchema>, 'method'> & {
+  method?: Settings['method'];
+  mode?: string;
+  which?: string;
+};
 
 /** What an interval leaves no choice in. */
 const SETTLED = ['k', 'which', 'sigma', 'solve', 'ncv', 'v0', 'preconditioner'];

@@ -8,10 +8,21 @@ import { dense } from './dense/dense.js';
 import { Fallbacks } from './fallbacks.js';
 import { krylov } from './krylov/krylov.js';
 import { fitsBasis } from './krylov/sizes.js';
-import { type Call, type Method, matricesOf, type Outcome, type Pairs, type Problem } from './problem/call.js';
+import { lobpcg } from './lobpcg/lobpcg.js';
+import {
+  type Call,
+  type Method,
+  matricesOf,
+  type Outcome,
+  type Pairs,
+  type Problem,
+  run,
+  succeeded,
+} from './problem/call.js';
 import { within } from './problem/pairs.js';
 import { condensed } from './reductions/condensed.js';
 import { equilibrated } from './reductions/equilibrated.js';
+import { Routes } from './routes.js';
 
 /** The orders up to which the dense method is the better, for values at an end of the spectrum and inside it. */
 export const DENSE_ORDER = { outer: 32, interior: 500 };
@@ -44,6 +55,11 @@ export function* findPairs(call: Call): Task<Outcome> {
     outcome = yield* run(dense, call);
   }
   stats.evidence = outcome.evidence ?? 'none';
+  if (outcome.end === 'interior') {
+    const fault =
+      "method: 'lobpcg' finds only the ends of the spectrum, and this problem has values below the wanted ones";
+    throw codedError('ERR_INVALID_ARGUMENT', `${fault}. Use which: 'SA' for the lowest, or another method.`);
+  }
   if (outcome.end !== 'infinite') return outcome;
   const advice = problem.sigma ? 'Lower k.' : 'Give sigma, for the finite eigenvalues nearest it.';
   throw codedError('ERR_SINGULAR', `B is singular, and infinite eigenvalues are among the wanted ones. ${advice}`);
@@ -53,7 +69,8 @@ export function chooseMethod(call: Call): Method {
   const { method, selection } = call.settings;
   // With no inverse to iterate on, the smallest values are interior ones.
   const order = selection.criterion === 'SM' ? DENSE_ORDER.interior : DENSE_ORDER.outer;
-  return !fitsBasis(call) || (method === 'auto' && call.problem.space.n <= order) ? dense : krylov;
+  if (!fitsBasis(call) || (method === 'auto' && call.problem.space.n <= order)) return dense;
+  return method === 'lobpcg' ? lobpcg : krylov;
 }
 
 function* reduceAndIterate(call: Call, mayGoDense: boolean): Task<Outcome> {
@@ -68,25 +85,20 @@ function* reduceAndIterate(call: Call, mayGoDense: boolean): Task<Outcome> {
 
 function* iterate(call: Call, mayGoDense: boolean): Task<Outcome> {
   const { problem } = call;
-  if (chooseMethod(call) === dense) return yield* run(dense, call);
+  const method = chooseMethod(call);
+  if (method !== krylov) return yield* run(method, call);
+  // By n restarts the iteration has cost as much as the dense method will.
+  const patience = mayGoDense ? Math.max(300, problem.space.n) : Infinity;
+  const routes = yield* Routes.of(call, patience);
+  if (routes) return yield* routes.solve();
   const fallbacks = new Fallbacks(call, (other) => run(krylov, other));
   function* shouldYield(restarts: number): Task<boolean> {
-    // By n restarts the iteration has cost as much as the dense method will.
-    return (mayGoDense && restarts >= Math.max(300, problem.space.n)) || (yield* fallbacks.isQuicker(restarts));
+    return restarts >= patience || (yield* fallbacks.isQuicker(restarts));
   }
   const outcome = yield* run(krylov, { ...call, shouldYield });
   // The dense method is surer than a sweep, and at its orders no slower.
   if (succeeded(call, outcome) || outcome.end === 'infinite' || (mayGoDense && !problem.hermitian)) return outcome;
   return (yield* fallbacks.run()) ?? outcome;
-}
-
-function run(method: Method, call: Call): Task<Outcome> {
-  return method.solve({ ...call, reserved: call.reserved + method.ensureRoom(call) });
-}
-
-function succeeded({ settings }: Call, { end, pairs }: Outcome): boolean {
-  const isFull = end === 'complete' && pairs?.values.length === settings.selection.count;
-  return isFull && worst(pairs.errors) <= residualLimit(settings.tol);
 }
 
 function noPairs({ problem, output: { dtype, vectors } }: Call): Pairs {
@@ -101,8 +113,12 @@ function explain({ problem, settings, stats }: Call, { end, advice }: Outcome, g
   if (end === 'ill-conditioned')
     return `${found}, as rounding errors of the matrix change the result too much. ${advice}.`;
   if (end === 'incomplete')
-    return `${found} in ${stats.restarts} restarts. ${advice}, or ${problem.sigma ? 'move' : 'give'} sigma near them.`;
+    return `${found} in ${stats.restarts} restarts. ${advice}, or ${lastResort(problem, settings)}.`;
   return `${found}; the rest have residuals of up to ${residual.toPrecision(2)}. ${remedy(problem)}, or raise tol.`;
+}
+
+function lastResort({ sigma }: Problem, { method }: Call['settings']): string {
+  return method === 'lobpcg' ? 'use another method' : `${sigma ? 'move' : 'give'} sigma near them`;
 }
 
 /** The likeliest cure for pairs that converged and then failed their check. */

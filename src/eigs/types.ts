@@ -23,7 +23,14 @@ export interface EigsOptions extends PencilOptions<ComplexVector> {
   schur?: boolean;
 }
 
-export interface EigshOptions extends PencilOptions<Float64Array> {
+export interface EigshOptions extends Omit<PencilOptions<Float64Array>, 'method'> {
+  /** `'lobpcg'` finds the lowest or highest values without factors. `'auto'`, the default, chooses by predicted cost. */
+  method?: IterationOptions['method'] | 'lobpcg';
+  /**
+   * For LOBPCG, which it selects. A function writes about A⁻¹r into `z`, and must be linear, Hermitian and definite.
+   * @example eigsh(K, { B: M, which: 'SA', method: 'lobpcg', preconditioner: 'multigrid' })
+   */
+  preconditioner?: 'jacobi' | 'multigrid' | ((r: Float64Array, z: Float64Array) => unknown);
   /** Largest or smallest, by magnitude or algebraically, or both ends in turn. Default `'LM'`. */
   which?: 'LM' | 'SM' | 'LA' | 'SA' | 'BE';
   /** Finds every value with a ≤ λ ≤ b, ascending, in place of `k` of them. The ends may be infinite. */

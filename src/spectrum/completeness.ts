@@ -6,7 +6,7 @@
 import type { DType } from '../matrix/scalar.js';
 
 /** The probability with which a search may miss a given eigenvalue. */
-const RISK = 1e-6;
+export const RISK = 1e-6;
 
 /**
  * The log|p| above which a point is taken to be no eigenvalue, for a start vector of length n. Its share of w is below

@@ -2,6 +2,7 @@
 
 import type { Matrix } from '../matrix/dense.js';
 import type { Complex } from '../matrix/scalar.js';
+import type { LinearMap } from '../operators/linear-map.js';
 import type { Space } from '../operators/vectors.js';
 import { codedError, rangeError, typeError } from '../runtime/errors.js';
 import {
@@ -60,7 +61,9 @@ export interface Settings {
   radius?: number;
   tol: number;
   verify: boolean | 'count';
-  method: NonNullable<IterationOptions['method']>;
+  method: NonNullable<IterationOptions['method']> | 'lobpcg';
+  /** For LOBPCG. The user's own acts on the n unknowns that the problem came with. */
+  preconditioner?: 'jacobi' | 'multigrid' | { map: LinearMap; n: number };
   seed: number;
   ncv?: number;
   maxRestarts?: number;
@@ -73,7 +76,7 @@ export const realParts = (values: Complex[]): Float64Array => Float64Array.from(
 
 /** Applies the defaults, and the checks that depend on the problem. `present` gives values their public form. */
 export function settingsOf(
-  given: Checked<typeof iterationSchema>,
+  given: Omit<Checked<typeof iterationSchema>, 'method'> & { method?: Settings['method'] },
   { n, dtype }: Space,
   criterion: Criterion,
   present: (values: Complex[]) => unknown,

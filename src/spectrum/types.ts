@@ -8,8 +8,8 @@ import type { CommonOptions } from '../runtime/options.js';
 /** The work that an iterative solver did. */
 export interface IterationStats {
   /** `'dense'` when the problem was solved without iterating. */
-  method: 'arpack' | 'krylov-schur' | 'slices' | 'dense';
-  /** How often the Krylov basis was filled. */
+  method: 'arpack' | 'krylov-schur' | 'lobpcg' | 'slices' | 'dense';
+  /** How often the Krylov basis was filled, plus the steps of LOBPCG. */
   restarts: number;
   /** Products with the operator of the iteration: A, B⁻¹A or (A − σB)⁻¹B. */
   applications: number;

@@ -37,6 +37,7 @@ export const calls = [
   ['eigs of a band', 'eigs', () => [BandMatrix.from(sparse()), { k: 2, sigma: 1, ncv: 12 }]],
   ['eigs of an operator', 'eigs', () => [asOperator(sparse()), { k: 2, tol: 1e-8 }]],
   ['eigsh', 'eigsh', () => [symmetric(), { k: 2, B: identity(), which: 'SM' }]],
+  ['eigsh by LOBPCG', 'eigsh', () => [symmetric(), { k: 2, which: 'SA', method: 'lobpcg', preconditioner: 'jacobi' }]],
   ['svds', 'svds', () => [sparse(), { k: 2 }]],
   ['svds of the smallest', 'svds', () => [sparse(), { k: 2, which: 'SM' }]],
   ['roots', 'roots', () => [ramp(9), {}]],

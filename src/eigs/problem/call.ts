@@ -9,6 +9,7 @@ import { Space } from '../../operators/vectors.js';
 import { codedError } from '../../runtime/errors.js';
 import type { Task } from '../../runtime/task.js';
 import type { Settings } from '../../spectrum/options.js';
+import { residualLimit, worst } from '../../spectrum/tolerances.js';
 import type { IterationStats } from '../../spectrum/types.js';
 
 export interface Problem {
@@ -55,8 +56,11 @@ export interface Pairs {
 }
 
 export interface Outcome {
-  /** `unconfirmed` pairs are k true ones that may not be the wanted ones. `infinite`: infinite values are wanted. */
-  end: 'complete' | 'unconfirmed' | 'incomplete' | 'infinite' | 'ill-conditioned';
+  /**
+   * `unconfirmed` pairs are k true ones that may not be the wanted ones. `infinite`: infinite values are wanted.
+   * `interior`: the wanted values are not the lowest, which are all that the method finds.
+   */
+  end: 'complete' | 'unconfirmed' | 'incomplete' | 'infinite' | 'interior' | 'ill-conditioned';
   pairs?: Pairs;
   evidence?: IterationStats['evidence'];
   /** The options that limited the search, as the start of a sentence of advice. */
@@ -70,6 +74,17 @@ export interface Method {
   /** Refuses a call that is too large, and returns the bytes that it needs apart from factors. */
   ensureRoom(call: Call): number;
   solve: Solver;
+}
+
+/** Runs a method, with its memory set aside. */
+export function run(method: Method, call: Call): Task<Outcome> {
+  return method.solve({ ...call, reserved: call.reserved + method.ensureRoom(call) });
+}
+
+/** Whether an outcome has all the wanted pairs, and they pass their check. */
+export function succeeded({ settings }: Call, { end, pairs }: Outcome): boolean {
+  const isFull = end === 'complete' && pairs?.values.length === settings.selection.count;
+  return isFull && worst(pairs.errors) <= residualLimit(settings.tol);
 }
 
 /** About the size of the largest eigenvalues, if B is well conditioned. It is 1 when A and σ are both zero. */
