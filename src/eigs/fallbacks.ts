@@ -3,22 +3,31 @@
 import { abs } from '../matrix/complex.js';
 import { Combination, type Estimate } from '../operators/factor.js';
 import { maxBytes } from '../runtime/config.js';
-import type { Task } from '../runtime/task.js';
+import { pause, type Task } from '../runtime/task.js';
 import { Selection } from '../spectrum/selection.js';
 import { ensureRoom, sizesOf } from './krylov/sizes.js';
 import { type Call, matricesOf, type Outcome, type Solver } from './problem/call.js';
-import { sweep } from './sweep/sweep.js';
+import { bestValues } from './sweep/goals.js';
+import { SURVEY_STEPS, sweep } from './sweep/sweep.js';
+
+/** The restarts that cost several times what the ordering behind an estimate does. */
+const FIRST_ESTIMATE = 100;
 
 /** How many operations a factorization does in the time of one of an iteration, which waits for memory. */
 const SPEED_RATIO = 5;
 
-/** The operations of an iteration that a sweep may take, about a minute's worth, or this many times those spent. */
-const SWEEP_WORK = { least: 2e11, times: 10 };
+/** The operations of an iteration that a sweep may take, about ten minutes' worth. */
+const SWEEP_WORK = 2e12;
 
-/** The restarts after which a sweep is likely to be quicker than going on. */
-const SWEEP_RESTARTS = 1000;
+/** The surveys of a sweep that meets few values. It is long only along a row of them, where a search is hopeless. */
+const SHORT_SWEEP = 12;
+
+/** A bound on the spectrum leaves this much room for its own error. */
+const ROOM = 1.1;
 
 export class Fallbacks {
+  /** Whether a search was stopped for the sweep's sake, and may yet succeed if that fails. */
+  hasCutShort = false;
   private readonly isAllowed: boolean;
   private cost?: Estimate;
 
@@ -33,12 +42,9 @@ export class Fallbacks {
 
   /** Whether one would now be quicker than a search that has taken this many restarts. */
   *isQuicker(restarts: number): Task<boolean> {
-    // A search that is merely slow is cut short only where a sweep of the whole spectrum would be affordable.
-    return (
-      this.maySweep &&
-      restarts >= SWEEP_RESTARTS &&
-      (yield* this.workOfSweep(this.call.problem.space.n / 4)) <= SWEEP_WORK.least
-    );
+    if (restarts < FIRST_ESTIMATE || !this.maySweep || !(yield* this.fits())) return false;
+    this.hasCutShort = SHORT_SWEEP * (yield* this.workOfSurvey()) <= this.step * this.call.stats.applications;
+    return this.hasCutShort;
   }
 
   /** The outcome of the fallback that suits the problem, if one does. */
@@ -46,17 +52,13 @@ export class Fallbacks {
     const { stats } = this.call;
     const bound = this.maySweep && (yield* this.fits()) ? yield* this.spectralRadius() : undefined;
     if (!bound) return undefined;
-    const [first, perDisk] = [stats.factorizations, yield* this.workOfSweep(1)];
-    const allowed = Math.max(SWEEP_WORK.least, SWEEP_WORK.times * this.step * stats.applications);
-    const earlier = stats.recoveries.push('sweep');
-    const outcome = yield* sweep(
-      this.call,
-      bound,
-      this.solve,
-      () => (stats.factorizations - first) * perDisk <= allowed,
-    );
-    // What each disk needed is no fallback of the call.
-    stats.recoveries.length = earlier;
+    const last = stats.factorizations + SWEEP_WORK / (yield* this.workOfSurvey());
+    stats.recoveries.push('sweep');
+    const goal = bestValues(this.call, bound, function* () {
+      yield* pause();
+      return stats.factorizations <= last;
+    });
+    const outcome = yield* sweep(this.call, goal);
     return outcome.end === 'complete' ? outcome : undefined;
   }
 
@@ -70,10 +72,10 @@ export class Fallbacks {
     return 2 * (A.matrix?.nnz ?? 0) + 4 * space.n * sizesOf(this.call).ncv;
   }
 
-  /** Each disk takes a complex factorization, and about a hundred complex steps with a solve. */
-  private *workOfSweep(disks: number): Task<number> {
+  /** A survey takes a complex factorization, and complex steps with a solve. */
+  private *workOfSurvey(): Task<number> {
     const { flops, bytes } = yield* this.estimate();
-    return 4 * disks * (flops / SPEED_RATIO + 100 * (this.step + bytes / 2));
+    return 4 * (flops / SPEED_RATIO + SURVEY_STEPS * (this.step + bytes / 2));
   }
 
   /** Complex factors, or real ones with their fronts, take twice the estimate. */
@@ -84,10 +86,9 @@ export class Fallbacks {
   /** A bound on the modulus of every eigenvalue, if one can be had. */
   private *spectralRadius(): Task<number | undefined> {
     const { problem, settings, output } = this.call;
-    if (!problem.B) return problem.A.norm;
+    if (!problem.B) return ROOM * problem.A.norm;
     const { end, pairs } = yield* this.solve({
       ...this.call,
-      // The sweep's first box leaves room for this error.
       settings: {
         ...settings,
         selection: new Selection('LM', 1),
@@ -98,7 +99,7 @@ export class Fallbacks {
       },
       output: { ...output, vectors: false },
     });
-    return end === 'complete' && pairs ? abs(pairs.values[0]) : undefined;
+    return end === 'complete' && pairs ? ROOM * abs(pairs.values[0]) : undefined;
   }
 
   private *estimate(): Task<Estimate> {

@@ -14,6 +14,7 @@ export type { EigshOptions, EigshResult, EigsOptions, EigsResult } from './types
  * @example
  * const A = SparseMatrix.diagonals(1000, { [-1]: -1.01, 0: 2, 1: -0.99 });
  * const { values, vectors, residuals } = eigs(A, { k: 4, sigma: 0 }); // the four nearest 0
+ * const all = eigs(A, { region: { center: 0, radius: 0.01 }, left: true }); // with conditions and valueErrors
  */
 export const eigs = blocking(eigsTask);
 
@@ -34,5 +35,6 @@ export const eigsh = blocking(eigshTask);
  * @example
  * const K = SparseMatrix.diagonals(1000, { [-1]: -1, 0: 2, 1: -1 });
  * const { count } = countEigs(K, { interval: [0, 0.01] }); // 31
+ * countEigs(K, { region: { center: 0, radius: 0.01 } }); // the same, and for any pencil
  */
 export const countEigs = blocking(countEigsTask);

@@ -31,8 +31,8 @@ export const DENSE_ORDER = { outer: 32, interior: 500 };
 const RESCUE_ORDER = 1500;
 
 /** Returns what `present` makes of the pairs, which is also the `partial` of a failure. */
-export function* solve<Result>(call: Call, present: (pairs: Pairs) => Result): Task<Result> {
-  const outcome = yield* findPairs(call);
+export function* solve<Result>(call: Call, present: (pairs: Pairs) => Result, find = findPairs): Task<Result> {
+  const outcome = yield* find(call);
   const { pairs = noPairs(call) } = outcome;
   if (succeeded(call, outcome)) return present(pairs);
   call.stats.evidence = 'none';
@@ -93,12 +93,11 @@ function* iterate(call: Call, mayGoDense: boolean): Task<Outcome> {
   if (routes) return yield* routes.solve();
   const fallbacks = new Fallbacks(call, (other) => run(krylov, other));
   function* shouldYield(restarts: number): Task<boolean> {
-    return restarts >= patience || (yield* fallbacks.isQuicker(restarts));
+    return restarts >= patience || (!fallbacks.hasCutShort && (yield* fallbacks.isQuicker(restarts)));
   }
   const outcome = yield* run(krylov, { ...call, shouldYield });
-  // The dense method is surer than a sweep, and at its orders no slower.
-  if (succeeded(call, outcome) || outcome.end === 'infinite' || (mayGoDense && !problem.hermitian)) return outcome;
-  return (yield* fallbacks.run()) ?? outcome;
+  if (succeeded(call, outcome) || outcome.end === 'infinite') return outcome;
+  return (yield* fallbacks.run()) ?? (fallbacks.hasCutShort ? yield* run(krylov, { ...call, shouldYield }) : outcome);
 }
 
 function noPairs({ problem, output: { dtype, vectors } }: Call): Pairs {
@@ -107,7 +106,9 @@ function noPairs({ problem, output: { dtype, vectors } }: Call): Pairs {
 }
 
 function explain({ problem, settings, stats }: Call, { end, advice }: Outcome, good: number, residual: number): string {
-  const found = `${problem.caller} found ${good} of ${settings.selection.count} values`;
+  const found = `${problem.caller} found ${good}${settings.region ? '' : ` of ${settings.selection.count}`} values`;
+  if (end === 'miscounted') return `${found}, but ${advice}.`;
+  if (end === 'incomplete' && settings.region) return `${found}, but could not search all of the region. ${advice}.`;
   if (end === 'unconfirmed')
     return `${found}, but could not confirm that it missed none, as others lie close to the last in rank. Give sigma, for the values near a point that matters, or set verify: false. ${advice} if the search was cut short.`;
   if (end === 'ill-conditioned')

@@ -5,6 +5,8 @@ import type { ComplexVector } from '../matrix/complex-vector.js';
 import type { Matrix } from '../matrix/dense.js';
 import type { LinearOperator, MatrixLike } from '../matrix/matrix-like.js';
 import type { Complex, DType } from '../matrix/scalar.js';
+import type { SensitivityOf } from '../spectrum/conditions.js';
+import type { Region } from '../spectrum/region.js';
 import type { IterationOptions, PartialEigensystem } from '../spectrum/types.js';
 
 interface PencilOptions<Values> extends IterationOptions<Values> {
@@ -21,6 +23,10 @@ export interface EigsOptions extends PencilOptions<ComplexVector> {
   which?: 'LM' | 'SM' | 'LR' | 'SR' | 'LI' | 'SI';
   /** Adds `schurVectors` to the result. */
   schur?: boolean;
+  /** Finds every value in it, in place of `k` of them. The edge belongs to it. */
+  region?: Region;
+  /** Adds `leftVectors`, `conditions` and `valueErrors` to the result. An operator needs `applyAdjoint`. */
+  left?: boolean;
 }
 
 export interface EigshOptions extends Omit<PencilOptions<Float64Array>, 'method'> {
@@ -43,6 +49,7 @@ export type EigsResult<Options = object> = PartialEigensystem & {
   /** Orthonormal columns, of which the first j span the invariant subspace of the first j values. */
   schurVectors?: Matrix<'complex128'>;
 } & VectorsOf<Options, Matrix<'complex128'>> &
+  SensitivityOf<Options> &
   (Options extends { schur: true } ? { schurVectors: Matrix<'complex128'> } : unknown);
 
 export type EigshResult<D extends DType = DType, Options = object> = PartialEigensystem<Float64Array, D> &

@@ -54,6 +54,8 @@ export interface LinearOperator<D extends DType = DType> {
   n: number;
   dtype: D;
   apply(x: Float64Array, y: Float64Array): unknown;
+  /** Writes Aᴴx into `y`. Only left eigenvectors need it. */
+  applyAdjoint?(x: Float64Array, y: Float64Array): unknown;
 }
 
 /** The dtype of a matrix-like or operator, as far as its type tells. */

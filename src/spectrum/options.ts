@@ -18,6 +18,7 @@ import {
 } from '../runtime/options.js';
 import { callUser, type Task } from '../runtime/task.js';
 import { type Criterion, Selection } from './selection.js';
+import type { Shape } from './shapes.js';
 import { startVectors } from './start.js';
 import type { IterationOptions, IterationProgress } from './types.js';
 
@@ -59,6 +60,8 @@ export interface Settings {
   selection: Selection;
   /** With a shift: no value farther from it than this is wanted, and there are expected to be fewer than were asked for. */
   radius?: number;
+  /** Every value in it is wanted. The selection then only orders them, and its count is infinite. */
+  region?: Shape;
   tol: number;
   verify: boolean | 'count';
   method: NonNullable<IterationOptions['method']> | 'lobpcg';

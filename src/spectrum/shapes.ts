@@ -1,5 +1,5 @@
 // The geometry of the closed sets in which eigenvalues are sought or counted.
-import { add, between, distance, div, polar, sub } from '../matrix/complex.js';
+import { add, between, conj, distance, div, polar, sub } from '../matrix/complex.js';
 import type { Complex } from '../matrix/scalar.js';
 import { rangeError } from '../runtime/errors.js';
 import { cheapest, largest, range } from '../runtime/lists.js';
@@ -86,15 +86,27 @@ export function polygon(vertices: Complex[]): Shape {
         from.im > z.im !== to.im > z.im && z.re < between(from, to, (z.im - from.im) / (to.im - from.im)).re,
     );
     if (crossed.length % 2 === 1) return z;
-    const feet = sides.map(({ from, to }) =>
-      between(from, to, Math.min(Math.max(div(sub(z, from), sub(to, from)).re, 0), 1)),
-    );
+    const feet = sides.map(({ from, to }) => footOn(from, to, z));
     return cheapest(feet, (foot) => distance(foot, z));
   };
   const [x, y] = [extent(vertices, 're'), extent(vertices, 'im')];
   const centre = nearest({ re: x[0] / 2 + x[1] / 2, im: y[0] / 2 + y[1] / 2 });
   const corners = sides.map((_, i) => ends[i] / ends[sides.length]);
   return { centre, radius: largest(vertices.map((z) => distance(z, centre))), edge, corners, nearest, hull: vertices };
+}
+
+/** The point of a side that is nearest z. It is exact on the sides of a rectangle, however long they are. */
+function footOn(from: Complex, to: Complex, z: Complex): Complex {
+  const clamped = (x: number, a: number, b: number): number => Math.min(Math.max(x, Math.min(a, b)), Math.max(a, b));
+  if (from.re === to.re || from.im === to.im)
+    return { re: clamped(z.re, from.re, to.re), im: clamped(z.im, from.im, to.im) };
+  return between(from, to, clamped(div(sub(z, from), sub(to, from)).re, 0, 1));
+}
+
+/** The mirror image in the real axis. */
+export function mirrored(shape: Shape): Shape {
+  const [edge, nearest] = [(t: number) => conj(shape.edge(t)), (z: Complex) => conj(shape.nearest(conj(z)))];
+  return { ...shape, centre: conj(shape.centre), hull: shape.hull.map(conj), edge, nearest };
 }
 
 /** 1 if the edge goes round anticlockwise, −1 if clockwise, and undefined if it crosses itself. */

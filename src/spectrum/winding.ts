@@ -24,8 +24,8 @@ export interface WindingOptions {
   known?: readonly Complex[];
 }
 
-/** No count: a value is too `near` the edge, the `budget` ran out, or the edge has `crossed` itself. */
-export type Uncounted = { end: 'near'; point: Complex } | { end: 'budget' | 'crossed' };
+/** No count: a value is too `near` the edge, the `budget` ran out, the edge has `crossed` itself, or all is `singular`. */
+export type Uncounted = { end: 'near'; point?: Complex } | { end: 'budget' | 'crossed' | 'singular' };
 
 /** The count is of zeros less poles. */
 export type Winding = { end: 'counted'; count: number } | Uncounted;
@@ -123,12 +123,19 @@ export function* windingCount(shape: Shape, logDet: LogDeterminant, options: Win
   return { end: 'counted', count: Math.round((sense * turned) / (2 * Math.PI * share)) + 0 };
 }
 
+const REASONS = {
+  near: 'an eigenvalue is too near the boundary to count',
+  budget: 'the count takes too many factorizations',
+  crossed: 'the polygon crosses itself',
+  singular: 'the determinant is zero to rounding everywhere',
+};
+
 /** The end of a sentence that says why there is no count. */
 export function whyUncounted(winding: Uncounted): string {
-  if (winding.end !== 'near')
-    return winding.end === 'budget' ? 'the count takes too many factorizations' : 'the polygon crosses itself';
+  const reason = REASONS[winding.end];
+  if (winding.end !== 'near' || !winding.point) return reason;
   const [re, im] = [winding.point.re, winding.point.im].map((part) => Number(part.toPrecision(8)));
-  return `an eigenvalue is too near the boundary to count, at about ${re} ${im < 0 ? '−' : '+'} ${Math.abs(im)}i`;
+  return `${reason}, at about ${re} ${im < 0 ? '−' : '+'} ${Math.abs(im)}i`;
 }
 
 /**

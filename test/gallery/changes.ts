@@ -1,5 +1,5 @@
 // Changes to a model that must not change the answer, and the check of an answer.
-import { type Complex, eigs, eigsh, type IterationStats } from 'eigenpack';
+import { type Complex, eigs, eigsh, type IterationStats, type Region } from 'eigenpack';
 import type { Model, Question } from './models.js';
 import { diagonal, directSum, list, mapped, sum, type Triplets, times, toSparse } from './triplets.js';
 
@@ -132,4 +132,23 @@ export function faultOf(
     unused.splice(match, 1);
   }
   return undefined;
+}
+
+/** A region that holds some `count` values about a question's point, with its edge in a gap, and those values. */
+export function regionAbout(
+  { spectrum }: Model,
+  { sigma = { re: 0, im: 0 } }: Question,
+  count: number,
+  isSquare: boolean,
+): { region: Region; inside: Complex[] } {
+  const size = ({ re, im }: Complex): number =>
+    (isSquare ? Math.max : Math.hypot)(Math.abs(re - sigma.re), Math.abs(im - sigma.im));
+  const sorted = spectrum.toSorted((z, w) => size(z) - size(w));
+  const end = sorted.findIndex(
+    (z, j) => j >= count && size(z) > 1.001 * size(sorted[j - 1]) + 1e-9 * size(sorted[sorted.length >> 1]),
+  );
+  const radius = (size(sorted[end - 1]) + size(sorted[end])) / 2;
+  const about = (x: number): [number, number] => [x - radius, x + radius];
+  const region = isSquare ? { re: about(sigma.re), im: about(sigma.im) } : { center: sigma, radius };
+  return { region, inside: sorted.slice(0, end) };
 }

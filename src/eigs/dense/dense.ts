@@ -3,7 +3,7 @@ import { normalizePhases } from '../../dense/algebra.js';
 import { eigTask } from '../../dense/eig.js';
 import { eighTask } from '../../dense/eigh.js';
 import { columnOf, columnsOf, hermitianPart } from '../../matrix/columns.js';
-import { real } from '../../matrix/complex.js';
+import { abs, real } from '../../matrix/complex.js';
 import { copyToDense, type Matrix } from '../../matrix/dense.js';
 import { type Complex, widthOf } from '../../matrix/scalar.js';
 import { Basis, notDefinite, schurVectors } from '../../operators/basis.js';
@@ -11,7 +11,7 @@ import type { Operand } from '../../operators/operand.js';
 import { codedError } from '../../runtime/errors.js';
 import { ensureBytes } from '../../runtime/memory.js';
 import type { Task } from '../../runtime/task.js';
-import type { Call, Method, Pairs } from '../problem/call.js';
+import { type Call, isInRegion, type Method, type Pairs } from '../problem/call.js';
 import { checkedPairs, columns, decompose, ritzPairs } from '../problem/pairs.js';
 
 export const dense: Method = {
@@ -40,8 +40,8 @@ function* wantedPairs(call: Call): Task<Pairs> {
   const spectrum = definite
     ? yield* definiteSpectrum(problem.A.matrix ? A : hermitianPart(A), B)
     : yield* generalSpectrum(A, B);
-  const finite = [...spectrum.values.keys()].filter((i) => Number.isFinite(spectrum.values[i].re));
-  if (finite.length < selection.count) {
+  const finite = finiteValues(call, spectrum.values);
+  if (finite.length < selection.count && !settings.region) {
     const counts = `the pencil has only ${finite.length} finite eigenvalues, and k is ${selection.count}`;
     throw codedError('ERR_SINGULAR', `B is singular: ${counts}`);
   }
@@ -54,6 +54,14 @@ function* wantedPairs(call: Call): Task<Pairs> {
   const Z = yield* schurVectors(copyToDense(A, 'A', 'complex128'), values, B && copyToDense(B, 'B', 'complex128'));
   yield* normalizePhases.complex128(Z);
   return { ...pairs, schurVectors: Z };
+}
+
+/** The indices of the finite values, or of those in the call's region. */
+function finiteValues(call: Call, values: Complex[]): number[] {
+  const finite = [...values.keys()].filter((i) => Number.isFinite(values[i].re));
+  // The norms of the matrices depend on their units, and the values do not.
+  const size = Float64Array.from(finite, (i) => abs(values[i])).sort()[Math.floor(0.75 * finite.length)];
+  return finite.filter((i) => isInRegion(call, values[i], 4 * size));
 }
 
 interface Spectrum {

@@ -7,10 +7,10 @@
 // otherwise grow into an eigenvalue that is not there.
 //
 // The buckling and Cayley operators are I + c·S B. They have the same Krylov spaces, so this transform serves them too.
-import { abs, add, distance, div, neg, real, scale, sub } from '../../matrix/complex.js';
+import { abs, add, distance, div, real, scale, sub } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { SparseMatrix } from '../../matrix/sparse.js';
-import { Combination, type Factors } from '../../operators/factor.js';
+import type { Factors } from '../../operators/factor.js';
 import { compose, divided, divisorFor, type LinearMap, nativeMap } from '../../operators/linear-map.js';
 import { NativeMatrix } from '../../operators/native-matrix.js';
 import { divide, fillRandom, norm } from '../../operators/vectors.js';
@@ -20,6 +20,7 @@ import type { Selection } from '../../spectrum/selection.js';
 import { placeShift } from '../../spectrum/shift.js';
 import { residualGoal } from '../../spectrum/tolerances.js';
 import { type Call, largestSize, type Outcome, singularPencil, typicalSize } from '../problem/call.js';
+import { Shifted } from '../problem/shifted.js';
 import { type Form, invertB, type Transform, type Verdict } from './transform.js';
 import { invertedDisk, type WantedSet } from './wanted-set.js';
 
@@ -38,15 +39,23 @@ const REGULARIZATION = 8 * Number.EPSILON;
 /** A defective infinite eigenvalue is made finite by rounding, at about 1/√ε times the size of the others. */
 const INFINITE_RATIO = 1e6;
 
+/** A share of the moduli of the diagonal of A, in which `usual` stands for a zero. */
+export function* diagonalShare(A: NativeMatrix, share: number, usual: number): Task<NativeMatrix> {
+  const diagonal = (yield* A.diagonalAt(Int32Array.from(range(A.rows)))).toArray();
+  const entries = diagonal.map((entry) => share * (abs(entry) || usual));
+  return NativeMatrix.capture(SparseMatrix.diagonals(A.rows, { 0: entries }), 'A');
+}
+
 export class ShiftInvert implements Transform {
-  private pole: Complex;
-  private sums?: Combination;
+  pole: Complex;
+  /** Where it factors, unless the call has a place for that. */
+  private own?: Shifted;
   private factors?: Factors;
   private isRegularized = false;
   private mayBeInfinite: boolean;
   private readonly size: number;
   /** The operator that is iterated with is this times OP. */
-  private readonly unit: number;
+  readonly unit: number;
 
   constructor(
     private readonly call: Call,
@@ -62,7 +71,7 @@ export class ShiftInvert implements Transform {
   *start(): Task<Outcome | undefined> {
     const { A, B, solve, hermitian } = this.call.problem;
     if (solve || !A.matrix) return undefined;
-    this.sums = yield* Combination.of(A.rows, [A.matrix, B?.matrix ?? 'identity']);
+    if (!this.call.shifted) this.own = yield* Shifted.of(A.matrix, B?.matrix);
     this.factors = yield* this.factorAt(this.sigma);
     const growth = hermitian && !this.mayBeInfinite ? 0 : yield* this.growth(this.factors);
     if (B?.matrix && this.mayBeInfinite && growth > SINGULAR_GROWTH) yield* this.ensureDetermined(A.matrix, B.matrix);
@@ -111,7 +120,7 @@ export class ShiftInvert implements Transform {
     const { near, far } = this.reach(values);
     const size = largestSize(this.call.problem);
     // With the pole on an eigenvalue the far values are noise, whether or not they are finite.
-    const isOnValue = this.sums && near <= Math.sqrt(Number.EPSILON) * size;
+    const isOnValue = this.factors && near <= Math.sqrt(Number.EPSILON) * size;
     if (this.mayBeInfinite && far > INFINITE_RATIO * size && !isOnValue) {
       using factors = yield* invertB(this.call);
       if (!factors) return 'infinite';
@@ -140,7 +149,7 @@ export class ShiftInvert implements Transform {
 
   [Symbol.dispose](): void {
     this.factors?.[Symbol.dispose]();
-    this.sums?.[Symbol.dispose]();
+    this.own?.[Symbol.dispose]();
   }
 
   /** The distances from the pole to the nearest and the farthest of some values. */
@@ -166,10 +175,13 @@ export class ShiftInvert implements Transform {
   }
 
   private *factorAt(pole: Complex): Task<Factors | undefined> {
-    const { stats, reserved } = this.call;
-    stats.factorizations++;
-    const weights = [1, neg(pole), ...(this.isRegularized ? [1] : [])];
-    const factors = yield* (this.sums as Combination).factor(weights, reserved + (this.factors?.bytes ?? 0));
+    const { stats, reserved, shifted } = this.call;
+    const factors = yield* (this.own ?? (shifted as Shifted)).factorAt(
+      pole,
+      stats,
+      reserved + (this.factors?.bytes ?? 0),
+    );
+    this.own?.forget();
     // Beyond this the iteration would overflow.
     if (!factors || factors.rcond > 1e-100) return factors;
     factors[Symbol.dispose]();
@@ -213,11 +225,9 @@ export class ShiftInvert implements Transform {
     using plain = yield* this.factorAt(elsewhere);
     if (!plain) {
       this.call.stats.recoveries.push('regularization');
-      this.sums?.[Symbol.dispose]();
-      const diagonal = (yield* A.diagonalAt(Int32Array.from(range(A.rows)))).toArray();
-      const added = diagonal.map((entry) => REGULARIZATION * (abs(entry) || this.size * (B.norm1 || 1)));
-      using E = NativeMatrix.capture(SparseMatrix.diagonals(A.rows, { 0: added }), 'A');
-      this.sums = yield* Combination.of(A.rows, [A, B, E]);
+      this.own?.[Symbol.dispose]();
+      using E = yield* diagonalShare(A, REGULARIZATION, this.size * (B.norm1 || 1));
+      this.own = yield* Shifted.of(A, B, E);
       this.isRegularized = true;
     }
     using regularized = plain ? undefined : yield* this.factorAt(elsewhere);

@@ -8,9 +8,12 @@ import type { Operand } from '../../operators/operand.js';
 import { Space } from '../../operators/vectors.js';
 import { codedError } from '../../runtime/errors.js';
 import type { Task } from '../../runtime/task.js';
+import type { Sensitivity } from '../../spectrum/conditions.js';
 import type { Settings } from '../../spectrum/options.js';
+import { gapTo } from '../../spectrum/shapes.js';
 import { residualLimit, worst } from '../../spectrum/tolerances.js';
 import type { IterationStats } from '../../spectrum/types.js';
+import type { Shifted } from './shifted.js';
 
 export interface Problem {
   /** The function that messages name. */
@@ -41,6 +44,8 @@ export interface Call {
   stats: IterationStats;
   /** The bytes that the call needs apart from factors. */
   reserved: number;
+  /** Where its shifts are factored, if it is one of many on the same matrices. */
+  shifted?: Shifted;
   /** Whether another method would now be the quicker, when a search has taken this many restarts. */
   shouldYield?: (restarts: number) => Task<boolean>;
 }
@@ -53,14 +58,16 @@ export interface Pairs {
   errors: Float64Array;
   vectors?: Matrix;
   schurVectors?: Matrix;
+  sensitivity?: Sensitivity;
 }
 
 export interface Outcome {
   /**
-   * `unconfirmed` pairs are k true ones that may not be the wanted ones. `infinite`: infinite values are wanted.
-   * `interior`: the wanted values are not the lowest, which are all that the method finds.
+   * `unconfirmed` pairs are k true ones that may not be the wanted ones, and `miscounted` ones those that a count did
+   * not bear out. `infinite`: infinite values are wanted. `interior`: the wanted values are not the lowest, which are all
+   * that the method finds.
    */
-  end: 'complete' | 'unconfirmed' | 'incomplete' | 'infinite' | 'interior' | 'ill-conditioned';
+  end: 'complete' | 'unconfirmed' | 'miscounted' | 'incomplete' | 'infinite' | 'interior' | 'ill-conditioned';
   pairs?: Pairs;
   evidence?: IterationStats['evidence'];
   /** The options that limited the search, as the start of a sentence of advice. */
@@ -83,8 +90,8 @@ export function run(method: Method, call: Call): Task<Outcome> {
 
 /** Whether an outcome has all the wanted pairs, and they pass their check. */
 export function succeeded({ settings }: Call, { end, pairs }: Outcome): boolean {
-  const isFull = end === 'complete' && pairs?.values.length === settings.selection.count;
-  return isFull && worst(pairs.errors) <= residualLimit(settings.tol);
+  const isFull = settings.region !== undefined || pairs?.values.length === settings.selection.count;
+  return end === 'complete' && pairs !== undefined && isFull && worst(pairs.errors) <= residualLimit(settings.tol);
 }
 
 /** About the size of the largest eigenvalues, if B is well conditioned. It is 1 when A and σ are both zero. */
@@ -95,6 +102,21 @@ export function largestSize({ A, B, sigma }: Problem, norm = A.norm): number {
 /** The size of the bulk of the eigenvalues, which a few stiff parts do not change. */
 export function typicalSize(problem: Problem): number {
   return largestSize(problem, matricesOf(problem)?.[0].typicalNorm);
+}
+
+/** About the error of a well-conditioned value at z, among values whose bulk has the given size. */
+export function roundingOf({ problem, settings }: Call, z: Complex, size?: number): number {
+  const bulk = size ?? typicalSize({ ...problem, sigma: undefined });
+  return 8 * Number.EPSILON * bulk + (256 * Number.EPSILON + settings.tol / 10) * abs(z);
+}
+
+/** Whether a value is in the call's region, if it has one, or on its edge to within its error. */
+export function isInRegion(call: Call, z: Complex, size?: number): boolean {
+  const { region } = call.settings;
+  if (!region) return true;
+  const error = roundingOf(call, z, size);
+  // The edge has rounding errors too, but the vastness of a region does not blur it beside small values.
+  return gapTo(region, z) <= error + Math.min(4 * Number.EPSILON * (abs(region.centre) + region.radius), 256 * error);
 }
 
 /** A and B, if they are matrices and the user gave no solver for them. Only then can the problem be rewritten. */

@@ -1,7 +1,7 @@
 // Solves a model with penalty terms as the constrained model that they stand for. Each penalised unknown has an
 // eigenvalue of its own, so large that an iteration which saw it would lose the others in its rounding errors.
 import { columnOf } from '../../matrix/columns.js';
-import { div, isFiniteComplex, mul, ONE, sub, ZERO } from '../../matrix/complex.js';
+import { abs, div, isFiniteComplex, mul, ONE, sub, ZERO } from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import { type Complex, widthOf } from '../../matrix/scalar.js';
 import { Operand } from '../../operators/operand.js';
@@ -9,6 +9,7 @@ import { copy, subtractMultiple } from '../../operators/vectors.js';
 import { range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { Selection } from '../../spectrum/selection.js';
+import { gapTo } from '../../spectrum/shapes.js';
 import { nonzeroColumns } from '../../spectrum/start.js';
 import { residualLimit, worst } from '../../spectrum/tolerances.js';
 import { type Call, matricesOf, type Outcome, type Pairs, type Solver, withMatrices } from '../problem/call.js';
@@ -19,7 +20,7 @@ const GAP = 1e6;
 
 export function* condensed(call: Call, solve: Solver): Task<Outcome> {
   const { problem, settings, output, stats } = call;
-  const { selection } = settings;
+  const { selection, region } = settings;
   const [wholeA, wholeB] = matricesOf(problem) ?? [];
   const penalties = wholeA && (yield* wholeA.penalties(GAP));
   if (!wholeA || !penalties?.length) return yield* solve(call);
@@ -32,10 +33,12 @@ export function* condensed(call: Call, solve: Solver): Task<Outcome> {
   const outer = ends.map((criterion, end) => {
     const merit = selection.ends[end];
     const turns = Math.ceil((selection.count - end) / ends.length);
-    return new Selection(criterion, Math.min(turns, own.filter((value) => merit(value) > merit(ZERO)).length));
+    const isWanted = (z: Complex): boolean => (region ? gapTo(region, z) <= abs(z) / 2 : merit(z) > merit(ZERO));
+    return new Selection(criterion, Math.min(turns, own.filter(isWanted).length));
   });
   const count = ends.length === 1 ? selection.count - outer[0].count : selection.count;
-  if (count === 0 || count > problem.space.n - penalties.length || (problem.sigma && outer[0].count > 0)) {
+  const isTooMany = (region ? 1 : count) > problem.space.n - penalties.length;
+  if (count === 0 || isTooMany || (problem.sigma && outer[0].count > 0)) {
     return yield* solve(call);
   }
 

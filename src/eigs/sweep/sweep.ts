@@ -1,25 +1,52 @@
-// Covers a part of the complex plane with disks, and finds every eigenvalue in each by a shift at its centre. That costs
-// a factorization a disk, but needs no gap in the spectrum, and so reaches values that hide among others along an edge.
+// Finds every eigenvalue in a part of the plane, by shifts. That costs a factorization a shift, but needs no gap in the
+// spectrum, and so reaches values that hide among others along an edge.
 //
-// The plane is divided into boxes. A box whose disk holds too many values is divided again. Each disk's radius is put in
-// a gap between its values, so that a value belongs to the first disk that holds it, whichever disk computes it.
+// The part that is still open is a list of boxes. Each shift goes to the box that is farthest from all earlier shifts. A
+// survey there clears what it shows to be empty, and where it sees wanted values, all pairs in a disk are computed. Each
+// disk's radius is put in a gap between its values, so a value belongs to the first disk that holds it, whichever finds it.
 import { columnOf } from '../../matrix/columns.js';
-import { abs, conj, distance } from '../../matrix/complex.js';
+import { abs, conj, distance, real } from '../../matrix/complex.js';
+import { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { copy } from '../../operators/vectors.js';
 import { cheapest, largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
+import type { Progress } from '../../spectrum/options.js';
 import { Selection } from '../../spectrum/selection.js';
 import { residualLimit, worst } from '../../spectrum/tolerances.js';
-import type { Call, Outcome, Solver } from '../problem/call.js';
-import { checkedPairs } from '../problem/pairs.js';
+import { krylov } from '../krylov/krylov.js';
+import { type Call, matricesOf, type Outcome, type Pairs, roundingOf, typicalSize } from '../problem/call.js';
+import { within } from '../problem/pairs.js';
+import { Shifted } from '../problem/shifted.js';
+import { type Box, centreOf, cornersOf, distanceToBox, folded, halvesOf, intersection, radiusOf } from './boxes.js';
+import { copiesOf } from './copies.js';
+import { type RitzValue, Survey } from './survey.js';
 
-interface Box {
-  centre: Complex;
-  /** Half its width and half its height. */
-  half: Complex;
-  /** How many values to ask for. */
-  count: number;
+export interface Pair {
+  value: Complex;
+  residual: number;
+  error: number;
+  vector?: Float64Array;
+}
+
+/** Which values a sweep is after. The set may shrink as they are found. */
+export interface Goal {
+  /** Holds the set. */
+  box: Box;
+  /** The first shift. */
+  start: Complex;
+  /** The pairs that are wanted so far, in order. */
+  found: Pair[];
+  /** How far z is from the set at least. It is not positive inside. */
+  gap(z: Complex): number;
+  /** Whether a value that may be off by `error` is worth computing. */
+  wants(z: Complex, error: number): boolean;
+  /** Takes what it wants of some pairs that are new. */
+  add(pairs: Pair[]): void;
+  /** The error up to which a value at z is as good as exact. */
+  resolution(z: Complex): number;
+  /** Comes before each step, which may find up to `more` values. False ends the sweep, unfinished. */
+  allows(more: number): Task<boolean>;
 }
 
 interface Disk {
@@ -27,131 +54,285 @@ interface Disk {
   radius: number;
 }
 
-interface Pair {
-  value: Complex;
-  vector: Float64Array;
+/** An open box, with the nearest shift so far. */
+interface Cell extends Box {
+  shift: Complex;
 }
 
-/** The values that a disk is asked for, and the restarts that it gets for them. One that needs more is too large. */
-const PER_DISK = { count: 24, maxRestarts: 8 };
+/** The steps of a survey. About a dozen go into showing anything at all, and the cost of the others grows with them. */
+export const SURVEY_STEPS = 48;
 
-/** A disk is searched this far beyond its box, to leave room for a gap. */
+/** A box is divided until its radius is this share of its distance from the shift that clears a part of it. */
+const FINENESS = 1 / 16;
+
+/** A Ritz value stands for an eigenvalue once its error is this share of its distance from the pole. */
+const CREDIBLE = 1e-3;
+
+/** From farther off than this many times its size, a value would lose too many digits to the shift. */
+const FARTHEST = 16;
+
+/** A disk is searched this far beyond the values that it is for, to leave room for a gap. */
 const OVERLAP = 1.1;
 
-/**
- * The wanted values among those of modulus up to `bound`, most promising box first, until no box can hold a better one.
- * `solve` finds the values near a shift. It gives up when `isAffordable` says so.
- */
-export function* sweep(call: Call, bound: number, solve: Solver, isAffordable: () => boolean): Task<Outcome> {
-  const { problem, settings } = call;
-  const { selection } = settings;
-  const [merit] = selection.ends;
-  // The spectrum of a real problem is symmetric, so each box off the axis stands for its mirror image too.
-  const isReal = problem.space.dtype === 'float64';
-  const promise = (box: Box): number =>
-    Math.max(
-      ...corners(box)
-        .flatMap((z) => (isReal ? [z, conj(z)] : [z]))
-        .map(merit),
-    );
-  // An odd width keeps the shifts off the round numbers.
-  let boxes: Box[] = [
-    { centre: { re: bound / 137, im: 0 }, half: { re: OVERLAP * bound, im: OVERLAP * bound }, count: PER_DISK.count },
-  ];
-  const disks: Disk[] = [];
-  let best: Pair[] = [];
-  while (boxes.length > 0) {
-    if (!isAffordable()) return { end: 'incomplete' };
-    const box = cheapest(boxes, (box) => -promise(box));
-    boxes = boxes.filter((other) => other !== box);
-    if (best.length === selection.count && promise(box) <= merit(best[best.length - 1].value)) break;
-    if (disks.some((disk) => covers(disk, box))) continue;
+/** Its values have half converged in the survey, so a search that needs more restarts has met a crowd. */
+const DISK_RESTARTS = 8;
 
-    const { disk, pairs, isMultiple } = yield* searchDisk(call, box, solve);
-    const fresh = pairs.filter(({ value }) => !disks.some((earlier) => holds(earlier, value)));
-    const all = [
-      ...best,
-      ...fresh.flatMap((pair) => (isReal && box.centre.im > 0 ? [pair, conjugateOf(pair)] : [pair])),
-    ];
-    best = selection.choose(all.map(({ value }) => value)).map((i) => all[i]);
-    disks.push(disk, ...(isReal && box.centre.im > 0 ? [{ ...disk, centre: conj(disk.centre) }] : []));
-    if (!covers(disk, box)) boxes.push(...(isMultiple ? [{ ...box, count: 2 * box.count }] : divided(box, isReal)));
-  }
-  const values = best.map(({ value }) => value);
-  const pairs = yield* checkedPairs(call, values, (j, x) => copy(best[j].vector, x));
-  return { end: values.length === selection.count ? 'complete' : 'incomplete', evidence: 'search', pairs };
+/** From this many copies on, a factorization of their own beats a search for each. Rounding breeds them in a search that fails. */
+const MANY_COPIES = { usual: 12, afterFailure: 3 };
+
+/** The disks in a row that may fail. Each is nearer its values than the one before. */
+const MAX_FAILURES = 12;
+
+/** The outcome has the goal's pairs, however it ends. */
+export function* sweep(given: Call, goal: Goal): Task<Outcome> {
+  const [A, B] = matricesOf(given.problem) ?? [];
+  if (!A) return { end: 'incomplete' };
+  using shifted = yield* Shifted.of(A, B);
+  const earlier = given.stats.recoveries.length;
+  const outcome = yield* new Sweep({ ...given, shifted }, goal).run();
+  // What each disk needed is no fallback of the call.
+  given.stats.recoveries.length = earlier;
+  return { advice: 'Make it smaller, or raise tol', ...outcome, pairs: yield* gathered(given, goal.found) };
 }
 
-/** A disk about the box's centre, as large as the box if it is not crowded, with all the pairs in it. */
-function* searchDisk(call: Call, box: Box, solve: Solver): Task<{ disk: Disk; pairs: Pair[]; isMultiple?: boolean }> {
-  const { problem, settings } = call;
-  const { centre, half } = box;
-  const isOffAxis = problem.space.dtype === 'float64' && centre.im > 0;
-  // Only real arithmetic can tell a real value from a pair, so other disks stay clear of the axis.
-  const radius = Math.min(OVERLAP * abs(half), isOffAxis ? centre.im / OVERLAP : Infinity);
-  const count = Math.min(box.count, Math.floor(problem.space.n / 4));
-  const { end, pairs } = yield* solve({
-    ...call,
-    problem: {
-      ...problem,
-      sigma: centre,
-      bound: undefined,
-      space: isOffAxis ? problem.space.over('complex128') : problem.space,
-    },
-    settings: {
-      ...settings,
-      selection: new Selection(centre, count),
-      radius,
-      verify: true,
-      v0: undefined,
-      ncv: undefined,
-      maxRestarts: PER_DISK.maxRestarts,
-    },
-    output: { dtype: 'complex128', vectors: true, schur: false },
-  });
-  if (end !== 'complete' || (pairs && worst(pairs.errors) > residualLimit(settings.tol)))
-    return { disk: { centre, radius: 0 }, pairs: [] };
-  const { values = [], vectors } = pairs ?? {};
-  const distances = values.map((value) => distance(value, centre));
-  const reach = values.length < count ? radius : Math.min(radius, largest(distances));
+class Sweep {
+  /** The spectrum of a real problem is symmetric, so the upper half-plane stands for the lower too. */
+  private readonly isReal: boolean;
+  private readonly size: number;
+  private readonly disks: Disk[] = [];
+  /** The disks of values with many copies, which the others avoid. */
+  private readonly crowds: Disk[] = [];
+  private cells: Cell[];
+  private failures = 0;
+
+  constructor(
+    private readonly call: Call,
+    private readonly goal: Goal,
+  ) {
+    this.isReal = call.problem.space.dtype === 'float64';
+    this.size = typicalSize({ ...call.problem, sigma: undefined });
+    const box = this.bounds;
+    this.cells = box ? [{ ...box, shift: real(Infinity) }] : [];
+  }
+
+  *run(): Task<Outcome> {
+    const { call, goal } = this;
+    for (let step = 0; this.cells.length > 0; step++) {
+      if (this.failures >= MAX_FAILURES || !(yield* goal.allows(0))) return { end: 'incomplete' };
+      const sigma = this.nextShift(step);
+      const ncv = call.settings.ncv ?? SURVEY_STEPS;
+      const survey = yield* Survey.of(this.callAt(sigma, 1, ncv), sigma, step);
+      if (!(survey instanceof Survey)) return survey;
+      const first = this.disks.length;
+      if (!(yield* this.collect(sigma, survey.ritz))) return { end: 'incomplete' };
+      this.clear(survey, first);
+      if (call.settings.report) yield* call.settings.report(this.progress());
+    }
+    return { end: 'complete', evidence: 'search' };
+  }
+
+  private get bounds(): Box | undefined {
+    const { box } = this.goal;
+    const plane: Box = { re: [-Infinity, Infinity], im: this.call.problem.hermitian ? [0, 0] : [-Infinity, Infinity] };
+    const part = intersection(box, plane);
+    return part && this.isReal ? folded(part) : part;
+  }
+
+  /** How far z is from all that is wanted and has no owner yet. */
+  private gap(z: Complex, disks: Disk[]): number {
+    const outside = Math.min(this.goal.gap(z), this.isReal ? this.goal.gap(conj(z)) : Infinity);
+    const point = this.isReal && z.im < 0 ? conj(z) : z;
+    return disks.reduce((most, { centre, radius }) => Math.max(most, radius - distance(point, centre)), outside);
+  }
+
+  private nextShift(step: number): Complex {
+    const cell = cheapest(this.cells, (cell) => -distance(centreOf(cell), cell.shift));
+    const { re, im } = step === 0 ? this.goal.start : centreOf(cell);
+    if (this.call.problem.hermitian) return real(re);
+    // Only real arithmetic can tell a real value from a pair, and it is the quicker.
+    const room = step === 0 ? radiusOf(cell) : distance({ re, im }, cell.shift);
+    return this.isReal ? { re, im: Math.abs(im) < room / 4 ? 0 : Math.abs(im) } : { re, im };
+  }
+
+  private callAt(sigma: Complex, count: number, ncv: number, radius?: number): Call {
+    const { problem, settings, output, reserved } = this.call;
+    const selection = new Selection(sigma, count);
+    const maxRestarts = settings.maxRestarts ?? DISK_RESTARTS * (1 + this.failures);
+    return {
+      ...this.call,
+      problem: {
+        ...problem,
+        sigma,
+        bound: undefined,
+        space: sigma.im ? problem.space.over('complex128') : problem.space,
+      },
+      settings: { ...settings, selection, radius, ncv, maxRestarts, verify: true, v0: undefined, report: undefined },
+      output: { ...output, schur: false },
+      reserved: reserved + this.goal.found.length * (this.goal.found[0]?.vector?.byteLength ?? 0),
+      shouldYield: undefined,
+    };
+  }
+
+  /** Computes the pairs in a disk about the shift, if the survey has seen wanted ones. False if the sweep must end. */
+  private *collect(centre: Complex, ritz: RitzValue[]): Task<boolean> {
+    const radius = this.radiusFor(centre, ritz);
+    if (!radius) return true;
+    // A survey sees one copy of each value. No smaller disk can part the others from it.
+    const seen = ritz.filter((own) => own.distance < radius).length;
+    const most = Math.floor(this.call.problem.space.n / 4);
+    for (let count = Math.min(2 * seen + 4, most); ; count = Math.min(2 * count, most)) {
+      if (!(yield* this.goal.allows(count))) return false;
+      const call = this.callAt(centre, count, 2 * seen + 16, radius);
+      const { end, pairs } = yield* krylov.solve({ ...call, reserved: call.reserved + krylov.ensureRoom(call) });
+      const limit = residualLimit(call.settings.tol);
+      if (end !== 'complete' || !pairs || worst(pairs.errors) > limit) {
+        const values = pairs ? within(pairs, limit).values : [];
+        if (yield* this.collectCopies(values, ritz, MANY_COPIES.afterFailure)) return yield* this.collect(centre, ritz);
+        this.failures++;
+        return true;
+      }
+      const distances = pairs.values.map((value) => distance(value, centre));
+      const isFull = distances.length === count;
+      if (isFull && (yield* this.collectCopies(pairs.values, ritz, MANY_COPIES.usual)))
+        return yield* this.collect(centre, ritz);
+      const disk = { centre, radius: widestGap(distances, isFull ? largest(distances) : radius) };
+      if (!isFull || distances.filter((d) => d < disk.radius).length >= count / 2) {
+        this.take(disk, pairs);
+        return true;
+      }
+      if (count === most) return false;
+    }
+  }
+
+  /** How far to search about a shift: past the last wanted value before any that is vague. */
+  private radiusFor(centre: Complex, ritz: RitzValue[]): number | undefined {
+    const { goal, isReal, disks } = this;
+    const isVague = ({ value, distance, error }: RitzValue): boolean =>
+      !(error <= CREDIBLE * distance && distance <= FARTHEST * (abs(value) + this.size));
+    const isWanted = ({ value, error }: RitzValue): boolean =>
+      (goal.wants(value, error) || (isReal && goal.wants(conj(value), error))) && this.gap(value, disks) <= 0;
+    const limit = Math.min(
+      ritz.find(isVague)?.distance ?? Infinity,
+      // A disk off the axis of a real problem stays clear of it.
+      isReal && centre.im ? centre.im / OVERLAP : Infinity,
+      ...this.crowds.map((crowd) => distance(crowd.centre, centre) - crowd.radius),
+    );
+    const last = ritz.findLast((own) => OVERLAP ** 2 * own.distance < limit && isWanted(own));
+    if (!last) return undefined;
+    const needed = OVERLAP * distance(last.value, centre);
+    const next = ritz.find((own) => own.distance > needed)?.distance ?? Infinity;
+    return Math.max(OVERLAP * needed, Math.min(limit / 2, next / 2, this.size));
+  }
+
+  /** Gives the most repeated of some values a disk of its own, if it has many copies. */
+  private *collectCopies(values: Complex[], ritz: RitzValue[], least: number): Task<boolean> {
+    const isSame = (z: Complex, w: Complex): boolean => distance(z, w) <= roundingOf(this.call, z) / CREDIBLE;
+    const copies = (z: Complex): number => values.filter((w) => isSame(z, w)).length;
+    const found = cheapest(values, (z) => -copies(z));
+    if (!found || copies(found) < least) return false;
+    const { re, im } = isSame(found, conj(found)) ? real(found.re) : found;
+    const centre = { re, im: this.isReal ? Math.abs(im) : im };
+    const others = [...values, ...ritz.map(({ value }) => value), conj(centre)].filter((z) => !isSame(centre, z));
+    const gap = Math.min(...others.map((z) => distance(z, centre)), this.size + abs(centre));
+    const space = yield* copiesOf(this.callAt(centre, 1, 1), centre, gap, (count) => this.goal.allows(count));
+    if (!space) return false;
+    const disk = { centre, radius: space.radius };
+    this.take(disk, space.pairs);
+    this.crowds.push(disk);
+    return true;
+  }
+
+  /** Hands the goal those pairs of a disk that no earlier disk owns. */
+  private take(disk: Disk, pairs: Pairs): void {
+    const inside = [...pairs.values.keys()].filter((j) => distance(pairs.values[j], disk.centre) < disk.radius);
+    const fresh = inside.filter((j) => this.gap(pairs.values[j], this.disks) <= 0).map((j) => pairOf(pairs, j));
+    this.goal.add(this.isReal && disk.centre.im ? fresh.flatMap((pair) => [pair, conjugateOf(pair)]) : fresh);
+    this.disks.push(disk);
+    this.failures = inside.length > 0 ? 0 : this.failures + 1;
+  }
+
+  /** Removes the boxes that a survey clears or the disks from `first` on hold, and divides those partly gone. */
+  private clear(survey: Survey, first: number): void {
+    const { pole, ritz } = survey;
+    const [reach, bounds] = [survey.reach(), this.bounds];
+    const span = Math.max(
+      reach,
+      ...this.disks.slice(first).map(({ centre, radius }) => distance(centre, pole) + radius),
+    );
+    const disks = this.disks.filter(({ centre, radius }) => distance(centre, pole) < span + radius);
+    for (const own of ritz) own.clearance = this.clearanceOf(own, ritz, disks);
+
+    const open: Cell[] = [];
+    const visit = (part: Box, before: Complex): void => {
+      const box = bounds && intersection(part, bounds);
+      if (!box) return;
+      const [centre, radius] = [centreOf(box), radiusOf(box)];
+      const apart = distance(centre, pole);
+      const shift = apart < distance(centre, before) ? pole : before;
+      if (distanceToBox(pole, box) <= span) {
+        if (this.gap(centre, disks) > radius || survey.clears(box)) return;
+        const isGone = (z: Complex): boolean => this.gap(z, disks) > 0 || survey.clearsPoint(z);
+        const isCoarse = radius > Math.max(FINENESS * apart, 4 * Number.EPSILON * abs(pole));
+        if (isCoarse && (radius > apart / 4 || [centre, ...cornersOf(box)].some(isGone))) {
+          for (const half of halvesOf(box)) visit(half, shift);
+          return;
+        }
+      }
+      open.push({ re: box.re, im: box.im, shift });
+    };
+    for (const cell of this.cells) visit(cell, cell.shift);
+    this.cells = open.filter((cell) => this.gap(centreOf(cell), []) <= radiusOf(cell));
+  }
+
+  /** A converged value may tie, and lie on the edge. Its own residual speaks for what is nearer than the next value. */
+  private clearanceOf({ value, error }: RitzValue, ritz: RitzValue[], disks: Disk[]): number {
+    const [gap, resolution] = [this.gap(value, disks), this.goal.resolution(value)];
+    if (!(gap > error && error <= resolution)) return Math.max(gap, 0);
+    const others = ritz.filter((other) => !(distance(other.value, value) <= resolution / CREDIBLE));
+    return Math.max(gap, Math.min(...others.map((other) => distance(other.value, value)), this.size));
+  }
+
+  private progress(): Progress {
+    const { found } = this.goal;
+    const { count } = this.call.settings.selection;
+    return {
+      restarts: this.call.stats.restarts,
+      converged: found.length,
+      wanted: count < Infinity ? count : found.length,
+      values: found.map(({ value }) => value),
+      estimates: Float64Array.from(found, ({ error }) => error),
+    };
+  }
+}
+
+/** The middle of the widest gap between some ascending distances, in the last part of the way up to `reach`. */
+function widestGap(distances: number[], reach: number): number {
   const marks = [reach / OVERLAP, ...distances.filter((d) => d > reach / OVERLAP && d < reach), reach];
   const widest = cheapest(range(marks.length - 1), (i) => marks[i] - marks[i + 1]);
-  const disk = { centre, radius: (marks[widest] + marks[widest + 1]) / 2 };
-  const inside = [...values.keys()].filter((j) => holds(disk, values[j]));
+  return (marks[widest] + marks[widest + 1]) / 2;
+}
+
+function pairOf({ values, residuals, errors, vectors }: Pairs, j: number): Pair {
   return {
-    disk,
-    pairs: vectors ? inside.map((j) => ({ value: values[j], vector: columnOf(vectors, j).slice() })) : [],
-    // No smaller disk can part the copies of one value.
-    isMultiple:
-      values.length === box.count &&
-      distance(values[count - 1], values[count >> 1]) <= residualLimit(settings.tol) * (reach + abs(centre)),
+    value: values[j],
+    residual: residuals[j],
+    error: errors[j],
+    vector: vectors && columnOf(vectors, j).slice(),
   };
 }
 
-const holds = ({ centre, radius }: Disk, z: Complex): boolean => distance(z, centre) < radius;
-const covers = (disk: Disk, box: Box): boolean => corners(box).every((z) => holds(disk, z));
-
-function corners({ centre, half }: Box): Complex[] {
-  return [-1, 1].flatMap((x) => [-1, 1].map((y) => ({ re: centre.re + x * half.re, im: centre.im + y * half.im })));
+function conjugateOf(pair: Pair): Pair {
+  return { ...pair, value: conj(pair.value), vector: pair.vector?.map((entry, p) => (p % 2 ? -entry : entry)) };
 }
 
-/** Cuts a box across its longer side. One that lies symmetrically on the axis of a real problem keeps a part that does. */
-function divided({ centre: { re, im }, half, count }: Box, isReal: boolean): Box[] {
-  if (half.re > half.im) {
-    return [-1, 1].map((side) => ({
-      centre: { re: re + (side * half.re) / 2, im },
-      half: { ...half, re: half.re / 2 },
-      count,
-    }));
-  }
-  const [parts, steps] = isReal && im === 0 ? [3, [0, 2]] : [2, [-1, 1]];
-  return steps.map((step) => ({
-    centre: { re, im: im + (step * half.im) / parts },
-    half: { ...half, im: half.im / parts },
-    count,
-  }));
-}
-
-function conjugateOf({ value, vector }: Pair): Pair {
-  return { value: conj(value), vector: vector.map((entry, p) => (p % 2 ? -entry : entry)) };
+function* gathered({ problem, output }: Call, found: Pair[]): Task<Pairs> {
+  const shape = { rows: problem.space.n, cols: found.length, dtype: output.dtype };
+  const vectors = output.vectors ? new Matrix(shape) : undefined;
+  for (const [j, { vector }] of found.entries()) if (vectors && vector) yield* copy(vector, columnOf(vectors, j));
+  return {
+    values: found.map(({ value }) => value),
+    residuals: Float64Array.from(found, ({ residual }) => residual),
+    errors: Float64Array.from(found, ({ error }) => error),
+    vectors,
+  };
 }

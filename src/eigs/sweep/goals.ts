@@ -1,0 +1,76 @@
+// What a sweep is after: the k best values by some merit, or all those in a region.
+import { abs, add, real } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import type { Task } from '../../runtime/task.js';
+import { extent, gapTo, type Shape } from '../../spectrum/shapes.js';
+import { type Call, isInRegion, roundingOf, typicalSize } from '../problem/call.js';
+import type { Box } from './boxes.js';
+import type { Goal, Pair } from './sweep.js';
+
+/** Shifts are multiples of this away from round numbers, which are often eigenvalues. */
+const ODD = 1.37;
+
+/** The values that beat the kth best so far, and do not merely tie with it. None has a modulus above `bound`. */
+export function bestValues(call: Call, bound: number, allows: Goal['allows']): Goal {
+  const { selection, tol } = call.settings;
+  const [merit] = selection.ends;
+  const size = typicalSize(call.problem);
+  const resolution = (z: Complex): number => 64 * Number.EPSILON * (size + abs(z)) + (tol / 10) * abs(z);
+  let edge = -Infinity;
+  return {
+    box: { re: [-bound, bound], im: [-bound, bound] },
+    // The slowest modes are usually the least damped.
+    start: real(ODD * 1e-6 * size),
+    found: [],
+    gap: (z) => edge - merit(z),
+    wants: (z, error) => merit(z) - error > edge || (merit(z) >= edge && error <= resolution(z)),
+    add(pairs) {
+      this.found = ranked(call, [...this.found, ...pairs]);
+      const last = this.found.at(selection.count - 1)?.value;
+      if (!last) return;
+      edge = merit(last) + resolution(last);
+      const { re, im } = this.box;
+      if (selection.criterion === 'LR') re[0] = edge;
+      else if (selection.criterion === 'SR') re[1] = -edge;
+      else if (selection.criterion === 'LI') im[0] = edge;
+      else if (selection.criterion === 'SI') im[1] = -edge;
+    },
+    resolution,
+    allows,
+  };
+}
+
+/** A value this share of its size outside a region is computed, as it may turn out to be on the edge. */
+const FRINGE = 1e-6;
+
+export function valuesIn(call: Call, region: Shape, allows: (total: number) => Task<boolean>): Goal {
+  const { problem } = call;
+  const { centre, radius, hull } = region;
+  const size = typicalSize({ ...problem, sigma: undefined });
+  const resolution = (z: Complex): number => roundingOf(call, z) + 8 * Number.EPSILON * (abs(centre) + radius);
+  const fringe = (z: Complex): number => resolution(z) + FRINGE * Math.min(radius, abs(z) + size);
+  const [margin, bound] = [fringe(real(abs(centre) + radius)), problem.B ? Infinity : 2 * problem.A.norm + size];
+  const [re, im] = (['re', 'im'] as const).map((axis): Box['re'] => {
+    const [low, high] = extent(hull, axis);
+    return [Math.max(low - margin, -bound), Math.min(high + margin, bound)];
+  });
+  const gap = (z: Complex): number => gapTo(region, z) - fringe(z);
+  return {
+    box: { re, im },
+    start: add(problem.sigma ?? centre, real((ODD / 1000) * Math.min(radius, size))),
+    found: [],
+    gap,
+    wants: (z) => gap(z) <= 0,
+    add(pairs) {
+      this.found = ranked(call, [...this.found, ...pairs.filter(({ value }) => isInRegion(call, value))]);
+    },
+    resolution,
+    allows(more) {
+      return allows(this.found.length + more);
+    },
+  };
+}
+
+function ranked({ settings }: Call, pairs: Pair[]): Pair[] {
+  return settings.selection.choose(pairs.map(({ value }) => value)).map((i) => pairs[i]);
+}

@@ -1,0 +1,139 @@
+// Every value in a region, and the count as evidence, against closed forms and dense solutions.
+import { BandMatrix, configure, countEigs, eigs, SparseMatrix } from 'eigenpack';
+import { eigs as eigsPromised } from 'eigenpack/promises';
+import { describe, expect, it } from 'vitest';
+import { changes, faultOf, regionAbout } from '../gallery/changes.js';
+import { models } from '../gallery/models.js';
+import { toSparse } from '../gallery/triplets.js';
+import { orthogonalityError } from '../support/algebra.js';
+import { coded } from '../support/errors.js';
+import { asOperator, randomBand, range, repeated, tridiagonal } from '../support/gallery.js';
+import { randomSource } from '../support/random.js';
+import { expectSpectrum } from '../support/spectrum.js';
+import { denseValues, diagonalOf, expectSound, timesScalar } from './support.js';
+
+const z = (re, im = 0) => ({ re, im });
+const integers = (n) => SparseMatrix.diagonals(n, { 0: range(n), 1: 0.1 });
+
+describe.each([
+  ['a disk', { center: z(0.1, 0.2), radius: 0.6 }, ({ re, im }) => Math.hypot(re - 0.1, im - 0.2) <= 0.6],
+  ['a half disk', { center: 0, radius: 0.7, half: 'upper' }, ({ re, im }) => Math.hypot(re, im) <= 0.7 && im >= 0],
+  ['a half-plane', { re: [1, 1e3], im: [-1e3, 1e3] }, ({ re, im }) => re >= 1 && Math.max(re, Math.abs(im)) < 1e3],
+  ['a triangle', { polygon: [z(0, -0.1), z(0, -1), z(0.9, -0.1)] }, ({ re, im }) => re > 0 && im < -0.1 && re - im < 1],
+])('in %s', (name, region, holds) => {
+  it.each([
+    ['a real matrix', 'float64', undefined],
+    ['a complex pencil with a singular B', 'complex128', diagonalOf(170, (i) => (i % 3 ? 1 + i / 170 : 0))],
+  ])('finds the values of %s', (_, dtype, B) => {
+    const A = randomBand(170, dtype, name.length, { width: 2 });
+    const result = eigs(B ? A : BandMatrix.from(A), { B, region });
+    expectSpectrum(result.values, denseValues(A, B).filter(holds), { absolute: 1e-9, relative: 1e-9 });
+    expectSound(result, A, { B });
+    expect(result.values.length).toBeGreaterThan(3);
+    // The real values of a real matrix lie on the diameter.
+    if (region.half && !B) expect(() => countEigs(A, { region })).toThrow(coded('ERR_NO_CONVERGENCE', /too near/));
+    else expect(countEigs(A, { B, region })).toEqual({ count: result.values.length });
+    expect(result.stats).toMatchObject({ method: 'krylov-schur', recoveries: [] });
+  });
+});
+
+it.each([
+  ['beams of 1 mm with penalties', 'with a unit for each unknown'],
+  ['Oseen flow', 'with a unit for each part'],
+  ['graph of 300 components', 'with a decoupled block'],
+])('finds and counts the lowest values of the model %s, %s', (name, how) => {
+  const model = changes[how]({ ...models[name](), hermitian: false }, randomSource(1));
+  const { region, inside } = regionAbout(model, {}, 10, false);
+  const { values, stats } = eigs(toSparse(model.A), { B: model.B && toSparse(model.B), region, verify: 'count' });
+  expect(values).toHaveLength(inside.length);
+  expect(faultOf(values.toArray(), model, { sigma: z(0) })).toBeUndefined();
+  expect(stats.evidence).toBe('count');
+});
+
+it.each([20, 400])('includes the values on the edge, nearest the centre first, at order %i', (n) => {
+  for (const factor of [1, 1e-100]) {
+    const A = timesScalar(integers(n), factor);
+    const expected = (list) => list.map((x) => x * factor);
+    const segment = eigs(A, { region: { re: expected([3, 7]), im: [0, 0] }, vectors: false });
+    expectSpectrum(segment.values, expected([3, 4, 5, 6, 7]), { relative: 1e-12 });
+    expect(segment.values.get(0).re / factor).toBeCloseTo(5);
+    expect(segment).not.toHaveProperty('vectors');
+    const disk = eigs(A, { region: { center: 2 * factor, radius: 2 * factor }, verify: 'count' });
+    expectSpectrum(disk.values, expected([0, 1, 2, 3, 4]), { absolute: 1e-12 * factor });
+    expect(disk.stats.evidence).toBe('count');
+    const count = (radius) => countEigs(A, { region: { center: 2 * factor, radius: radius * factor } }).count;
+    expect([count(2 - 1e-9), count(2 + 1e-9)]).toEqual([3, 5]);
+    expect(() => count(2)).toThrow(coded('ERR_NO_CONVERGENCE', /too near the boundary/));
+  }
+});
+
+it('gives each of hundreds of double values of a Hermitian matrix one owner', () => {
+  const A = repeated(tridiagonal(200, -1, 2, -1), 2);
+  const result = eigs(A, { region: { center: 1, radius: 1.2 } });
+  const all = range(400, (j) => 2 - 2 * Math.cos((Math.PI * ((j >> 1) + 1)) / 201));
+  expectSpectrum(
+    result.values,
+    all.filter((x) => x < 2.2),
+    { absolute: 1e-13 },
+  );
+  expect(orthogonalityError(result.vectors)).toBeLessThan(1e-10);
+});
+
+it('gives an empty result for an empty region, however vast', () => {
+  for (const region of [
+    { center: z(5, 2), radius: 1 },
+    { re: [-1e20, -1e-3], im: [-1e20, 1e20] },
+  ]) {
+    for (const B of [undefined, diagonalOf(300, () => 1)]) {
+      const { values, vectors, residuals } = eigs(integers(300), { B, region });
+      expect([values.length, vectors.rows, vectors.cols, residuals.length]).toEqual([0, 300, 0, 0]);
+    }
+  }
+});
+
+it('refuses an answer that would not fit, with its count', () => {
+  const { maxBytes } = configure();
+  configure({ maxBytes: 2e7 });
+  try {
+    const region = { center: 1000, radius: 700.5 };
+    expect(() => eigs(integers(2000), { region })).toThrow(coded('ERR_TOO_LARGE', /the 1401 values in the region/));
+  } finally {
+    configure({ maxBytes });
+  }
+});
+
+it('reports progress, and can be aborted', async () => {
+  const controller = new AbortController();
+  const onProgress = ({ converged, values }) => {
+    expect(values).toHaveLength(converged);
+    if (converged > 0) controller.abort();
+  };
+  const call = eigsPromised(integers(500), {
+    region: { center: 0, radius: 400 },
+    onProgress,
+    signal: controller.signal,
+  });
+  await expect(call).rejects.toMatchObject({ name: 'AbortError' });
+});
+
+it('refuses by name what does not go with a region', () => {
+  const [A, region] = [integers(50), { center: 0, radius: 1 }];
+  for (const option of [{ k: 1 }, { sigma: 0 }, { which: 'LM' }, { schur: true }]) {
+    const message = new RegExp(`^${Object.keys(option)[0]} must be left out`);
+    expect(() => eigs(A, { region, ...option })).toThrow(coded('ERR_INVALID_ARGUMENT', message));
+  }
+  expect(() => eigs(asOperator(A), { region })).toThrow(coded('ERR_INVALID_ARGUMENT', /as matrices/));
+  expect(() => eigs(asOperator(A), { verify: 'count' })).toThrow(coded('ERR_INVALID_ARGUMENT', /operator/));
+});
+
+it.each([{ sigma: 0.1 }, { sigma: z(0.1, 0.3) }, { which: 'LM' }, { which: 'SR' }, { which: 'LI' }])(
+  'confirms %j by a count, also where k cuts through a double pair',
+  (question) => {
+    const A = repeated(randomBand(50, 'float64', 3, { width: 2 }), 2);
+    for (const B of [undefined, diagonalOf(100, (i) => 1 + (i % 50) / 50)]) {
+      const { values, stats } = eigs(A, { ...question, B, k: 3, verify: 'count' });
+      expect(values).toEqual(eigs(A, { ...question, B, k: 3 }).values);
+      expect(stats).toMatchObject({ method: 'krylov-schur', evidence: 'count' });
+    }
+  },
+);
