@@ -16,6 +16,7 @@ class Lanczos {
 
   int size() const { return size_; }
   int block() const { return next_; }  // It shrinks where the space is nearly invariant, and is 0 when it is.
+  Columns<T> nextBlock() const { return basis_.columns(size_, next_); }
   bool canStep() const { return next_ > 0 && size_ + 2 * next_ <= basis_.cols; }
   void step();
 

@@ -14,13 +14,32 @@ constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // The columns that share a product with a matrix.
 constexpr int kPanel = 8;
 
+template <class T>
+std::span<const double> entriesOf(const T* x, int n) {
+  return {reinterpret_cast<const double*>(x), n * sizeof(T) / sizeof(double)};
+}
+
 // About ‖ |M||x| ‖ / ‖x‖, as `checkedPairs` in src/eigs/problem/pairs.ts has it: a penalty elsewhere does not count.
 template <class T>
 double sizeMet(const operators::Matrix& M, const T* x, double length) {
   constexpr double kSlack = 16;
   if (M.norm1() <= kSlack * M.typicalNorm()) return M.norm1();
-  const std::span entries(reinterpret_cast<const double*>(x), M.rows() * sizeof(T) / sizeof(double));
-  return std::min(M.norm1(), kSlack * (M.typicalNorm() + M.magnitudeOfProduct(entries) / length));
+  return std::min(M.norm1(), kSlack * (M.typicalNorm() + M.magnitudeOfProduct(entriesOf(x, M.rows())) / length));
+}
+
+// About how far rounding the entries of A − σB moves the values that the vectors X are made of. Stiff parts that they
+// avoid do not count.
+template <class T>
+double roundingOf(const Pencil& pencil, Columns<T> X, double sigma) {
+  const OwnedMatrix<T> room(X.rows, 1);
+  double least = INFINITY;
+  for (int j = 0; j < X.cols; ++j) {
+    const auto entries = entriesOf(X.column(j), X.rows);
+    const double length = vectors::norm(X.rows, pencil.timesB<T>(X.columns(j, 1), room).data);
+    const double ofB = pencil.B ? (*pencil.B)->magnitudeOfProduct(entries) : length;
+    least = std::min(least, (pencil.A->magnitudeOfProduct(entries) + std::abs(sigma) * ofB) / length);
+  }
+  return std::isfinite(least) ? 4 * kEpsilon * least : 0;
 }
 
 struct Quotient {
@@ -78,6 +97,7 @@ bool Slice<T>::start(Budget budget) {
   lanczos_.emplace(pencil_, *inverse_, unit(), Columns<T>(columns_).columns(0, needed), locked_, pass_.block,
                    pass_.seed);
   report_.applications = pass_.block;
+  floor_ = pass_.settles ? roundingOf<T>(pencil_, lanczos_->nextBlock(), pass_.pole) : 0;
   return true;
 }
 
@@ -121,7 +141,7 @@ bool Slice<T>::isWorthChecking() {
 template <class T>
 bool Slice<T>::hasConverged(const Ritz& ritz, int j) const {
   const double theta = std::abs(ritz.thetas[j]);
-  return ritz.estimates[j] <= theta * std::max(pass_.tol, theta * (pass_.floor / unit()));
+  return ritz.estimates[j] <= theta * std::max(pass_.tol, theta * (floor_ / unit()));
 }
 
 // Nearest the pole first. By Cauchy's interlacing, there are no more of them than there are eigenvalues.

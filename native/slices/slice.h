@@ -14,13 +14,13 @@ struct Pass {
   int missing;
   int block, columns;  // of the Lanczos basis
   double tol;          // for its residuals
-  double floor;        // an error in a value that will do whatever `tol` is
+  bool settles;        // whether a value will do, whatever `tol` is, once its error is that of rounding the matrices
   double goal;         // for the backward errors
   int seed;
 
   void fields(auto visit) {
     visit("low", low), visit("high", high), visit("pole", pole), visit("missing", missing), visit("block", block);
-    visit("columns", columns), visit("tol", tol), visit("floor", floor), visit("goal", goal), visit("seed", seed);
+    visit("columns", columns), visit("tol", tol), visit("settles", settles), visit("goal", goal), visit("seed", seed);
   }
 };
 
@@ -68,8 +68,9 @@ class Slice final : public Resource {
   Report report_;
   std::shared_ptr<factor::Inverse> inverse_;
   std::optional<Lanczos<T>> lanczos_;
-  double work_ = 0;  // since the Ritz values were last computed
-  int checked_ = 0;  // the size of the basis then
+  double floor_ = 0;  // that error, if the pass settles for it
+  double work_ = 0;   // since the Ritz values were last computed
+  int checked_ = 0;   // the size of the basis then
 };
 
 }  // namespace eigenpack::slices

@@ -7,7 +7,7 @@ import { Operand } from '../operators/operand.js';
 import { rangeError } from '../runtime/errors.js';
 import { oneOf, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
-import { noCount, realParts, settingsOf } from '../spectrum/options.js';
+import { realParts, settingsOf } from '../spectrum/options.js';
 import { Selection } from '../spectrum/selection.js';
 import { pencilSchema, problemOf } from './arguments.js';
 import { intervalEigs } from './interval.js';
@@ -43,7 +43,6 @@ export function* eigshTask(input: unknown, options?: unknown): Task<unknown> {
   const inverts = !asksForLobpcg(given);
   using problem = problemOf('eigsh', A, B, { ...given, sigma: target }, inverts);
   problem.hermitian = true;
-  if (given.verify === 'count') throw noCount('eigsh does not count eigenvalues');
   const settings = settingsOf(given, problem.space, problem.sigma ?? target ?? criteria[which], realParts);
   if (!inverts) Object.assign(settings, lobpcgSettings(given, problem));
   const stats = newStats();

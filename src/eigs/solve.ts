@@ -23,6 +23,7 @@ import { within } from './problem/pairs.js';
 import { condensed } from './reductions/condensed.js';
 import { equilibrated } from './reductions/equilibrated.js';
 import { Routes } from './routes.js';
+import { counted } from './slices/counted.js';
 
 /** The orders up to which the dense method is the better, for values at an end of the spectrum and inside it. */
 export const DENSE_ORDER = { outer: 32, interior: 500 };
@@ -80,7 +81,9 @@ function* reduceAndIterate(call: Call, mayGoDense: boolean): Task<Outcome> {
   if (A.matrix && !B && (criterion === 'LM' || criterion === 'LR' || criterion === 'SR')) {
     call.problem.bound = (yield* A.matrix.gershgorin())[criterion];
   }
-  return yield* equilibrated(call, (scaled) => condensed(scaled, (reduced) => iterate(reduced, mayGoDense)));
+  return yield* equilibrated(call, (scaled) =>
+    condensed(scaled, (reduced) => counted(reduced, (each) => iterate(each, mayGoDense))),
+  );
 }
 
 function* iterate(call: Call, mayGoDense: boolean): Task<Outcome> {

@@ -108,6 +108,8 @@ export class Combination extends Handle {
   private static readonly live = new WeakMap<NativeMatrix, Combination>();
   /** What the factorizations of A − σB, for two terms A and B, have shown. */
   readonly inertias: Array<{ shift: number; inertia: Inertia }> = [];
+  /** Whether `factor` has been called. */
+  isFactored = false;
   private owners = 1;
 
   private constructor(
@@ -141,6 +143,7 @@ export class Combination extends Handle {
    * `reserved` is the part of `maxBytes` that the caller needs for other things.
    */
   *factor(coefficients: Coefficients, reserved = 0): Task<Factors | undefined> {
+    this.isFactored = true;
     const data = pack(coefficients);
     const record = yield* withinBudget(this.n, reserved, (bytes) => factorSum(this, data, bytes));
     if (record?.inertia && data.length === 4 && data[0] === 1 && data[1] === 0 && data[3] === 0) {

@@ -11,8 +11,9 @@ import { withJson } from '../runtime/json.js';
 import { ensureBytes } from '../runtime/memory.js';
 import { integer, oneOf, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
-import { iterationSchema, noCount, realParts, settingsOf } from '../spectrum/options.js';
+import { iterationSchema, realParts, settingsOf } from '../spectrum/options.js';
 import { residualGoal, residualLimit } from '../spectrum/tolerances.js';
+import { countedTriplets } from './count.js';
 import { largestTriplets } from './largest.js';
 import { smallestTriplets } from './smallest.js';
 import { gram, type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
@@ -33,7 +34,6 @@ export function* svdsTask(input: unknown, options?: unknown): Task<unknown> {
   const { rows, cols, dtype, matrix } = A;
   if (rows * cols === 0) throw shapeError('A', 'at least 1×1', `${rows}×${cols}`);
   const [left, right] = [Math.max(rows, cols), Math.min(rows, cols)].map((n) => new Space(n, dtype));
-  if (given.verify === 'count') throw noCount('svds does not count singular values');
   const settings = settingsOf(given, right, 'LM', realParts);
   const stats = newStats();
   const reserved = 32 * widthOf(dtype) * (rows + cols) * (settings.selection.count + 1) + 2 * (matrix?.bytes ?? 0);
@@ -81,12 +81,14 @@ function* findTriplets(call: SvdCall, H?: NativeMatrix): Task<SvdOutcome> {
     const triplets = yield* withResiduals(tall, yield* denseSvd(call));
     return { end: 'complete', triplets: { ...triplets, errors: triplets.residuals } };
   }
+  if (settings.verify === 'count') return yield* countedTriplets(call, (plain) => findTriplets(plain, H));
   if (H) return yield* smallestTriplets(call, H, residualGoal(settings.tol));
   return yield* smallest ? throughSurrogate(call, gram(tall, true)) : largestTriplets(call);
 }
 
 function needsDense({ tall: { M }, settings, smallest }: SvdCall): boolean {
-  if (M.cols < 3 * settings.selection.count + 7 || (smallest && M.matrix?.storage === 'dense')) return true;
+  const needsAll = smallest || settings.verify === 'count';
+  if (M.cols < 3 * settings.selection.count + 7 || (needsAll && M.matrix?.storage === 'dense')) return true;
   return settings.method === 'auto' && M.rows <= (smallest && !M.matrix ? DENSE_ORDER.interior : DENSE_ORDER.outer);
 }
 

@@ -91,7 +91,8 @@ function* lockWanted(iteration: Iteration): Task<{ projection?: Projection; end:
   for (let round = 0; ; round++) {
     const known = projection?.values ?? [];
     const wanted = wantedSet(iteration, projection, scale);
-    if (wanted && (!call.settings.verify || (yield* provesEmpty(iteration, wanted, round)))) {
+    const counted = wanted?.length && call.isComplete ? yield* call.isComplete(known, call.reserved) : undefined;
+    if (wanted && (!call.settings.verify || (counted ?? (yield* provesEmpty(iteration, wanted, round))))) {
       return { projection, end: 'complete' };
     }
 

@@ -48,6 +48,8 @@ export interface Call {
   shifted?: Shifted;
   /** Whether another method would now be the quicker, when a search has taken this many restarts. */
   shouldYield?: (restarts: number) => Task<boolean>;
+  /** Whether a count shows k values to be the wanted ones, or undefined if none is made. The method holds `reserved` bytes. */
+  isComplete?: (values: readonly Complex[], reserved: number) => Task<boolean | undefined>;
 }
 
 export interface Pairs {

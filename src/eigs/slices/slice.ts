@@ -20,7 +20,7 @@ interface Pass {
   block: number;
   columns: number;
   tol: number;
-  floor: number;
+  settles: boolean;
   goal: number;
   seed: number;
 }
@@ -103,13 +103,12 @@ export class Slice extends Handle {
     const usual = missing >= 4 * BLOCK.wide ? BLOCK.wide : BLOCK.narrow;
     const block = this.repeated ? Math.max(BLOCK.narrow, Math.min(missing, BLOCK.copies, columns >> 3)) : usual;
     const pole = this.poleIn(low, high);
-    const rounding = this.counter.roundingAt(pole);
     this.pass = {
       ...{ low, high, pole, missing, block },
       columns: Math.min(columns, 4 * missing + 24 * block),
       tol: Math.min(Math.max(settings.tol, TOL.least), TOL.most),
       // Copies of a value differ by rounding errors, which a pole near them would try to resolve.
-      floor: this.passes > 0 || APPROACH * (high - low) < rounding ? rounding / 16 : 0,
+      settles: this.passes > 0 || APPROACH * (high - low) < this.counter.roundingAt(pole),
       goal: this.goal,
       seed: (settings.seed + this.passes++) | 0,
     };
