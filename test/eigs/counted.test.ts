@@ -20,13 +20,16 @@ const spectrum = laplacianValues(24).map((value) => toComplex(value).re - 3.9);
 const questions = [...['SA', 'LA', 'LM', 'SM', 'BE'].map((which) => ({ which })), { sigma: 1.3 }];
 
 describe("verify: 'count'", () => {
-  it.each([...questions, { which: 'SA', method: 'arpack' }])('counts for %j', (question) => {
-    const options = { ...question, k: 5, verify: 'count' };
-    const { values, stats } = eigsh(A, options);
-    expectWanted(values, spectrum, options, () => 1e-11);
-    expect(stats.evidence).toBe('count');
-    expect(stats.method).not.toBe('dense');
-  });
+  it.each([...questions, { which: 'SA', method: 'arpack' }, { which: 'SA', method: 'lobpcg' }])(
+    'counts for %j',
+    (question) => {
+      const options = { ...question, k: 5, verify: 'count' };
+      const { values, stats } = eigsh(A, options);
+      expectWanted(values, spectrum, options, () => 1e-11);
+      expect(stats.evidence).toBe('count');
+      expect(stats.method).not.toBe('dense');
+    },
+  );
 
   it('counts beside factors that were given', () => {
     using solve = factorize(A, { sigma: 1.3 });
