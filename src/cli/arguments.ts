@@ -13,7 +13,7 @@ export function usageError(message: string): Error {
 }
 
 function isFlag(word: string): boolean {
-  return /^-(-.|[a-z])/i.test(word) && !/^-(i|j|inf|infinity)$/i.test(word);
+  return /^-(-.|[a-z])/i.test(word) && !/^-(i|j|inf|infinity)(,|$)/i.test(word);
 }
 
 export function readArguments(command: string, words: string[], allowed: readonly FlagName[]): Arguments {

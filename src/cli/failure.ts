@@ -13,6 +13,8 @@ export function failureLine(error: unknown): string {
     ? `${path ?? 'The output'}: ${system}`
     : message
         .replace(/\bformat(?: to|:) '(\w+)'/g, '--format $1')
+        .replace(/\b(method|which|verify): '(\w+)'/g, '--$1 $2')
+        .replace(/\bverify: (true|false)/g, '--verify $1')
         .replace(/\bskipRows: (?=\d)/g, '--skip-rows ')
         .replace(MENTION, (mention, ...groups: unknown[]) => {
           const name = String(groups.find((group) => group !== undefined));

@@ -3,6 +3,7 @@ import { READ_FORMATS } from '../io/contents.js';
 import { formatOf } from '../io/write.js';
 import { rangeError } from '../runtime/errors.js';
 import { integer, oneOf } from '../runtime/options.js';
+import type { Region } from '../spectrum/region.js';
 import { readList, readNumber, readReal } from './numbers.js';
 
 export interface Flag<T = unknown> {
@@ -52,6 +53,23 @@ function readBasis(text: string, name: string): unknown {
   return match ? { [match[1]]: readList(match[2], name) } : text;
 }
 
+function readRegion(text: string, name: string): Region {
+  const [, kind, list] = /^(?:(disk|upper|rectangle|polygon):)?(.*)$/s.exec(text) as RegExpExecArray;
+  const numbers = readList(list, name);
+  const [first, second, third, fourth] = numbers as number[];
+  const isReal = (from: number): boolean => numbers.slice(from).every((z) => typeof z === 'number');
+  if (kind === 'polygon') return { polygon: numbers };
+  if (numbers.length === 2 && kind !== 'rectangle' && isReal(1))
+    return { center: first, radius: second, half: kind === 'upper' ? kind : undefined };
+  if (numbers.length === 4 && (kind ?? 'rectangle') === 'rectangle' && isReal(0))
+    return { re: [first, second], im: [third, fourth] };
+  throw rangeError(name, 'CENTER,RADIUS or RE,RE,IM,IM or upper:CENTER,RADIUS or polygon:Z,Z,Z,…', text);
+}
+
+function readVerify(text: string, name: string): boolean | 'count' {
+  return oneOf('count', 'true', 'false')(text, name) === 'count' ? 'count' : text === 'true';
+}
+
 function readColumns(text: string): Array<string | number> {
   return text.split(',').map((part) => (/^\d{1,9}$/.test(part) ? Number(part) : part));
 }
@@ -68,17 +86,25 @@ export const FLAGS = {
   mode: valued('NAME', asIs, 'with --sigma: normal, buckling or cayley'),
   index: valued('LO,HI', readPair, 'only the values in these places, counted from 0'),
   interval: valued('A,B', readPair, 'only the values in this interval'),
+  region: valued(
+    'SHAPE',
+    readRegion,
+    'all values in a disk CENTER,RADIUS, a rectangle RE,RE,IM,IM, upper:CENTER,RADIUS or polygon:Z,Z,Z,…',
+  ),
+  left: toggle('estimate the error of each value, from its left vector'),
   balance: valued('HOW', asIs, 'both, permute, scale or none'),
   output: valued('FORM', asIs, 'real or complex'),
   select: valued('REGION', asIs, 'put these first: lhp, rhp (half-planes), iuc, ouc (unit circle)'),
   basis: valued('NAME', readBasis, 'monomial, chebyshev, newton:Z,Z,… or lagrange:Z,Z,…'),
   method: valued('NAME', asIs, 'auto, arpack or krylov-schur'),
+  preconditioner: valued('NAME', asIs, 'for lobpcg: jacobi or multigrid'),
   tol: valued('X', readReal, 'the relative accuracy to iterate to'),
   ncv: valued('N', whole(1), 'the size of the Krylov basis'),
   keep: valued('N', whole(1), 'the vectors that a restart keeps'),
   maxRestarts: valued('N', whole(0), 'give up after N restarts'),
-  v0: valued('FILE', asIs, 'the start vector'),
+  v0: valued('FILE', asIs, 'the start vector, or for eigs, eigsh and svds a matrix of them'),
   seed: valued('N', whole(0, Number.MAX_SAFE_INTEGER), 'choose another random start vector'),
+  verify: valued('HOW', readVerify, 'count: prove by a count that no value was missed'),
   noVerify: toggle('do not search for values that were missed'),
   noPolish: toggle('do not refine the roots in twice the precision'),
   noScale: toggle('do not scale the coefficients for deflation'),
@@ -131,6 +157,7 @@ export const DEFAULTS: Partial<Record<FlagName, string>> = {
   keep: '60% of the basis',
   maxRestarts: 'chosen from the size',
   v0: 'random',
+  verify: 'true',
   seed: '0',
   digits: '12, or as many as fit 80 columns',
   format: 'by the content',

@@ -12,6 +12,11 @@ import { usageError } from './arguments.js';
 import { readList, readNumber, tryNumber } from './numbers.js';
 import { splitOperand } from './operands.js';
 
+function entriesOf(stored: Stored): VectorLike {
+  const { dtype, data } = Matrix.from(stored);
+  return dtype === 'complex128' ? new ComplexVector(data) : data;
+}
+
 export class Inputs {
   private stdinUsed = false;
 
@@ -46,8 +51,13 @@ export class Inputs {
     const stored = await this.matrix(path);
     const { rows, cols } = stored;
     if (rows > 1 && cols > 1) throw shapeError(name, 'one row or one column', `${rows}×${cols}`);
-    const { dtype, data } = Matrix.from(stored);
-    return dtype === 'complex128' ? new ComplexVector(data) : data;
+    return entriesOf(stored);
+  }
+
+  /** A file of one vector, or of several as columns. */
+  async vectors(path: string): Promise<VectorLike | Matrix> {
+    const stored = await this.matrix(path);
+    return stored.rows > 1 && stored.cols > 1 ? Matrix.from(stored) : entriesOf(stored);
   }
 
   /** Numbers as operands, or in one operand with commas, or in a file. */

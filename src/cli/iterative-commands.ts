@@ -1,6 +1,6 @@
 // The commands that can iterate for a few values.
 
-import type { EigshOptions, EigsOptions } from '../eigs/index.js';
+import type { CountEigsOptions, EigshOptions, EigsOptions } from '../eigs/index.js';
 import * as sparse from '../eigs/promises.js';
 import type { Stored } from '../io/variables.js';
 import type { DelayEigsOptions, PolyeigOptions, PolyeigsOptions } from '../nonlinear/index.js';
@@ -8,38 +8,49 @@ import * as nonlinear from '../nonlinear/promises.js';
 import type { SvdsOptions } from '../svds/index.js';
 import * as singular from '../svds/promises.js';
 import { usageError } from './arguments.js';
-import type { Context, Solver } from './command.js';
-import { type FlagName, pick, spell } from './flags.js';
+import type { Context, Result, Solver, Usage } from './command.js';
+import { type FlagName, type Given, pick, spell } from './flags.js';
 
 const ITERATION = ['tol', 'ncv', 'maxRestarts', 'seed'] as const;
-const SEARCH = [...ITERATION, 'v0', 'noVerify', 'plotConvergence'] as const;
+const SEARCH = [...ITERATION, 'v0', 'verify', 'noVerify', 'plotConvergence'] as const;
 
 const NONLINEAR_DEFAULTS = { sigma: '0', tol: '1e-10', maxRestarts: '200', ncv: 'as needed' };
 
 /** The options that every iteration takes, with the solver's `own`. */
 async function searchOptions<Options>(context: Context, own: FlagName[]): Promise<Options> {
   const { given, inputs, signal, onProgress } = context;
+  if (given.noVerify && given.verify) throw usageError('--verify and --no-verify exclude each other');
   return {
     ...pick<Options>(given, ['k', ...ITERATION, ...own]),
-    v0: given.v0 === undefined ? undefined : await inputs.vector(given.v0, '--v0'),
+    v0: given.v0 === undefined ? undefined : await inputs.vectors(given.v0),
     vectors: Boolean(given.vectors ?? given.save?.vectors ?? given.save?.U ?? given.save?.V),
-    verify: !given.noVerify,
+    verify: given.verify ?? !given.noVerify,
+    ...(wantsLeft(given) && { left: true }),
     onProgress,
     signal,
   };
 }
 
+const wantsLeft = ({ left, save }: Given): boolean => left === true || save?.leftVectors !== undefined;
+
+const errorRadii = ({ valueErrors }: Result): Float64Array | undefined => valueErrors;
+
 export const eigs: Solver = {
   summary: 'a few eigenvalues of a large matrix or pencil',
   operands: '[A]',
   mostOperands: 1,
-  flags: ['B', 'k', 'which', 'sigma', 'method', ...SEARCH],
-  matrices: ['vectors', 'schurVectors'],
-  examples: ['eigs A.mtx -B M.mtx -k 6 --sigma 0.4+0.6i', 'eigs A.npz --which LR --csv'],
+  flags: ['B', 'k', 'which', 'sigma', 'region', 'left', 'method', ...SEARCH],
+  matrices: ['vectors', 'schurVectors', 'leftVectors'],
+  examples: [
+    'eigs A.mtx -B M.mtx -k 6 --sigma 0.4+0.6i',
+    'eigs A.npz --which LR --csv',
+    'eigs A.mtx --region -1,1,0,50 --left --plot values.svg',
+  ],
+  errorRadii,
   async solve(context) {
     const { operands, given, inputs } = context;
     const [A, B] = [await inputs.matrix(operands[0]), await inputs.optional(given.B)];
-    const options = await searchOptions<EigsOptions>(context, ['sigma', 'which', 'method']);
+    const options = await searchOptions<EigsOptions>(context, ['sigma', 'which', 'region', 'method']);
     return sparse.eigs(A, { ...options, B, schur: given.save?.schurVectors !== undefined });
   },
 };
@@ -48,19 +59,54 @@ export const eigsh: Solver = {
   summary: 'a few eigenvalues of a large symmetric or Hermitian matrix or pencil',
   operands: '[A]',
   mostOperands: 1,
-  flags: ['B', 'k', 'which', 'sigma', 'mode', 'method', ...SEARCH],
-  help: { which: 'by magnitude (LM, SM), by value (LA, SA), or from both ends (BE)' },
+  flags: ['B', 'k', 'which', 'sigma', 'interval', 'mode', 'method', 'preconditioner', ...SEARCH],
+  help: {
+    which: 'by magnitude (LM, SM), by value (LA, SA), or from both ends (BE)',
+    interval: 'all values in this interval',
+    mode: 'with --sigma or --interval: normal, buckling or cayley',
+    method: 'auto, arpack, krylov-schur or lobpcg',
+  },
+  defaults: { interval: '' },
   matrices: ['vectors'],
-  examples: ['eigsh K.rsa -B M.rsa -k 10 --sigma 0 --vectors modes.npy'],
+  examples: ['eigsh K.rsa -B M.rsa -k 10 --sigma 0 --vectors modes.npy', 'eigsh K.mtx -B M.mtx --interval 0,1.6e8'],
   async solve(context) {
     const { operands, given, inputs } = context;
     const [A, B] = [await inputs.matrix(operands[0]), await inputs.optional(given.B)];
     return sparse.eigsh(A, {
-      ...(await searchOptions<EigshOptions>(context, ['sigma', 'which', 'mode', 'method'])),
+      ...(await searchOptions<EigshOptions>(context, [
+        'sigma',
+        'which',
+        'interval',
+        'mode',
+        'method',
+        'preconditioner',
+      ])),
       B,
     });
   },
 };
+
+export const count: Usage = {
+  summary: 'how many eigenvalues lie in an interval or a region',
+  operands: '[A]',
+  mostOperands: 1,
+  flags: ['B', 'interval', 'region', 'mode', 'json'],
+  help: {
+    interval: 'for a Hermitian problem: count the values in this interval',
+    region: 'count those in a disk CENTER,RADIUS, a rectangle RE,RE,IM,IM, upper:CENTER,RADIUS or polygon:Z,Z,Z,…',
+    mode: 'with --interval: normal or buckling',
+  },
+  defaults: { interval: '' },
+  examples: ['count K.mtx -B M.mtx --interval 0,1.6e8', 'count A.mtx --region 0,100,-100,100'],
+};
+
+export async function countText({ operands, given, inputs, signal }: Omit<Context, 'onProgress'>): Promise<string> {
+  if (!given.interval === !given.region) throw usageError('count needs either --interval or --region');
+  const [A, B] = [await inputs.matrix(operands[0]), await inputs.optional(given.B)];
+  const options = pick<CountEigsOptions>(given, ['interval', 'region', 'mode']);
+  const result = await sparse.countEigs(A, { ...options, B, signal });
+  return `${given.json ? JSON.stringify(result) : result.count}\n`;
+}
 
 export const svds: Solver = {
   summary: 'a few singular values of a large matrix',

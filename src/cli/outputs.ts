@@ -51,13 +51,13 @@ export async function writeResult(solver: Solver, result: Result, { given, signa
   const fields = new Map<string, Matrix>(Object.entries(result));
   for (const [name, path] of matrixFiles(solver, given))
     await writeMatrix(path, fields.get(name) as Matrix, { variable: name, signal });
-  const { plot, title, sigma } = given;
+  const { plot, title, sigma, region } = given;
   if (plot === undefined) return;
   const errorBounds = solver.errorRadii?.(result, given);
   const { values } = result;
   const onAxis = (z: number | Complex): boolean => typeof z === 'number' || z.im === 0;
-  const view = !errorBounds && onAxis(sigma ?? 0) && [...values].every(onAxis) ? 'index' : 'plane';
-  await writeText(plot, spectrumSvg(values, { title, sigma, errorBounds, view }), { signal });
+  const view = !errorBounds && !region && onAxis(sigma ?? 0) && [...values].every(onAxis) ? 'index' : 'plane';
+  await writeText(plot, spectrumSvg(values, { title, sigma, region, errorBounds, view }), { signal });
 }
 
 export async function writeConvergence(history: ConvergenceRecord[], { given, signal }: Context): Promise<void> {

@@ -12,7 +12,7 @@ import { commandHelp, overview } from './help.js';
 import { info, infoText } from './info.js';
 import { Inputs } from './inputs.js';
 import type { Interruption } from './interruption.js';
-import { delay, eigs, eigsh, polyeig, svds } from './iterative-commands.js';
+import { count, countText, delay, eigs, eigsh, polyeig, svds } from './iterative-commands.js';
 import { checkOutputs, writeConvergence, writeResult } from './outputs.js';
 import { ProgressLine } from './progress.js';
 import { report } from './report.js';
@@ -24,6 +24,7 @@ const COMMANDS: Record<string, Solver | Usage> = {
   eigh,
   eigs,
   eigsh,
+  count,
   svd,
   svds,
   schur,
@@ -65,6 +66,7 @@ export async function run([name, ...words]: string[], interruption: Interruption
     await print(`${await infoText(undefined, inputs)}\n`);
     return runSelftest(print, signal);
   }
+  if (command === count) return print(await countText({ operands, given, inputs, signal }));
   if (!('solve' in command)) return print(await infoText(operands[0], inputs, given.json));
   checkOutputs(command, operands, given);
   await solve(name, command, { operands, given, inputs, signal }, interruption);

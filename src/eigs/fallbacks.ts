@@ -17,7 +17,7 @@ const FIRST_ESTIMATE = 100;
 const SPEED_RATIO = 5;
 
 /** The operations of an iteration that a sweep may take, about ten minutes' worth. */
-const SWEEP_WORK = 2e12;
+const SWEEP_WORK = 6e12;
 
 /** The surveys of a sweep that meets few values. It is long only along a row of them, where a search is hopeless. */
 const SHORT_SWEEP = 12;

@@ -141,6 +141,35 @@ describe('commands', () => {
     },
   );
 
+  it('eigsh takes an interval, and count counts it, also as a region', async () => {
+    const { values, stats } = await json('eigsh L.mtx --interval -inf,0.01');
+    expectSpectrum(values, [1, 2, 3, 4, 5, 6].map(mode), close);
+    expect(stats.evidence).toBe('count');
+    expect((await run('count L.mtx -B I.json --interval 0,0.01')).stdout).toBe('6\n');
+    expect(await json('count L.mtx --region polygon:-i,0.01,i')).toEqual({ count: 6 });
+    expect(await run('count L.mtx --region 1,2,3')).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/RADIUS/),
+    });
+  });
+
+  it('eigs shows the errors of the values in a region, in 80 columns and as disks', async () => {
+    writeFileSync(path('J.csv'), '1,1e9,0\n1e-9,1.1,1e9\n1,0,-1e-7');
+    const { stdout } = await run('eigs J.csv --region -1e7,1e7,-1e7,1e7 --left --verify count --plot r.svg');
+    expect(stdout).toMatch(/condition[\s\S]*error[\s\S]*evidence: count/);
+    expect(Math.max(...stdout.split('\n').map(({ length }) => length))).toBeLessThanOrEqual(80);
+    expect(readFileSync(path('r.svg'), 'utf8')).toMatch(/3 values[\s\S]*region/);
+    expect(await run('eigs L.mtx --region 5+i,1 --plot none.svg --vectors none.npy')).toMatchObject({ status: 0 });
+  });
+
+  it('eigsh runs LOBPCG, and starts from earlier vectors', async () => {
+    const line = 'eigsh L.mtx -k 2 --which SA --method lobpcg --preconditioner multigrid --tol 1e-9';
+    const [cold, warm] = [await json(`${line} --vectors warm.npy`), await json(`${line} --v0 warm.npy`)];
+    expectSpectrum(warm.values, [1, 2].map(mode), close);
+    expect(warm.stats.method).toBe('lobpcg');
+    expect(warm.stats.applications).toBeLessThan(cold.stats.applications);
+  });
+
   it('help has examples', async () => {
     expect((await run('--help')).stdout).toMatch(/polyeig[\s\S]*Examples:/);
     expect((await run('eigs -h')).stdout).toMatch(/default: 6[\s\S]*--max-restarts N[\s\S]*eigenpack eigs A\.mtx/);
