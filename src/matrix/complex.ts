@@ -74,10 +74,38 @@ export function pow(z: Complex, power: Complex): Complex {
   return power.re < 0 ? div(ONE, product) : product;
 }
 
-export function sin(z: Complex): Complex {
-  return { re: Math.sin(z.re) * Math.cosh(z.im), im: Math.cos(z.re) * Math.sinh(z.im) };
+/** factor·sinh(x) or factor·cosh(x), which may be finite where the function alone is not. */
+function hyperbolic(f: (x: number) => number, x: number, factor: number): number {
+  const value = f(x);
+  if (Math.abs(value) !== Infinity) return value * factor;
+  const root = Math.exp(Math.abs(x) / 2);
+  return factor === 0 ? 0 : Math.sign(value) * ((root * factor) / 2) * root;
 }
 
-export function cos(z: Complex): Complex {
-  return { re: Math.cos(z.re) * Math.cosh(z.im), im: -Math.sin(z.re) * Math.sinh(z.im) };
+export function sinh({ re, im }: Complex): Complex {
+  return { re: hyperbolic(Math.sinh, re, Math.cos(im)), im: hyperbolic(Math.cosh, re, Math.sin(im)) };
 }
+
+export function cosh({ re, im }: Complex): Complex {
+  return { re: hyperbolic(Math.cosh, re, Math.cos(im)), im: hyperbolic(Math.sinh, re, Math.sin(im)) };
+}
+
+/** Beyond this, tanh is ±1 to rounding. */
+const SATURATED = 22;
+
+/** Kahan's formula, which neither overflows nor cancels beside a pole. */
+export function tanh({ re, im }: Complex): Complex {
+  if (Math.abs(re) > SATURATED)
+    return { re: Math.sign(re), im: 4 * Math.sin(im) * Math.cos(im) * Math.exp(-2 * Math.abs(re)) };
+  const [t, s] = [Math.tan(im), Math.sinh(re)];
+  const beta = 1 + t * t;
+  const divisor = 1 + beta * s * s;
+  return { re: (beta * Math.cosh(re) * s) / divisor, im: t / divisor };
+}
+
+/** i·conj(z), which takes each odd hyperbolic function to its circular one. */
+const swapped = ({ re, im }: Complex): Complex => ({ re: im, im: re });
+
+export const sin = (z: Complex): Complex => swapped(sinh(swapped(z)));
+export const cos = (z: Complex): Complex => conj(cosh(swapped(z)));
+export const tan = (z: Complex): Complex => swapped(tanh(swapped(z)));

@@ -1,4 +1,21 @@
-import { add, cos, div, exp, log, mul, pow, sin, sqrt, sub } from '../matrix/complex.js';
+import {
+  abs,
+  add,
+  conj,
+  cos,
+  cosh,
+  div,
+  exp,
+  log,
+  mul,
+  pow,
+  sin,
+  sinh,
+  sqrt,
+  sub,
+  tan,
+  tanh,
+} from '../matrix/complex.js';
 import { type Complex, isComplex } from '../matrix/scalar.js';
 import { typeError } from '../runtime/errors.js';
 
@@ -13,7 +30,7 @@ export function toComplex(value: unknown, name: string): Complex {
 
 type Binary = (a: Complex, b: Complex) => Complex;
 
-function unary(name: string, operation: (z: Complex) => Complex): (z: Operand) => Complex {
+function unary<Result>(name: string, operation: (z: Complex) => Result): (z: Operand) => Result {
   return (z) => operation(toComplex(z, `The argument of complex.${name}`));
 }
 
@@ -49,4 +66,11 @@ export const complex = Object.freeze({
   sqrt: unary('sqrt', sqrt),
   sin: unary('sin', sin),
   cos: unary('cos', cos),
+  tan: unary('tan', tan),
+  sinh: unary('sinh', sinh),
+  cosh: unary('cosh', cosh),
+  tanh: unary('tanh', tanh),
+  /** The modulus, as a number. Like `conj` it is not analytic, so it is for constants and results. */
+  abs: unary('abs', abs),
+  conj: unary('conj', conj),
 });

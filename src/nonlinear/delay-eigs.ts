@@ -1,27 +1,31 @@
-// Delay eigenproblems, (−λE + A₀ + Σ exp(−τₖλ)·Aₖ) x = 0, by the infinite Arnoldi method in compact form (Jarlebring,
-// Meerbergen and Michiels 2010).
-//
-// A vector of the linearization is a function on [−τ, 0], where τ is the longest delay, and its blocks are its Chebyshev
-// coefficients. The eigenfunctions are exp((λ − σ)θ)·x, and the inverted operator integrates, which adds one block.
+// The characteristic roots of a delay system, (−λE + A₀ + Σ exp(−τₖλ)·Aₖ) x = 0: those nearest a point, or the rightmost.
 
-import { abs, add, exp, mul, neg, ONE, real, scale, ZERO } from '../matrix/complex.js';
+import { abs, ZERO } from '../matrix/complex.js';
 import { entriesOf } from '../matrix/entries.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
 import { type Complex, finiteComplex } from '../matrix/scalar.js';
 import { SparseMatrix } from '../matrix/sparse.js';
 import { rangeError, typeError } from '../runtime/errors.js';
-import { largest, range } from '../runtime/lists.js';
-import { anything, isRecord, nonNegative, readOptions } from '../runtime/options.js';
-import { pause, type Task } from '../runtime/task.js';
-import { solve } from './cork/cork.js';
-import { type Linearization, NO_TAIL, type Problem, type Rule } from './cork/linearization.js';
+import { largest } from '../runtime/lists.js';
+import { anything, isRecord, nonNegative, oneOf, readOptions } from '../runtime/options.js';
+import type { Task } from '../runtime/task.js';
+import { cork } from './cork/cork.js';
+import { countedNearest, type Search } from './cork/count.js';
 import { type SearchOptions, searchSchema } from './cork/options.js';
-import type { CorkResult } from './cork/result.js';
+import { better, type CorkResult, emptyStats, resultOf } from './cork/result.js';
 import { Target } from './cork/target.js';
+import { Boxes, nearestByBoxes } from './delay/boxes.js';
+import {
+  delayMagnitudes,
+  delayProblem,
+  delayWeights,
+  E_TERM,
+  LARGEST_EXPONENT,
+  withoutDelay,
+} from './delay/linearization.js';
+import { rightmost } from './delay/rightmost.js';
 import { LINEAR_NUDGE, nearest, requestOf } from './pencil-eigs.js';
-import type { Pencil } from './problem/pencil.js';
 import { equilibrated, relativeSizes, SOFT_ROWS, tropicalRange } from './problem/scaling.js';
-import { sparseRow, type Table } from './problem/table.js';
 import { type Named, Terms } from './problem/terms.js';
 
 /** The system E x′(t) = A0 x(t) + Σ matrix·x(t − tau). */
@@ -35,16 +39,19 @@ export interface DelaySystem {
 export interface DelayEigsOptions extends SearchOptions {
   /** The eigenvalues nearest this point are wanted. Default: 0. */
   sigma?: number | Complex;
+  /** `'LR'` asks for the rightmost eigenvalues instead, wherever they are. They decide stability. */
+  which?: 'LR';
 }
 
-/** exp overflows a little beyond this. */
-const LARGEST_EXPONENT = 700;
+const NAME = 'delayEigs';
+const schema = { ...searchSchema, sigma: finiteComplex, which: oneOf('LR') };
 
 export function* delayEigsTask<const Options extends DelayEigsOptions = object>(
   system: DelaySystem,
   options?: Options & DelayEigsOptions,
 ): Task<CorkResult<Options>> {
-  const given = readOptions('delayEigs', options, { ...searchSchema, sigma: finiteComplex });
+  const given = readOptions(NAME, options, schema);
+  if (given.which && given.sigma) throw typeError('sigma', "left out with which: 'LR'", options?.sigma);
   const { inputs, taus } = readSystem(system);
   using terms = Terms.capture(inputs);
   const delays = taus.map((tau, t) => (terms.norms[t] > 0 ? tau : 0));
@@ -58,17 +65,27 @@ export function* delayEigsTask<const Options extends DelayEigsOptions = object>(
   const { settings } = request;
   const sizes = yield* relativeSizes(terms, SOFT_ROWS);
   const least = tropicalRange([largest(sizes.filter((_, t) => t !== E_TERM)), sizes[E_TERM]]).least;
-  const linear = { scale: least, nudge: LINEAR_NUDGE, lowRank: false };
-  if (longest === 0) return yield* nearest('delayEigs', terms, withoutDelay(taus), linear, request);
+  const stats = emptyStats(NAME);
+  if (given.which) return yield* rightmost(new Boxes(terms, delays, settings, stats), least);
+
+  const weightsAt = (z: Complex): Complex[] => delayWeights(delays, z);
+  const linear = { scale: least, nudge: LINEAR_NUDGE, lowRank: false, weightsAt };
+  if (longest === 0) return yield* nearest(NAME, terms, withoutDelay(taus), linear, request);
 
   const radius = abs(sigma) + Math.min(least, 1 / longest);
-  const magnitudes = delays.map((tau, t) => (t === E_TERM ? radius : Math.exp(-tau * sigma.re)));
-  using scaled = yield* equilibrated(terms, magnitudes);
-  return yield* solve(delayProblem(scaled, delays, longest), new Target([sigma], settings.k), settings);
+  using scaled = yield* equilibrated(terms, delayMagnitudes(delays, radius, sigma.re));
+  const problem = delayProblem(scaled, delays);
+  // One shift cannot resolve roots whose exponentials differ from its own by more than the precision.
+  const search: Search = function* (settings) {
+    const direct = yield* cork(problem, new Target([sigma], settings.k), settings, stats);
+    if (!direct.failure || (direct.failure.limited && !direct.failure.inaccurate)) return direct;
+    const divided = yield* nearestByBoxes(new Boxes(terms, delays, settings, stats), sigma);
+    return better(direct, divided);
+  };
+  const target = new Target([sigma], settings.k);
+  const outcome = yield* countedNearest(search, problem, weightsAt, target, settings, stats);
+  return yield* resultOf(NAME, outcome, target, settings, stats);
 }
-
-/** The terms are A0, E and then the delayed matrices. */
-const E_TERM = 1;
 
 function readSystem(system: unknown): { inputs: Named[]; taus: number[] } {
   if (!isRecord(system)) throw typeError('system', 'an object with A0 and delays', system);
@@ -91,53 +108,4 @@ function readSystem(system: unknown): { inputs: Named[]; taus: number[] } {
     inputs.push([matrix, `${name}.matrix`]);
   }
   return { inputs, taus };
-}
-
-/** With no delay that has any effect, the problem is linear and has n eigenvalues at most. */
-function withoutDelay(taus: number[]): Pencil {
-  const column = (ofE: Complex, ofOthers: Complex): Table => taus.map((_, t) => [t === E_TERM ? ofE : ofOthers]);
-  return { a: column(ZERO, ONE), b: column(ONE, ZERO), M: [], N: [] };
-}
-
-function delayProblem(terms: Terms, taus: number[], longest: number): Problem {
-  const weightsAt = (z: Complex): Complex[] => taus.map((tau, t) => (t === E_TERM ? neg(z) : exp(scale(z, -tau))));
-  const linearization: Linearization = {
-    // A random start needs two blocks.
-    degree: 2,
-    grows: true,
-    tail: NO_TAIL,
-    at(sigma) {
-      const weights = weightsAt(sigma);
-      return { weights, rule: (degree) => integration(degree, weights, taus, longest) };
-    },
-  };
-  return {
-    name: 'delayEigs',
-    terms,
-    linearization,
-    // The roots in a chain are 2π/τ apart.
-    nudge: 0.05 / longest,
-    *weightsNear(points) {
-      yield* pause();
-      return points.map(weightsAt);
-    },
-  };
-}
-
-/**
- * x′ = y fixes every coefficient of x but the first: xᵢ = τ·(yᵢ₋₁ − yᵢ₊₁) / 4i, with y₀ counted twice. The equation
- * itself fixes the first: Σ weights[t]·Cₜ x(−τₜ) = E y(0).
- */
-function integration(degree: number, weights: Complex[], taus: number[], longest: number): Rule {
-  const up = (j: number): number => ((j === 0 ? 2 : 1) * longest) / (4 * (j + 1));
-  const down = (j: number): number => (j < 2 ? 0 : -longest / (4 * (j - 1)));
-  const G = range(degree + 1).map((i) => sparseRow(degree, [i - 1, real(up(i - 1))], [i + 1, real(down(i + 1))]));
-  const E = taus.map((tau, t) => {
-    const angle = Math.acos(1 - (2 * tau) / longest);
-    return range(degree).map((j) => {
-      const integral = up(j) * Math.cos((j + 1) * angle) + down(j) * Math.cos((j - 1) * angle);
-      return add(t === E_TERM ? ONE : ZERO, mul(weights[t], real(-integral)));
-    });
-  });
-  return { E, G, phi: sparseRow(degree + 1, [0, ONE]) };
 }

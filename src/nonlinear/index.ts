@@ -35,11 +35,12 @@ export const polyeig = blocking(polyeigTask);
 export const polyeigs = blocking(polyeigsTask);
 
 /**
- * The k characteristic roots nearest `sigma` of the delay system E x′(t) = A0 x(t) + Σ Aᵢ x(t − τᵢ).
+ * k characteristic roots of the delay system E x′(t) = A0 x(t) + Σ Aᵢ x(t − τᵢ): the nearest to `sigma`, or with
+ * `which: 'LR'` the rightmost.
  *
  * @example
  * // x′(t) = −x(t − 1)
- * const { values } = delayEigs({ A0: [[0]], delays: [{ tau: 1, matrix: [[-1]] }] }, { k: 4 });
+ * const { values } = delayEigs({ A0: [[0]], delays: [{ tau: 1, matrix: [[-1]] }] }, { which: 'LR', k: 4 });
  */
 export const delayEigs = blocking(delayEigsTask);
 

@@ -1,7 +1,7 @@
 // The solvers whose problem is a pencil of fixed degree: `cork`, `rationalKrylov` and `polyeigs`.
 
 import { captureDense } from '../matrix/capture.js';
-import { abs, ONE, ZERO } from '../matrix/complex.js';
+import { abs, neg, ONE, ZERO } from '../matrix/complex.js';
 import { entriesOf } from '../matrix/entries.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
 import { type Complex, finiteComplex } from '../matrix/scalar.js';
@@ -11,8 +11,10 @@ import { largest, range } from '../runtime/lists.js';
 import { ensureBytes } from '../runtime/memory.js';
 import { anything, boolean, type Checked, isRecord, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
+import { noCount } from '../spectrum/options.js';
 import { circle } from '../spectrum/shapes.js';
-import { solve } from './cork/cork.js';
+import { cork } from './cork/cork.js';
+import { countedNearest, type Search } from './cork/count.js';
 import { findTail, NO_TAIL, pencilProblem } from './cork/linearization.js';
 import {
   type SearchOptions,
@@ -22,7 +24,7 @@ import {
   settingsOf,
   shiftList,
 } from './cork/options.js';
-import type { CorkResult } from './cork/result.js';
+import { type CorkResult, emptyStats, resultOf } from './cork/result.js';
 import { Target } from './cork/target.js';
 import { type PolynomialBasis, readBasis } from './problem/bases.js';
 import { blockSizes, degreeOf, linearPencil, type Pencil, rescaled, weightsNear } from './problem/pencil.js';
@@ -83,6 +85,7 @@ export function* corkTask<const Options extends CorkOptions = object>(
   options?: Options & CorkOptions,
 ): Task<CorkResult<Options>> {
   const given = readOptions('cork', options, { ...schema, lowRank: boolean });
+  if (given.verify === 'count') throw noCount('the basis functions of a pencil are known only up to a factor');
   if (!isRecord(pencil)) throw typeError('pencil', 'an object with A, B, M and N', pencil);
   const parts = readOptions('The pencil of cork', pencil, { A: anything, B: anything, M: anything, N: anything });
   const [A, B] = [namedList(parts.A, 'A', 1), namedList(parts.B, 'B', 1)];
@@ -115,7 +118,8 @@ export function* rationalKrylovTask<const Options extends RationalKrylovOptions 
   ]);
   const request = requestOf(given, terms.n, 1);
   const scale = tropicalRange(yield* relativeSizes(terms, SOFT_ROWS)).least;
-  return yield* nearest('rationalKrylov', terms, linearPencil, { scale, nudge: LINEAR_NUDGE, lowRank: false }, request);
+  const form = { scale, nudge: LINEAR_NUDGE, lowRank: false, weightsAt: (z: Complex) => [ONE, neg(z)] };
+  return yield* nearest('rationalKrylov', terms, linearPencil, form, request);
 }
 
 export function* polyeigsTask<const Options extends PolyeigsOptions = object>(
@@ -125,7 +129,8 @@ export function* polyeigsTask<const Options extends PolyeigsOptions = object>(
   const given = readOptions('polyeigs', options, { ...schema, basis: anything });
   const inputs = namedList(coefficients, 'coefficients', 2);
   ensureTables(inputs.length, 'polyeigs');
-  const { pencil, home } = readBasis(given.basis, inputs.length - 1);
+  const basis = readBasis(given.basis, inputs.length - 1);
+  const { pencil, home } = basis;
   using terms = Terms.capture(inputs);
   const request = requestOf(given, terms.n, degreeOf(pencil));
 
@@ -135,18 +140,34 @@ export function* polyeigsTask<const Options extends PolyeigsOptions = object>(
   const radius = abs(centre) / 2 || scale;
   const points = home.length > 0 ? [centre, ...home] : circle(centre, radius, 3);
   const balanced = rescaled(pencil, blockSizes(pencil, points));
-  return yield* nearest('polyeigs', terms, balanced, { scale, nudge: NUDGE, radius, lowRank: true }, request);
+  const weightsAt = (z: Complex): Complex[] =>
+    basis.at({ value: z, slope: ZERO }, { value: ONE, slope: ZERO }).map(({ value }) => value);
+  return yield* nearest(
+    'polyeigs',
+    terms,
+    balanced,
+    { scale, nudge: NUDGE, radius, lowRank: true, weightsAt },
+    request,
+  );
 }
 
-/**
- * The eigenpairs of a pencil of fixed degree. `scale` is a guess at the modulus of the
- * smaller eigenvalues, and `nudge` the fraction of it by which a shift is first moved.
- */
+interface Form {
+  /** A guess at the modulus of the smaller eigenvalues. */
+  scale: number;
+  /** The fraction of it by which a shift is first moved. */
+  nudge: number;
+  radius?: number;
+  lowRank: boolean;
+  /** The functions themselves, with no further factor, which a count needs. */
+  weightsAt?: (z: Complex) => Complex[];
+}
+
+/** The eigenpairs of a pencil of fixed degree. */
 export function* nearest<Options>(
   name: string,
   givenTerms: Terms,
   pencil: Pencil,
-  { scale, nudge, radius, lowRank }: { scale: number; nudge: number; radius?: number; lowRank: boolean },
+  { scale, nudge, radius, lowRank, weightsAt }: Form,
   { settings, centres, shifts }: Request,
 ): Task<CorkResult<Options>> {
   const weights = circle(centres[0], scale, 3).flatMap((z) => weightsNear(pencil, [z]));
@@ -154,7 +175,12 @@ export function* nearest<Options>(
   const tail = lowRank ? yield* findTail(pencil, terms) : NO_TAIL;
   const farthest = Math.max(scale, tropicalRange(yield* relativeSizes(terms, 1)).greatest);
   const problem = { ...pencilProblem(name, terms, pencil, nudge * scale, tail), radius, farthest };
-  return yield* solve(problem, new Target(centres, settings.k), settings, shifts);
+  const [target, stats] = [new Target(centres, settings.k), emptyStats(name)];
+  const search: Search = (settings) => cork(problem, new Target(centres, settings.k), settings, stats, shifts);
+  const outcome = yield* weightsAt
+    ? countedNearest(search, problem, weightsAt, target, settings, stats)
+    : search(settings);
+  return yield* resultOf(name, outcome, target, settings, stats);
 }
 
 function ensureTables(d: number, name: string): void {

@@ -13,7 +13,7 @@ export const polyeig = promised(polyeigTask);
 /** The k eigenvalues of a large, sparse matrix polynomial that are nearest `sigma`. */
 export const polyeigs = promised(polyeigsTask);
 
-/** The k characteristic roots of a delay system that are nearest `sigma`. */
+/** The k characteristic roots of a delay system that are nearest `sigma`, or rightmost. */
 export const delayEigs = promised(delayEigsTask);
 
 /** Every eigenvalue of Σ fᵢ(λ)·Aᵢ in a region. The functions are called on the event loop, and cannot be async. */

@@ -81,6 +81,31 @@ export function scalarDelayRoots(a: number, b: number, branches: number): Comple
   });
 }
 
+/** The same for λ = a + b·exp(−τλ) with any a and b, on the branches about the rightmost: w + log w = log(bτ) − aτ + 2πim. */
+export function lambertRoots(a: Complex | number, b: Complex | number, tau: number, branches: number): Complex[] {
+  const base = sub(log(mul(b, tau)), mul(a, tau));
+  const first = -Math.round(base.im / (2 * Math.PI)) - branches;
+  return Array.from({ length: 2 * branches + 1 }, (_, m) => {
+    // A negative b puts two of the targets on the cuts of the solution, so each is moved to one side.
+    const target = add(base, mul(2 * Math.PI * (first + m) - 1e-14, I));
+    const isCentral = Math.abs(target.im) < Math.PI && target.re < 1;
+    const cut = target.im > 0 ? I : mul(-1, I);
+    const fromBranchPoint = sub(add(target, 1), mul(Math.PI, cut));
+    if (isCentral && target.re < -700) return add(a, 0);
+    let w = isCentral ? div(exp(target), add(1, exp(target))) : sub(target, log(target));
+    if (distance(fromBranchPoint, ZERO) < 1.5)
+      w = add(-1, mul(cut, complex.conj(sqrt(mul(2, complex.conj(fromBranchPoint))))));
+    for (let step = 0; step < 60; step++) {
+      const defect = sub(add(w, log(w)), target);
+      const turns = Math.round(defect.im / (2 * Math.PI));
+      w = sub(w, div(sub(defect, mul(2 * Math.PI * turns, I)), add(1, div(1, w))));
+    }
+    // a + w/τ would cancel in its real part where a is very negative.
+    const re = (Math.log(distance(mul(b, tau), ZERO)) - log(w).re) / tau;
+    return { re: distance(w, ZERO) > 1 ? re : add(a, div(w, tau)).re, im: add(a, div(w, tau)).im };
+  });
+}
+
 /** A call, the whole spectrum, and how many of the values nearest `sigma` must come back. */
 interface Trial {
   solve(): Pick<CorkResult, 'values' | 'residuals'> & Partial<Pick<CorkResult, 'stats'>>;

@@ -14,13 +14,16 @@ const points = [
 ].map(toComplex);
 const theirs = (z) => mathjs.complex(z.re, z.im);
 
-it.each(['exp', 'log', 'sqrt', 'sin', 'cos'])('complex.%s agrees with mathjs', (name) => {
-  expectSpectrum(
-    points.map(complex[name]),
-    points.map((z) => mathjs[name](theirs(z))),
-    { relative: 1e-12, ordered: true },
-  );
-});
+it.each(['exp', 'log', 'sqrt', 'sin', 'cos', 'tan', 'sinh', 'cosh', 'tanh', 'conj'])(
+  'complex.%s agrees with mathjs',
+  (name) => {
+    expectSpectrum(
+      points.map(complex[name]),
+      points.map((z) => mathjs[name](theirs(z))),
+      { relative: 1e-12, ordered: true },
+    );
+  },
+);
 
 it.each([
   ['add', 'add'],
@@ -61,4 +64,13 @@ it('checks its arguments, and is one object in both entry points', () => {
   expect(() => complex.mul(1)).toThrow(coded('ERR_INVALID_ARGUMENT', /complex.mul/));
   expect(() => complex.exp('1')).toThrow(coded('ERR_INVALID_ARGUMENT', /complex.exp/));
   expect(promised).toBe(complex);
+});
+
+it('keeps its digits at large arguments', () => {
+  expect(complex.tanh({ re: -800, im: 1 }).re).toBe(-1);
+  expect(complex.tan({ re: 1, im: 300 }).re / (2 * Math.sin(2) * Math.exp(-600))).toBeCloseTo(1, 14);
+  expect(complex.cosh(800)).toEqual({ re: Infinity, im: 0 });
+  expect(Math.log(complex.sinh({ re: 720, im: 1e-10 }).im)).toBeCloseTo(720 + Math.log(0.5e-10), 11);
+  expect(complex.tan({ re: Math.PI / 2, im: 1e-9 }).im / 1e9).toBeCloseTo(1, 12);
+  expect(complex.abs({ re: 3e200, im: -4e200 }) / 5e200).toBeCloseTo(1, 15);
 });

@@ -2,9 +2,10 @@
 //
 // If fₜ stays within ρₜ of a constant gₜ on the edge, it does so inside. With T₀ = Σ gₜCₜ, T(z) is T₀ times
 // I + Σ (fₜ(z) − gₜ)·T₀⁻¹Cₜ, which is regular wherever Σ ρₜ‖T₀⁻¹Cₜ‖ < 1.
-import { distance, div, exp, isFiniteComplex, log, mul, scale, sub, ZERO } from '../../matrix/complex.js';
+import { conj, distance, div, exp, isFiniteComplex, isZero, log, mul, scale, sub, ZERO } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
-import { factor } from '../../operators/factor.js';
+import { type Factors, factor } from '../../operators/factor.js';
+import type { NativeOperator } from '../../operators/native-operator.js';
 import { divide, fillRandom, norm } from '../../operators/vectors.js';
 import { largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
@@ -38,7 +39,7 @@ export function* withoutGrowthOf(t: number, evaluate: Evaluate, samples: Samples
 
 /** Whether T is regular throughout a cell on which the functions take the values in `table`. */
 export function* isEmpty(terms: Terms, table: Table, counter: { factorizations: number }): Task<boolean> {
-  const { n, matrices, norms } = terms;
+  const { norms } = terms;
   if (!table.every((values) => values.every(isFiniteComplex))) return false;
   const ranges = norms.map((_, t) => table.map((values) => values[t]));
   const middle = ([low, high]: [number, number]): number => low / 2 + high / 2;
@@ -51,38 +52,75 @@ export function* isEmpty(terms: Terms, table: Table, counter: { factorizations: 
   const size = terms.size(g);
   if (!(varying.reduce((sum, t) => sum + radii[t] * norms[t], 0) < BOUND * size && size < Infinity)) return false;
 
-  using adjoints = yield* terms.map((matrix) => matrix.adjoint());
-  counter.factorizations += 2;
-  using inverse = yield* factor(
-    n,
-    g.map((weight, t) => [weight, matrices[t]]),
-    2 * terms.bytes,
-  );
-  const conjugates = g.map(({ re, im }, t): [Complex, Terms['matrices'][number]] => [
-    { re, im: -im },
-    adjoints.matrices[t],
-  ]);
-  using inverseAdjoint = inverse && (yield* factor(n, conjugates, 2 * terms.bytes + inverse.bytes));
-  if (!inverse || !inverseAdjoint) return false;
-
-  // The power method on SᴴS, for S = ρₜT₀⁻¹Cₜ. Each step's growth is at most ‖S‖², and that of k steps together is at
-  // least ‖S‖²ᵏ times the start vector's share of the singular vector.
-  const [x, y] = [new Float64Array(2 * n), new Float64Array(2 * n)];
+  using quotients = new Quotients(terms, g, counter);
+  if (!(yield* quotients.forward())) return false;
   let total = 0;
   for (const t of varying) {
+    const [enough, tooLarge] = [BOUND / 10 / varying.length, BOUND - total].map((bound) => bound / radii[t]);
+    total += radii[t] * (yield* quotients.normBound(t, enough, tooLarge));
+    if (!(total < BOUND)) return false;
+  }
+  return true;
+}
+
+/** The matrices T₀⁻¹Cₜ, for one sum T₀ of the terms. */
+export class Quotients implements Disposable {
+  private adjoints?: Terms;
+  private inverse?: Factors;
+  private inverseAdjoint?: Factors;
+
+  constructor(
+    private readonly terms: Terms,
+    private readonly weights: Complex[],
+    private readonly counter: { factorizations: number },
+  ) {}
+
+  /**
+   * An upper bound on ‖T₀⁻¹Cₜ‖₂. It stops at one that is small `enough`, and gives Infinity once the norm is known to
+   * be `tooLarge`.
+   *
+   * It is the power method on SᴴS, for S = T₀⁻¹Cₜ. Each step's growth is at most ‖S‖², and that of k steps together is
+   * at least ‖S‖²ᵏ times the start vector's share of the singular vector.
+   */
+  *normBound(t: number, enough = 0, tooLarge = Infinity): Task<number> {
+    const { n, matrices } = this.terms;
+    const [x, y] = [new Float64Array(2 * n), new Float64Array(2 * n)];
     yield* fillRandom(x, 0, t);
     yield* divide(x, yield* norm(x), x);
     let [growth, upper] = [growthNeeded(n, 'complex128'), Infinity];
-    for (let k = 1; k <= 2 * STEPS && upper > BOUND / 10 / varying.length; k++) {
-      yield* (k % 2 === 1 ? matrices[t] : inverseAdjoint).apply(x, y);
-      yield* (k % 2 === 1 ? inverse : adjoints.matrices[t]).apply(y, x);
+    for (let k = 1; k <= 2 * STEPS && upper > enough; k++) {
+      const steps = k % 2 === 1 ? [matrices[t], yield* this.forward()] : yield* this.backward(t);
+      if (!steps[0] || !steps[1]) return Infinity;
+      yield* steps[0].apply(x, y);
+      yield* steps[1].apply(y, x);
       const length = yield* norm(x);
-      if (!(total + radii[t] * length < BOUND)) return false;
-      growth += Math.log(radii[t]) + Math.log(length);
+      if (!(length < tooLarge)) return Infinity;
+      growth += Math.log(length);
       upper = Math.exp(growth / k);
       if (length > 0) yield* divide(x, length, x);
     }
-    total += upper;
+    return upper;
   }
-  return total < BOUND;
+
+  /** The factors of T₀, unless it is singular. */
+  *forward(): Task<Factors | undefined> {
+    this.inverse ??= yield* this.factor(this.terms, this.weights);
+    return this.inverse;
+  }
+
+  private *backward(t: number): Task<Array<NativeOperator | undefined>> {
+    this.adjoints ??= yield* this.terms.map((matrix) => matrix.adjoint());
+    this.inverseAdjoint ??= yield* this.factor(this.adjoints, this.weights.map(conj));
+    return [this.inverseAdjoint, this.adjoints.matrices[t]];
+  }
+
+  private factor({ n, matrices }: Terms, weights: Complex[]): Task<Factors | undefined> {
+    this.counter.factorizations++;
+    const sum = weights.flatMap((weight, t) => (isZero(weight) ? [] : [[weight, matrices[t]] as const]));
+    return factor(n, sum, 2 * this.terms.bytes + (this.inverse?.bytes ?? 0));
+  }
+
+  [Symbol.dispose](): void {
+    for (const owned of [this.adjoints, this.inverse, this.inverseAdjoint]) owned?.[Symbol.dispose]();
+  }
 }

@@ -19,21 +19,9 @@ import type { Problem } from './linearization.js';
 import { type CorkStats, recover, type Settings } from './options.js';
 import { Extraction, type Pair } from './pairs.js';
 import { BasisSize, firstLimit } from './restart.js';
-import { better, type CorkResult, emptyStats, type Outcome, resultOf } from './result.js';
+import { better, type Outcome } from './result.js';
 import { Shifts } from './shifts.js';
 import type { Target } from './target.js';
-
-/** A search from start to result. */
-export function* solve<Options>(
-  problem: Problem,
-  target: Target,
-  settings: Settings,
-  shifts?: Complex[],
-): Task<CorkResult<Options>> {
-  const stats = emptyStats(problem.name);
-  const outcome = yield* cork(problem, target, settings, stats, shifts);
-  return yield* resultOf(problem.name, outcome, target, settings, stats);
-}
 
 /** Finds the target's eigenpairs, and adds its work to `stats`. Without `given` shifts, it chooses its own. */
 export function* cork(
@@ -52,6 +40,10 @@ export function* cork(
   const reserved = workspaceBytes(problem, { size: steps, rank: steps, degree: linearization.degree });
   ensureBytes(reserved, `${name} of order ${terms.n} with ${steps} Krylov vectors`);
   const lastRestart = stats.restarts + settings.maxRestarts;
+  const stopped = (reason: string): Outcome['failure'] => ({
+    reason,
+    limited: settings.ncv !== undefined || stats.restarts === lastRestart,
+  });
   const converged = (ritz: Ritz): boolean => hasConverged(ritz, settings.tol);
 
   // Place the shifts. Where T is singular at and beside the first, the terms may share null vectors.
@@ -78,7 +70,8 @@ export function* cork(
     // The copies of a defective value all pass at once, so one retreat without a gain says little.
     idle = best === previous && best.pairs.length > 0 ? idle + 1 : 0;
   }
-  return { ...best, all: problem.mismatch === undefined && best.pairs.length === dimension };
+  const all = problem.mismatch === undefined && best.pairs.length === dimension;
+  return { ...best, all, factorBytes: shifts.poles[0].factors.bytes };
 
   function* iterate(): Task<Outcome> {
     using krylov = yield* Decomposition.of(terms, shifts.linearization, shifts.poles[0].shift, steps);
@@ -123,7 +116,7 @@ export function* cork(
       if (open) {
         if (krylov.sizes.size < basis.limit) continue;
         const reason = basis.obstacle(choice.pending.filter(converged).length, open.deficit) ?? countRestart();
-        if (reason) return { pairs: yield* extraction.salvage(choice.wanted, locked), failure: { reason } };
+        if (reason) return { pairs: yield* extraction.salvage(choice.wanted, locked), failure: stopped(reason) };
         if (!choice.short && basis.enlarge()) {
           recover(stats, 'larger-basis');
           continue;
@@ -153,7 +146,7 @@ export function* cork(
       };
       if (!coverage.end(choice, ending)) return outcome;
       const reason = sequence > 0 ? countRestart() : undefined;
-      if (reason) return { pairs: outcome.pairs, failure: { reason } };
+      if (reason) return { pairs: outcome.pairs, failure: stopped(reason) };
 
       // Lock them and start a new sequence. With converged neighbours locked too, its filter grows faster.
       const neighbours = choice.rest.filter((ritz) => converged(ritz) && isResolved(ritz));

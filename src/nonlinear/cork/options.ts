@@ -3,7 +3,7 @@ import type { Complex } from '../../matrix/scalar.js';
 import type { VectorLike } from '../../matrix/values.js';
 import { rangeError, shapeError } from '../../runtime/errors.js';
 import { type Check, type Checked, INT32_MAX, integer } from '../../runtime/options.js';
-import { iterationSchema, noCount } from '../../spectrum/options.js';
+import { iterationSchema } from '../../spectrum/options.js';
 import { startVector } from '../../spectrum/start.js';
 import type { IterationOptions, IterationProgress, IterationStats } from '../../spectrum/types.js';
 import { complexList } from '../problem/table.js';
@@ -19,7 +19,7 @@ export interface SearchOptions extends Omit<IterationOptions, 'method'> {
   ncv?: number;
   /** How many Ritz values a restart keeps, if that covers the wanted ones. Default: 60% of `ncv`. */
   keep?: number;
-  /** Whether to search again, from another start vector, for further copies of the values. Default: `true`. */
+  /** Whether to search again for further copies of the values. `'count'` also insists on a count. Default: `true`. */
   verify?: boolean | 'count';
 }
 
@@ -41,7 +41,8 @@ export interface CorkStats extends Omit<IterationStats, 'method'> {
 }
 
 /** The fallbacks of a search. */
-type Recovery = 'moved-shift' | 'rescaled' | 'newton' | 'larger-basis' | 'shared-null-space' | 'divided-region';
+type Recovery =
+  'missed-values' | 'moved-shift' | 'rescaled' | 'newton' | 'larger-basis' | 'shared-null-space' | 'divided-region';
 
 /** Records that a fallback has run, once however often it does. */
 export function recover({ recoveries }: CorkStats, name: Recovery): void {
@@ -69,7 +70,7 @@ export interface Settings {
   /** Interleaved, and as long as the terms' order. */
   v0?: Float64Array;
   vectors: boolean;
-  verify: boolean;
+  verify: boolean | 'count';
   onProgress?: (progress: IterationProgress) => unknown;
 }
 
@@ -85,7 +86,6 @@ export function settingsOf(
   { n, count, bordered = n }: { n: number; count?: number; bordered?: number },
 ): Settings {
   const { tol = 1e-10, ncv, keep, maxRestarts = 200, seed = 0, vectors = true, verify = true, onProgress } = given;
-  if (verify === 'count') throw noCount('this solver does not count eigenvalues');
   if (n === 0) throw shapeError('Each matrix', 'at least 1×1', '0×0');
   const k = count === undefined ? given.k : integer(1, Math.min(count, INT32_MAX))(given.k ?? Math.min(6, count), 'k');
   if (ncv !== undefined && ncv < Math.min((k ?? 1) + 2, count ?? Infinity))

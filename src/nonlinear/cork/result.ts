@@ -2,6 +2,7 @@
 import { normalizeColumns } from '../../dense/algebra.js';
 import type { VectorsOf } from '../../dense/eig.js';
 import { columnOf } from '../../matrix/columns.js';
+import { distance } from '../../matrix/complex.js';
 import { ComplexVector } from '../../matrix/complex-vector.js';
 import type { Matrix } from '../../matrix/dense.js';
 import { codedError } from '../../runtime/errors.js';
@@ -21,9 +22,12 @@ export type CorkResult<Options = object> = Omit<PartialEigensystem, 'stats'> & {
 /** The pairs that were found, and why the search stopped if they are not known to be all. */
 export interface Outcome {
   pairs: Pair[];
-  /** Whether they are as many as the problem can have. */
+  /** Whether a count shows that none is missing: a winding number, or as many as the problem can have. */
   all?: boolean;
-  failure?: { reason: string; inaccurate?: boolean };
+  /** The size of the largest factors that were used, which shows what a count would cost. */
+  factorBytes?: number;
+  /** The search may have lost its accuracy, or have been `limited` by `maxRestarts` or `ncv`. */
+  failure?: { reason: string; inaccurate?: boolean; limited?: boolean };
 }
 
 export function emptyStats(solver: string): CorkStats {
@@ -35,6 +39,18 @@ export function emptyStats(solver: string): CorkStats {
 /** The second outcome if it is complete or has more pairs, and otherwise the first. */
 export const better = (first: Outcome, second: Outcome): Outcome =>
   !second.failure || second.pairs.length > first.pairs.length ? second : first;
+
+/** The pairs of overlapping searches, each once. A new one replaces one old one within `reach`, the nearest first. */
+export function united(old: Pair[], fresh: Pair[], reach: number): Pair[] {
+  const links = old.flatMap((a) =>
+    fresh.map((b) => ({ a, b, gap: distance(a.value, b.value) })).filter(({ gap }) => gap <= reach),
+  );
+  const matched = new Set<Pair>();
+  for (const { a, b } of links.sort((x, y) => x.gap - y.gap)) {
+    if (!matched.has(a) && !matched.has(b)) matched.add(a).add(b);
+  }
+  return [...old.filter((pair) => !matched.has(pair)), ...fresh];
+}
 
 /** The result, or the error that carries it as `partial`. */
 export function* resultOf<Options>(

@@ -146,8 +146,10 @@ export class Shifts implements Disposable {
     // The wanted eigenvalues spread at least as far as the credible Ritz values, and about as far as all k at most.
     const credible = wanted.filter((ritz) => ritz.estimate < CREDIBLE && isResolved(ritz));
     const all = wanted.length === target.k ? wanted : undefined;
-    const least = target.region && target.k === undefined ? target.region.radius : target.extent(credible);
-    const most = all?.every(isResolved) ? target.extent(all) : Infinity;
+    // In a region they spread no farther than it does, however far it is from the centres.
+    const limit = target.region?.radius ?? Infinity;
+    const least = target.k === undefined ? limit : Math.min(target.extent(credible), 2 * limit);
+    const most = all?.every(isResolved) ? Math.min(target.extent(all), 2 * limit) : Infinity;
     let changed = false;
     for (const pole of new Set(this.poles)) {
       const offset = distance(pole.shift, pole.requested);

@@ -2,7 +2,7 @@
 import { distance } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { largest } from '../../runtime/lists.js';
-import { circle, disk, FRINGE, gapTo, type Shape, turns } from '../../spectrum/shapes.js';
+import { circle, disk, extent, FRINGE, gapTo, type Shape, turns } from '../../spectrum/shapes.js';
 import { errorOf, type Ritz } from './decomposition.js';
 
 export interface Choice {
@@ -92,13 +92,9 @@ export class Target {
    * filter dips beside each of its zeros, so the points nearest to the `others` are among them.
    */
   outline({ reach }: Choice, known: Ritz[], others: Ritz[]): Complex[] {
-    const { region, centres } = this;
+    const { region } = this;
     const zeros = others.map(({ value }) => value);
-    const rimOf = (centre: Complex): Complex[] => [
-      ...circle(centre, reach, OUTLINE_POINTS),
-      ...zeros.filter((z) => distance(z, centre) > reach).map(disk(centre, reach).nearest),
-    ];
-    const rim = reach > 0 && reach < Infinity ? centres.flatMap(rimOf) : [];
+    const rim = reach > 0 && reach < Infinity ? this.rim(reach, zeros) : [];
     const edge = region ? [...turns(OUTLINE_POINTS).map(region.edge), ...zeros.map(region.nearest)] : [];
     const points = [
       ...rim.filter((z) => !region || gapTo(region, z) === 0),
@@ -106,6 +102,16 @@ export class Target {
     ];
     const clearance = FRINGE * Math.min(reach, region?.radius ?? Infinity);
     return points.filter((z) => known.every(({ value }) => distance(z, value) > clearance));
+  }
+
+  /** Points at the distance `reach`, with those that are nearest to the `zeros` beyond it. */
+  protected rim(reach: number, zeros: Complex[]): Complex[] {
+    // Only a short arc of a large circle may cross the region.
+    const edge = this.region ? turns(OUTLINE_POINTS).map(this.region.edge) : [];
+    return this.centres.flatMap((centre) => [
+      ...circle(centre, reach, OUTLINE_POINTS),
+      ...[...zeros, ...edge].filter((z) => distance(z, centre) > reach).map(disk(centre, reach).nearest),
+    ]);
   }
 
   /** The values of which one more copy would change the answer. */
@@ -133,5 +139,26 @@ export class Target {
   /** By how much another value must be nearer than this one to count as nearer. */
   slack({ value, span }: Ritz): number {
     return TIE * Math.max(this.distance(value), span / 100) + (this.last?.error ?? 0);
+  }
+}
+
+/** The k rightmost values in a region. Their distance is that from the vertical line through `origin`, to their right. */
+export class Rightmost extends Target {
+  constructor(
+    private readonly origin: Complex,
+    k: number | undefined,
+    region?: Shape,
+  ) {
+    super([origin], k, region);
+  }
+
+  override distance(z: Complex): number {
+    return this.origin.re - z.re;
+  }
+
+  protected override rim(reach: number, zeros: Complex[]): Complex[] {
+    const [low, high] = extent(this.region?.hull ?? this.centres, 'im');
+    const heights = turns(OUTLINE_POINTS).map((t) => low + t * (high - low));
+    return [...heights, ...zeros.map(({ im }) => im)].map((im) => ({ re: this.origin.re - reach, im }));
   }
 }

@@ -7,14 +7,11 @@ import { SparseMatrix } from '../../matrix/sparse.js';
 import { factor } from '../../operators/factor.js';
 import { NativeMatrix } from '../../operators/native-matrix.js';
 import { divide, fillRandom, norm, subtractMultiple } from '../../operators/vectors.js';
-import { type Handle, kernel } from '../../runtime/kernel.js';
 import { range } from '../../runtime/lists.js';
 import { ensureBytes } from '../../runtime/memory.js';
 import type { Task } from '../../runtime/task.js';
 import { complexMatrix, pack, sparseRow } from './table.js';
-import { type Terms, usedColumns } from './terms.js';
-
-const triplets = kernel<[matrix: Handle], { i: Int32Array; j: Int32Array; values: Float64Array }>('cork.triplets');
+import { nonzeros, type Terms, usedColumns } from './terms.js';
 
 /** A vector is null if no term makes more of it than this: the rounding errors of a solve with a condition of 1e4. */
 const NULL = 1e-12;
@@ -95,12 +92,11 @@ function* submatrix(matrix: NativeMatrix, rows: Int32Array, columns: Int32Array)
     for (const [place, line] of kept.entries()) places[line] = place;
     return places;
   });
-  const { i, j, values } = yield* triplets(matrix);
-  const forEach = (visit: Visitor): void => {
-    for (let p = 0; p < i.length; p++) {
-      if (rowOf[i[p]] >= 0 && columnOf[j[p]] >= 0) visit(rowOf[i[p]], columnOf[j[p]], values[2 * p], values[2 * p + 1]);
-    }
-  };
+  const whole = yield* nonzeros(matrix);
+  const forEach = (visit: Visitor): void =>
+    whole.forEach((i, j, re, im) => {
+      if (rowOf[i] >= 0 && columnOf[j] >= 0) visit(rowOf[i], columnOf[j], re, im);
+    });
   const { dtype } = matrix;
   const entries = { rows: rows.length, cols: columns.length, dtype, dense: false, forEach };
   return NativeMatrix.capture(SparseMatrix.wrap(compressEntries(entries, dtype)), 'The regular part');

@@ -4,7 +4,7 @@ import { normalizeColumns } from '../../dense/algebra.js';
 import { columnOf } from '../../matrix/columns.js';
 import { abs } from '../../matrix/complex.js';
 import { Matrix } from '../../matrix/dense.js';
-import { ensureSquare } from '../../matrix/entries.js';
+import { type Entries, ensureSquare } from '../../matrix/entries.js';
 import { type Complex, commonDType, type DType } from '../../matrix/scalar.js';
 import { scaleVector, unscaleVector } from '../../operators/equilibrate.js';
 import { NativeMatrix } from '../../operators/native-matrix.js';
@@ -16,6 +16,7 @@ import { asColumns, complexMatrix, isDue, pack, type Table } from './table.js';
 
 /** The columns in which one of the matrices has an entry that is not zero. */
 export const usedColumns = kernel<[terms: Handle[]], Int32Array>('cork.usedColumns');
+const triplets = kernel<[matrix: Handle], { i: Int32Array; j: Int32Array; values: Float64Array }>('cork.triplets');
 const rowSums = kernel<[terms: Handle[], sums: Matrix]>('cork.rowSums');
 const residualNorms = kernel<[terms: Handle[], weights: Matrix, X: Matrix], Float64Array>('cork.residualNorms');
 const rowwiseErrors = kernel<
@@ -199,4 +200,14 @@ export function namedList(given: unknown, name: string, least: number): Named[] 
   if (!Array.isArray(given) || given.length < least)
     throw typeError(name, `an array of ${least} or more matrices`, given);
   return Array.from(given, (input, i) => [input, `${name}[${i}]`]);
+}
+
+/** The entries of a native matrix that are not zero. */
+export function* nonzeros(matrix: NativeMatrix): Task<Entries> {
+  const { i, j, values } = yield* triplets(matrix);
+  const { rows, cols, dtype } = matrix;
+  const forEach: Entries['forEach'] = (visit) => {
+    for (let p = 0; p < i.length; p++) visit(i[p], j[p], values[2 * p], values[2 * p + 1]);
+  };
+  return { rows, cols, dtype, dense: false, forEach };
 }

@@ -1,0 +1,212 @@
+// Delay roots that one shift cannot reach are found in rectangles. One that is small beside the period of exp(−τλ) is
+// searched from a shift of its own. A larger one is shown to be empty, or else divided.
+import { abs, conj, polar, real, scale } from '../../matrix/complex.js';
+import { Matrix } from '../../matrix/dense.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { cheapest, largest } from '../../runtime/lists.js';
+import { ensureBytes } from '../../runtime/memory.js';
+import type { Task } from '../../runtime/task.js';
+import { polygon, type Shape } from '../../spectrum/shapes.js';
+import { windingCount } from '../../spectrum/winding.js';
+import { isEmpty } from '../approximation/exclusion.js';
+import { cork } from '../cork/cork.js';
+import { asTask, completed, Determinant, reseeded } from '../cork/count.js';
+import { pencilProblem } from '../cork/linearization.js';
+import { type CorkStats, recover, type Settings } from '../cork/options.js';
+import type { Pair } from '../cork/pairs.js';
+import { type Outcome, united } from '../cork/result.js';
+import { OFFSET } from '../cork/shifts.js';
+import { Target } from '../cork/target.js';
+import { equilibrated } from '../problem/scaling.js';
+import type { Terms } from '../problem/terms.js';
+import {
+  delayMagnitudes,
+  delayProblem,
+  delayWeights,
+  E_TERM,
+  LARGEST_EXPONENT,
+  withoutDelay,
+} from './linearization.js';
+
+export interface Box {
+  left: number;
+  right: number;
+  low: number;
+  high: number;
+}
+
+export const widthOf = ({ left, right }: Box): number => right - left;
+export const heightOf = ({ low, high }: Box): number => high - low;
+
+const cornersOf = ({ left, right, low, high }: Box): Complex[] => [
+  { re: left, im: low },
+  { re: right, im: low },
+  { re: right, im: high },
+  { re: left, im: high },
+];
+
+/** How far a point is outside. */
+export const gapToBox = ({ left, right, low, high }: Box, { re, im }: Complex): number =>
+  Math.hypot(Math.max(left - re, re - right, 0), Math.max(low - im, im - high, 0));
+
+/** The largest box for one search, in units of 1/τ: four periods high, and as wide as exp(−τλ) changes 55-fold. */
+const [WIDTH, HEIGHT] = [4, 25];
+/** The share of its size by which a box is enlarged, so that a root on its edge is well inside some box. */
+const MARGIN = 0.0213;
+/** A box that needs more restarts than this is quicker to search in parts. */
+const RESTARTS = 12;
+/** Bounds on the work: a failed search costs hundreds of steps, and any other some dozens. */
+const [MAX_FAILURES, MAX_SEARCHES, MAX_EXCLUSIONS] = [10, 3000, 20_000];
+/** So many searches in a row that add nothing to fewer than k roots suggest that the delays do not feed back. */
+const MAX_FRUITLESS = 400;
+
+/** The searches of boxes, and the roots that they have found. */
+export class Boxes {
+  pairs: Pair[] = [];
+  /** Why the work cannot go on. */
+  failure: Outcome['failure'];
+  readonly longest: number;
+  /** The size of the largest box that can be searched, and the least real part at which T is finite. */
+  readonly limits: { width: number; height: number; left: number };
+  private readonly work = { failures: 0, searches: 0, fruitless: 0, exclusions: 0 };
+
+  constructor(
+    readonly terms: Terms,
+    readonly taus: number[],
+    readonly settings: Settings,
+    readonly stats: CorkStats,
+  ) {
+    this.longest = largest(taus);
+    const unit = 1 / this.longest;
+    this.limits = { width: WIDTH * unit, height: HEIGHT * unit, left: -(LARGEST_EXPONENT - WIDTH) * unit };
+  }
+
+  /** Whether a bound on the resolvent shows that a box holds no root. */
+  *isEmpty(box: Box): Task<boolean> {
+    if (++this.work.exclusions > MAX_EXCLUSIONS) this.giveUp();
+    // A delayed term may have any phase.
+    const peaks = delayMagnitudes(this.taus, 0, box.left);
+    const table = cornersOf(box).map((z, j) =>
+      this.taus.map((tau, t) => (t === E_TERM ? scale(z, -1) : tau > 0 ? polar(peaks[t], (j * Math.PI) / 2) : real(1))),
+    );
+    return yield* this.excludes(table);
+  }
+
+  /** The same far to the left, where the term with the longest delay outweighs the others. T is divided by its function. */
+  *isEmptyOnLeft(box: Box): Task<boolean> {
+    const { longest, taus } = this;
+    const modulus = largest(cornersOf(box).map(abs));
+    const peaks = taus.map((tau, t) => (t === E_TERM ? modulus : 1) * Math.exp((longest - tau) * box.right));
+    const table = [0, 1, 2, 3].map((j) =>
+      taus.map((tau, t) => (tau === longest ? real(1) : polar(peaks[t], (j * Math.PI) / 2))),
+    );
+    return box.right < 0 && (yield* this.excludes(table));
+  }
+
+  private *excludes(table: Complex[][]): Task<boolean> {
+    using terms = yield* equilibrated(
+      this.terms,
+      this.taus.map((_, t) => largest(table.map((weights) => abs(weights[t])))),
+    );
+    return yield* isEmpty(terms, table, this.stats);
+  }
+
+  /**
+   * Adds the roots in a box that `targetIn` wants, and with `mirrored` their conjugates. Returns whether it could.
+   * The box is enlarged by `least` at least.
+   */
+  *search(
+    box: Box,
+    least: number,
+    targetIn: (shape: Shape) => Target,
+    options: { mirrored?: boolean; counted?: boolean } = {},
+  ): Task<boolean> {
+    const { taus, stats } = this;
+    const before = this.pairs.length;
+    const size = Math.max(widthOf(box), heightOf(box));
+    const margin = Math.max(MARGIN * size, least, 1e-9 * largest(cornersOf(box).map(abs)));
+    const { left, right, low, high } = box;
+    const shape = polygon(
+      cornersOf({ left: left - margin, right: right + margin, low: low - margin, high: high + margin }),
+    );
+    const { centre, radius } = shape;
+    using terms = yield* equilibrated(this.terms, delayMagnitudes(taus, abs(centre) + radius, centre.re));
+    const nudge = OFFSET * radius;
+    const problem =
+      this.longest > 0
+        ? { ...delayProblem(terms, taus), nudge }
+        : pencilProblem('delayEigs', terms, withoutDelay(taus), nudge);
+    const settings = { ...this.settings, maxRestarts: Math.min(this.settings.maxRestarts, RESTARTS) };
+    const run = (settings: Settings): Task<Outcome> => {
+      const target = targetIn(shape);
+      // The linearization belongs to its shift, which therefore must not move during a search.
+      return cork(problem, target, settings, stats, [target.middle]);
+    };
+
+    let outcome = yield* run(settings);
+    if (options.counted) {
+      using determinant = yield* Determinant.of(
+        terms,
+        asTask((z) => delayWeights(taus, z)),
+        stats,
+      );
+      const lacking = (known: Complex[]) => windingCount(shape, determinant.at, { known });
+      outcome = yield* completed(outcome, lacking, (_, __, round) => run(reseeded(settings, round)), settings, stats);
+    }
+    if (outcome.failure && ++this.work.failures > MAX_FAILURES) this.failure = outcome.failure;
+    if (outcome.failure) recover(stats, 'divided-region');
+    if (options.mirrored) this.pairs = united(this.pairs, outcome.pairs.map(conjugate), margin / 2);
+    this.pairs = united(this.pairs, outcome.pairs, margin / 2);
+    ensureBytes(
+      terms.bytes + 48 * terms.n * this.pairs.length,
+      `${this.pairs.length} roots of a system of order ${terms.n}`,
+    );
+    const isFruitless = this.pairs.length === before && before < (settings.k ?? 0);
+    this.work.fruitless = isFruitless ? this.work.fruitless + 1 : 0;
+    if (++this.work.searches > MAX_SEARCHES || this.work.fruitless > MAX_FRUITLESS) this.giveUp();
+    return !outcome.failure;
+  }
+
+  private giveUp(): void {
+    const reason = 'too many parts of the plane may hold a wanted root. There may be no more: lower k';
+    this.failure = { reason };
+  }
+}
+
+function conjugate(pair: Pair): Pair {
+  const flipped = ({ rows, cols, data }: Matrix): Matrix =>
+    new Matrix({ rows, cols, dtype: 'complex128', data: data.map((x, p) => (p % 2 ? -x : x)) });
+  return { ...pair, value: conj(pair.value), vector: flipped(pair.vector), given: flipped(pair.given) };
+}
+
+/** The k roots nearest σ: boxes are taken in order of their distance from it, until none can hold a nearer root. */
+export function* nearestByBoxes(boxes: Boxes, sigma: Complex): Task<Outcome> {
+  const { limits, settings, stats } = boxes;
+  const target = new Target([sigma], settings.k);
+  recover(stats, 'divided-region');
+  // Roots are no farther from the real axis than this unless σ is, or they are few.
+  const far = 1e4 * (abs(sigma) + limits.height);
+  const first = { left: limits.left, right: sigma.re + far, low: sigma.im - far, high: sigma.im + 1.1 * far };
+  const queue = [{ ...first, share: 1 }];
+  while (!boxes.failure) {
+    const last = target.sorted(boxes.pairs).at((settings.k ?? 1) - 1);
+    const reach = last ? target.distance(last.value) : far;
+    const box = queue.length > 0 ? cheapest(queue, (box) => gapToBox(box, sigma)) : undefined;
+    if (!box || gapToBox(box, sigma) >= reach) {
+      if (last) break;
+      return { pairs: boxes.pairs, failure: { reason: 'no other finite one can be found. Lower k' } };
+    }
+    queue.splice(queue.indexOf(box), 1);
+    const [across, up] = [widthOf(box) / limits.width, heightOf(box) / limits.height];
+    let { share } = box;
+    if (Math.max(across, up) <= share) {
+      if (yield* boxes.search(box, 0, (shape) => new Target([sigma], settings.k, shape))) continue;
+      share = Math.max(across, up) / 2;
+    } else if ((yield* boxes.isEmpty(box)) || (yield* boxes.isEmptyOnLeft(box))) continue;
+    const [x, y] = [box.left / 2 + box.right / 2, box.low / 2 + box.high / 2];
+    const isUpright = up > share && (across <= share || heightOf(box) > widthOf(box));
+    for (const half of isUpright ? [{ high: y }, { low: y }] : [{ right: x }, { left: x }])
+      queue.push({ ...box, ...half, share });
+  }
+  return { pairs: boxes.pairs, failure: boxes.failure };
+}
