@@ -9,7 +9,7 @@ export { complex } from './complex.js';
 export type { CorkStats } from './cork/options.js';
 export type { CorkResult } from './cork/result.js';
 export type { DelayEigsOptions, DelaySystem } from './delay-eigs.js';
-export type { NonlinearEigsOptions, NonlinearTerm } from './nonlinear-eigs.js';
+export type { NonlinearEigsOptions, NonlinearFunction, NonlinearTerm } from './nonlinear-eigs.js';
 export type { CorkOptions, PolyeigsOptions, RationalKrylovOptions, StructuredPencil } from './pencil-eigs.js';
 export type { PolyeigOptions, PolyeigResult } from './polynomial/polyeig.js';
 export type { PolynomialBasis } from './problem/bases.js';
@@ -45,8 +45,9 @@ export const polyeigs = blocking(polyeigsTask);
 export const delayEigs = blocking(delayEigsTask);
 
 /**
- * Every eigenvalue of Σ fᵢ(λ)·Aᵢ in a region, with its multiplicity. It throws `ERR_NO_APPROXIMATION` if a function
- * is not analytic there, and `ERR_NO_CONVERGENCE` if it cannot be sure that it has them all.
+ * Every eigenvalue of T(λ) in a region, with its multiplicity. T is given by the terms of Σ fᵢ(λ)·Aᵢ, or as `{ n, at }`.
+ * It throws `ERR_NO_APPROXIMATION` if T has a singularity there that is not a pole, and
+ * `ERR_NO_CONVERGENCE` if it cannot be sure that it has them all.
  *
  * @example
  * const { values } = nonlinearEigs(

@@ -1,30 +1,37 @@
-// Σ fₜ(λ)·Cₜ x = 0 in a region: approximate the functions, linearize, and search with CORK.
+// The arguments of `nonlinearEigs`: T(λ) as Σ fₜ(λ)·Cₜ, or as one function.
 
 import { ONE } from '../matrix/complex.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
 import { type Complex, finiteComplex, isComplex } from '../matrix/scalar.js';
 import { typeError } from '../runtime/errors.js';
-import { anything, boolean, callback, isRecord, readOptions } from '../runtime/options.js';
+import { anything, boolean, callback, integer, isRecord, readOptions } from '../runtime/options.js';
 import { callUser, isThenable, type Task } from '../runtime/task.js';
 import { type Region, readRegion } from '../spectrum/region.js';
-import { type Cut, gapTo, joined, type Shape } from '../spectrum/shapes.js';
-import { type Cell, cover } from './approximation/cover.js';
+import type { Evaluate } from './approximation/samples.js';
 import { toComplex } from './complex.js';
-import { cork } from './cork/cork.js';
-import { findTail, NO_TAIL, structured } from './cork/linearization.js';
-import { recover, type SearchOptions, type Shifted, searchSchema, settingsOf, shiftList } from './cork/options.js';
-import { better, type CorkResult, emptyStats, type Outcome, resultOf } from './cork/result.js';
-import { OFFSET } from './cork/shifts.js';
+import { type SearchOptions, type Shifted, searchSchema, settingsOf, shiftList } from './cork/options.js';
+import { type CorkResult, emptyStats, resultOf } from './cork/result.js';
 import { Target } from './cork/target.js';
 import { captureTerms, type LowRankFactors } from './problem/factored.js';
+import { MatrixFunction } from './problem/sample-basis.js';
 import type { Table } from './problem/table.js';
 import type { Named } from './problem/terms.js';
+import { searchFunction } from './region/function.js';
+import { searchSplitForm } from './region/search.js';
 
 /** One term f(λ)·matrix of a nonlinear eigenproblem. */
 export interface NonlinearTerm {
   matrix: MatrixLike | LowRankFactors;
-  /** It must be analytic in the region, edge included, and cannot be async. */
+  /** It must be analytic in the region, edge included, but for poles. It cannot be async. */
   f: (z: Complex) => Complex | number;
+}
+
+/** A nonlinear eigenproblem T(λ)x = 0, as one function. */
+export interface NonlinearFunction {
+  /** The order of T. */
+  n: number;
+  /** T(z), dense or sparse. It must be analytic in the region, but for poles. Under promises it may be async. */
+  at(z: Complex): MatrixLike | PromiseLike<MatrixLike>;
 }
 
 export interface NonlinearEigsOptions extends Omit<SearchOptions, 'k'> {
@@ -45,52 +52,35 @@ const schema = { ...searchSchema, region: readRegion, sigma: finiteComplex, shif
 
 export function* nonlinearEigsTask<
   const Options extends NonlinearEigsOptions = NonlinearEigsOptions & { vectors?: true },
->(split: readonly NonlinearTerm[], options: Options & NonlinearEigsOptions): Task<CorkResult<Options>> {
+>(
+  problem: readonly NonlinearTerm[] | NonlinearFunction,
+  options: Options & NonlinearEigsOptions,
+): Task<CorkResult<Options>> {
   const given = readOptions(NAME, options, schema);
-  const { inputs, functions } = readTerms(split);
   const region = given.region ?? readRegion(undefined, 'region');
+  const target = new Target([given.sigma ?? region.centre], given.k);
+  const stats = emptyStats(NAME);
+  const request = { region, target, stats, shifts: given.shifts, lowRank: given.lowRank !== false };
+  if (isRecord(problem) && ('at' in problem || 'n' in problem)) {
+    const { n, at } = readOptions('The problem of nonlinearEigs', problem, { n: anything, at: anything });
+    const T = new MatrixFunction(integer(1)(n, 'n'), callback<NonlinearFunction['at']>()(at, 'at').bind(problem));
+    const settings = settingsOf(given, { n: T.n });
+    return yield* resultOf(NAME, yield* searchFunction(T, request, settings), target, settings, stats);
+  }
+
+  const { inputs, functions } = readTerms(problem);
   const captured = captureTerms(inputs);
   using terms = captured.terms;
   const { complete } = captured;
   const settings = settingsOf(given, { n: captured.n, bordered: terms.n });
-
-  const weightsNear = (points: Complex[]): Task<Table> =>
-    evaluate(complete ? [...functions, () => ONE] : functions, points);
-  const target = new Target([given.sigma ?? region.centre], given.k);
-  const stats = emptyStats(NAME);
-  const nothing: Outcome = { pairs: [] };
-
-  function* search({ shape, terms, pencil, degree, error }: Cell, divided?: () => Task<Outcome>): Task<Outcome> {
-    const linearization = structured(pencil, given.lowRank === false ? NO_TAIL : yield* findTail(pencil, terms));
-    const nudge = OFFSET * shape.radius;
-    // A start in all the rational blocks would be mostly eigenvectors of the fit's poles, which cost steps to remove.
-    const startBlocks = Math.min(degree + 1, linearization.degree);
-    const problem = { startBlocks, name: NAME, terms, linearization, weightsNear, nudge, mismatch: error, complete };
-    const shifts = shape === region ? given.shifts : undefined;
-    const whole = yield* cork(problem, new Target(target.centres, given.k, shape), settings, stats, shifts);
-    // In a smaller cell the shift is nearer to the values, and the linearization is better conditioned.
-    return whole.failure?.inaccurate && divided ? better(whole, yield* divided()) : whole;
-  }
-
-  function* divide(cut: Cut, visit: (half: Shape) => Task<Outcome>): Task<Outcome> {
-    recover(stats, 'divided-region');
-    const gap = (half: Shape): number => gapTo(half, target.centres[0]);
-    const [near, far] = gap(cut.low) <= gap(cut.high) ? [cut.low, cut.high] : [cut.high, cut.low];
-    const first = yield* visit(near);
-    // With k values that are nearer than all of the other half, that half needs no search.
-    const last = given.k === undefined ? undefined : target.sorted(first.pairs).at(given.k - 1);
-    if (last && target.distance(last.value) < gap(far) / 2) return first;
-    const second = yield* visit(far);
-    const [low, high] = near === cut.low ? [first, second] : [second, first];
-    return { pairs: joined(cut, low.pairs, high.pairs), failure: first.failure ?? second.failure };
-  }
-
-  const outcome = yield* cover(weightsNear, terms, region, { search, divide, nothing, counter: stats });
-  return yield* resultOf(NAME, outcome, target, settings, stats);
+  const values: Evaluate = (points) => evaluate(complete ? [...functions, () => ONE] : functions, points);
+  const form = { terms, evaluate: values, weightsNear: values, complete, error: 0 };
+  return yield* resultOf(NAME, yield* searchSplitForm(form, request, settings), target, settings, stats);
 }
 
 function readTerms(split: unknown): { inputs: Named[]; functions: Array<NonlinearTerm['f']> } {
-  if (!Array.isArray(split) || split.length === 0) throw typeError('terms', 'an array of { matrix, f }', split);
+  if (!Array.isArray(split) || split.length === 0)
+    throw typeError('terms', 'an array of { matrix, f }, or { n, at }', split);
   const read = Array.from(split, (term, t) => {
     const name = `terms[${t}]`;
     if (!isRecord(term)) throw typeError(name, '{ matrix, f }', term);

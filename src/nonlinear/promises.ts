@@ -16,7 +16,7 @@ export const polyeigs = promised(polyeigsTask);
 /** The k characteristic roots of a delay system that are nearest `sigma`, or rightmost. */
 export const delayEigs = promised(delayEigsTask);
 
-/** Every eigenvalue of Σ fᵢ(λ)·Aᵢ in a region. The functions are called on the event loop, and cannot be async. */
+/** Every eigenvalue of T(λ) in a region. The functions are called on the event loop, and only `at` may be async. */
 export const nonlinearEigs = promised(nonlinearEigsTask);
 
 /** The compact rational Krylov method on a structured pencil of your own. */

@@ -7,10 +7,13 @@ import {
   complex,
   cork,
   delayEigs,
+  type MatrixLike,
+  type NonlinearTerm,
   nonlinearEigs,
   polyeig,
   polyeigs,
   rationalKrylov,
+  SparseMatrix,
 } from 'eigenpack';
 import {
   assemble,
@@ -104,6 +107,18 @@ export function lambertRoots(a: Complex | number, b: Complex | number, tau: numb
     const re = (Math.log(distance(mul(b, tau), ZERO)) - log(w).re) / tau;
     return { re: distance(w, ZERO) > 1 ? re : add(a, div(w, tau)).re, im: add(a, div(w, tau)).im };
   });
+}
+
+/** The same problem as one function. */
+export function asFunction(terms: NonlinearTerm[]): { n: number; at(z: Complex): MatrixLike } {
+  const matrices = terms.map(({ matrix }) => SparseMatrix.from(matrix as MatrixLike));
+  const n = matrices[0].rows;
+  const at = (z: Complex): MatrixLike => {
+    const weights = terms.map(({ f }) => add(f(z), 0));
+    if (!weights.every(({ re, im }) => Number.isFinite(re + im))) return Array(n).fill(Array(n).fill(NaN));
+    return matrices.map((A, t): SparseMatrix => A.scale(weights[t])).reduce((a, b) => a.add(b) as SparseMatrix);
+  };
+  return { n, at };
 }
 
 /** A call, the whole spectrum, and how many of the values nearest `sigma` must come back. */

@@ -200,9 +200,7 @@ describe('nonlinearEigs', () => {
   });
 
   it.each([
-    ['a pole', (z) => div(1, sub(z, 0.3))],
-    ['a weak pole', (z) => add(exp(z), div(1e-8, sub(z, 0.3)))],
-    ['a pole on the edge', (z) => div(1, sub(z, 1))],
+    ['an essential singularity', (z) => exp(div(0.1, z))],
     ['a branch cut', sqrt],
     ['a cut that lies wholly inside', (z) => mul(z, sqrt(sub(1, div(0.01, mul(z, z)))))],
     ['a function that is not analytic', (z) => z.re ** 2 + z.im ** 2],

@@ -25,6 +25,7 @@ import { cheapest, largest } from '../../runtime/lists.js';
 import { pause, type Task } from '../../runtime/task.js';
 import { gapTo, type Shape } from '../../spectrum/shapes.js';
 import { complexMatrix, isDue, sparseRow, unpack } from '../problem/table.js';
+import { type Hole, isInHole } from './poles.js';
 import type { Sample, Samples } from './samples.js';
 
 export interface Barycentric {
@@ -42,16 +43,20 @@ const MAX_DEGREE = 64;
 const PATIENCE = 6;
 
 /**
- * Approximates the functions of the listed terms. The result has no pole in the region unless `pole` is set, which
- * means that the functions have a singularity near there.
+ * Approximates the functions of the listed terms. The result has no pole in the region, outside the holes, unless `pole`
+ * is set, which means that the functions have a singularity near there.
  */
 export function* aaa(
   samples: Samples,
   terms: number[],
   region: Shape,
+  holes: readonly Hole[],
 ): Task<Barycentric & { pole?: Complex; poles: Complex[] }> {
   const history = yield* greedySteps(samples, terms);
-  const everywhere = [...samples.edge, ...samples.inner];
+  const everywhere = [...samples.fitted, ...samples.inner];
+  const strayPoles = function* (fit: Barycentric): Task<Complex[]> {
+    return (yield* polesOf(fit, region)).filter((z) => !isInHole(holes, z, 1 / 4));
+  };
   const best = cheapest(history, ({ error }) => error);
   let pole: Complex | undefined;
 
@@ -59,16 +64,16 @@ export function* aaa(
   const candidates = history.filter(({ error }) => error <= 100 * Math.max(best.error, GOAL / 10));
   for (let fit of candidates.sort((a, b) => a.error - b.error).slice(0, PATIENCE)) {
     for (let drops = 0; drops < 4 && fit.error <= 100 * Math.max(best.error, GOAL); drops++) {
-      const poles = yield* polesOf(fit, region);
+      const poles = yield* strayPoles(fit);
       const inside = poles.find((z) => gapTo(region, z) <= 1e-10 * region.radius);
       if (!inside) return { ...fit, poles, error: largest(yield* errors(fit, everywhere, terms)) };
       pole ??= inside;
       const nearest = cheapest(fit.support, ({ z }) => distance(z, inside));
       const others = fit.support.filter((sample) => sample !== nearest);
-      fit = (yield* leastSquares(others, samples.edge, terms)).fit;
+      fit = (yield* leastSquares(others, samples.fitted, terms)).fit;
     }
   }
-  return { ...best, pole, poles: [] };
+  return { ...best, pole, poles: yield* strayPoles(best) };
 }
 
 /** Makes the worst sample a support point, again and again, and samples more finely wherever that seems needed. */
@@ -79,7 +84,7 @@ function* greedySteps(samples: Samples, terms: number[]): Task<Barycentric[]> {
   for (let refinements = 0; ; ) {
     support = [...support, worst];
     yield* samples.refineAround(worst);
-    const step = yield* leastSquares(support, samples.edge, terms);
+    const step = yield* leastSquares(support, samples.fitted, terms);
     const { fit } = step;
     worst = step.worst;
     history.push(fit);
@@ -100,7 +105,11 @@ function* greedySteps(samples: Samples, terms: number[]): Task<Barycentric[]> {
 }
 
 /** The weights that minimize the linearized error: the last right singular vector of the Loewner matrix. */
-function* leastSquares(support: Sample[], all: Sample[], terms: number[]): Task<{ fit: Barycentric; worst: Sample }> {
+export function* leastSquares(
+  support: Sample[],
+  all: Sample[],
+  terms: number[],
+): Task<{ fit: Barycentric; worst: Sample }> {
   const rest = all.filter((sample) => support.every(({ z }) => distance(z, sample.z) > 0));
   const loewner = complexMatrix(rest.length * terms.length, support.length);
   const lengths: number[] = [];
@@ -127,24 +136,40 @@ function* leastSquares(support: Sample[], all: Sample[], terms: number[]): Task<
   return { fit: { support, weights, error: largest(gaps) }, worst: cheapest(rest, (_, i) => -gaps[i]) };
 }
 
+type Form = Omit<Barycentric, 'error'>;
+
+/** The ψⱼ(z). */
+function cardinals({ support, weights }: Form, z: Complex): Complex[] {
+  const hit = support.findIndex((node) => distance(node.z, z) === 0);
+  if (hit >= 0) return sparseRow(support.length, [hit, ONE]);
+  const cauchy = support.map((node, j) => div(weights[j], sub(z, node.z)));
+  const inverse = div(ONE, cauchy.reduce(add, ZERO));
+  return cauchy.map((term) => mul(term, inverse));
+}
+
+/** The fit of every function at a point. */
+export function valuesAt(form: Form, z: Complex): Complex[] {
+  const psi = cardinals(form, z);
+  return form.support[0].values.map((_, t) =>
+    form.support.reduce((sum, { values }, j) => add(sum, mul(psi[j], values[t])), ZERO),
+  );
+}
+
 /** The largest relative error of the functions at each sample. */
-function* errors({ support, weights }: Omit<Barycentric, 'error'>, samples: Sample[], terms: number[]): Task<number[]> {
-  const nodal = terms.map((t) => support.map(({ values }) => values[t]));
+export function* errors(form: Form, samples: Sample[], terms: number[]): Task<number[]> {
+  const nodal = terms.map((t) => form.support.map(({ values }) => values[t]));
   const gaps: number[] = [];
   for (const { z, values, scales } of samples) {
-    if (isDue(gaps.length, support.length * terms.length)) yield* pause();
-    const hit = support.findIndex((node) => distance(node.z, z) === 0);
-    const cauchy =
-      hit < 0 ? support.map((node, j) => div(weights[j], sub(z, node.z))) : sparseRow(support.length, [hit, ONE]);
-    const denominator = cauchy.reduce(add, ZERO);
-    const gap = largest(terms.map((t, i) => distance(div(dot(cauchy, nodal[i]), denominator), values[t]) / scales[t]));
+    if (isDue(gaps.length, form.support.length * terms.length)) yield* pause();
+    const psi = cardinals(form, z);
+    const gap = largest(terms.map((t, i) => distance(dot(psi, nodal[i]), values[t]) / scales[t]));
     gaps.push(Number.isNaN(gap) ? Infinity : gap);
   }
   return gaps;
 }
 
 /** The zeros of Σ wⱼ / (z − zⱼ), as the finite eigenvalues of an arrowhead pencil. */
-function* polesOf({ support, weights }: Barycentric, { centre, radius }: Shape): Task<Complex[]> {
+export function* polesOf({ support, weights }: Barycentric, { centre, radius }: Shape): Task<Complex[]> {
   const size = support.length + 1;
   const nodes = support.map(({ z }) => scale(sub(z, centre), 1 / radius));
   const roots = weights.map((w) => Math.sqrt(abs(w)) || 1);

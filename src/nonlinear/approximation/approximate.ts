@@ -8,6 +8,7 @@ import { gradedBasis, type Recurrence } from '../problem/bases.js';
 import { degreeOf, type Pencil, recombined } from '../problem/pencil.js';
 import { minusMultiple, sparseRow, type Table } from '../problem/table.js';
 import { aaa, type Barycentric } from './aaa.js';
+import type { Hole } from './poles.js';
 import type { Samples } from './samples.js';
 
 export interface Approximation {
@@ -20,7 +21,7 @@ export interface Approximation {
   rational: number[];
   /** A pole in the region, if it could not be rid of one. */
   pole?: Complex;
-  /** Otherwise its poles, all outside. */
+  /** Its poles that are in no hole. */
   poles: Complex[];
 }
 
@@ -28,7 +29,12 @@ export interface Approximation {
 const EXACT_DEGREE = 8;
 
 /** The terms that are `omitted`, and those that are below the rounding errors, count as zero. */
-export function* approximate(samples: Samples, region: Shape, omitted: number[] = []): Task<Approximation> {
+export function* approximate(
+  samples: Samples,
+  region: Shape,
+  holes: readonly Hole[],
+  omitted: number[] = [],
+): Task<Approximation> {
   const newton = newtonBasis(samples);
   const fits: Array<{ coefficients: Complex[]; error: number } | undefined> = [];
   for (const t of range(samples.peaks.length)) {
@@ -43,7 +49,7 @@ export function* approximate(samples: Samples, region: Shape, omitted: number[] 
   const others = range(fits.length).filter((t) => !fits[t]);
   if (others.length === 0) return { pencil: polynomial, degree, error, rational: others, poles: [] };
 
-  const form = yield* aaa(samples, others, region);
+  const form = yield* aaa(samples, others, region, holes);
   const pencil = withRationalBlocks(polynomial, form, others);
   return { pencil, degree, error: Math.max(error, form.error), rational: others, pole: form.pole, poles: form.poles };
 }
@@ -57,8 +63,8 @@ interface NewtonBasis {
 }
 
 /** The Newton polynomials on Leja points of the edge, scaled to a maximum of 1. */
-function newtonBasis({ edge, inner }: Samples): NewtonBasis {
-  const points = [...edge, ...inner].map(({ z }) => z);
+function newtonBasis({ edge, fitted, inner }: Samples): NewtonBasis {
+  const points = [...fitted, ...inner].map(({ z }) => z);
   const basis: NewtonBasis = { steps: [], peaks: [0], values: [points.map(() => ONE)] };
   for (let i = 0; i < EXACT_DEGREE; i++) {
     const node = points[basis.peaks[i]];
@@ -74,11 +80,11 @@ function newtonBasis({ edge, inner }: Samples): NewtonBasis {
 
 /** The Newton coefficients of function t, if it is a polynomial to working precision. */
 function interpolate(
-  { edge, inner }: Samples,
+  { fitted, inner }: Samples,
   t: number,
   { peaks, values }: NewtonBasis,
 ): { coefficients: Complex[]; error: number } | undefined {
-  const samples = [...edge, ...inner];
+  const samples = [...fitted, ...inner];
   let rest = samples.map((sample) => sample.values[t]);
   const noise = 1e-14 * largest(rest.map(abs));
   const coefficients: Complex[] = [];

@@ -76,6 +76,8 @@ export class Samples {
   /** In order round the edge. */
   edge: Sample[];
   inner: Sample[] = [];
+  /** Round the poles. They are part of the boundary of the set in which the functions are analytic. */
+  private rings: Sample[] = [];
   /** The largest modulus of each function on the edge. */
   readonly peaks: number[];
   /** The least usual size of each row on the edge. */
@@ -99,11 +101,17 @@ export class Samples {
   }
 
   /** `table` holds the `edgeValues`, and the terms are equilibrated for them. */
-  static *of(evaluate: Evaluate, terms: Terms, region: Shape, table: Table): Task<Samples> {
+  static *of(evaluate: Evaluate, terms: Terms, region: Shape, table: Table, rings: Complex[]): Task<Samples> {
     const profiles = [terms.norms, ...distinctRows(yield* terms.rowSums())];
     const samples = new Samples(evaluate, region, profiles, table);
     samples.inner = yield* samples.take(interior(region), []);
+    if (rings.length > 0) samples.rings = yield* samples.take(rings, []);
     return samples;
+  }
+
+  /** Those from which a fit is made. */
+  get fitted(): Sample[] {
+    return [...this.edge, ...this.rings];
   }
 
   /** By how much the size of a row of T varies over some of the edge, at most, leaving aside the dips at its zeros. */
@@ -117,7 +125,7 @@ export class Samples {
 
   /** Whether term t is below the rounding errors of every row, everywhere. */
   isNegligible(t: number): boolean {
-    const peak = Math.max(this.peaks[t], largest(this.inner.map(({ values }) => abs(values[t]))));
+    const peak = Math.max(this.peaks[t], largest([...this.inner, ...this.rings].map(({ values }) => abs(values[t]))));
     return this.profiles.every((profile, p) => profile[t] * peak <= Number.EPSILON * EDGE_DIP * this.floors[p]);
   }
 
@@ -150,6 +158,7 @@ export class Samples {
   /** Halves the spacing on both sides of a sample. Support points gather near a singularity, and samples must follow. */
   *refineAround(sample: Sample): Task<void> {
     const i = this.edge.indexOf(sample);
+    if (i < 0) return;
     this.insert(yield* this.onEdge([...this.after((i || this.edge.length) - 1), ...this.after(i)]));
   }
 
@@ -170,7 +179,7 @@ export class Samples {
   }
 
   private sample(z: Complex, values: Complex[], turn = NaN): Sample {
-    const scales = this.peaks.map((peak) => peak || 1);
+    const scales = this.peaks.map((peak, t) => Math.max(peak, abs(values[t])) || 1);
     for (const [p, profile] of this.profiles.entries()) {
       const dip = Number.isNaN(turn) ? (p === 0 ? 0 : INNER_DIP) : EDGE_DIP;
       const size = Math.max(rowSize(profile, values), dip * this.floors[p]);

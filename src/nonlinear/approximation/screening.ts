@@ -14,7 +14,8 @@ const POINTS = 240;
 /** Enough for the trapezoidal rule to be exact to rounding on a small circle. */
 const CIRCLE_POINTS = 32;
 
-export function* screen(evaluate: Evaluate, region: Shape): Task<void> {
+/** `isPole` decides a point of the edge at which a function jumps. */
+export function* screen(evaluate: Evaluate, region: Shape, isPole: (z: Complex) => Task<boolean>): Task<void> {
   yield* ensureComplexDerivative(evaluate, region);
   const places = turns(POINTS);
   const table = yield* evaluate(places.map(region.edge));
@@ -24,7 +25,10 @@ export function* screen(evaluate: Evaluate, region: Shape): Task<void> {
     const excess = (i: number): number =>
       step(i) - step((i + 1) % table.length) / 2 - step((i || table.length) - 1) / 2;
     const i = cheapest(range(table.length), (i) => -excess(i));
-    if (excess(i) > step(i) / 20) yield* ensureNoJump(evaluate, region, t, places[i]);
+    const jump = excess(i) > step(i) / 20 ? yield* findJump(evaluate, region, t, places[i]) : undefined;
+    if (!jump || (yield* isPole(jump))) continue;
+    const where = `has a branch cut or another singularity that meets the region near ${describe(jump)}`;
+    throw codedError('ERR_NO_APPROXIMATION', `terms[${t}].f ${where}. Choose a region that leaves it out.`);
   }
 }
 
@@ -53,16 +57,15 @@ export function* isAnalyticAt(
  * Bisects one step along the edge. A function that is continuous there loses its step on the way, though the step
  * grows at first if a pole is near.
  */
-function* ensureNoJump(evaluate: Evaluate, { edge }: Shape, t: number, start: number): Task<void> {
+function* findJump(evaluate: Evaluate, { edge }: Shape, t: number, start: number): Task<Complex | undefined> {
   let [from, peak] = [start, 0];
   for (let width = 1 / POINTS; width > 1e-13; width /= 2) {
     const [a, b, c] = (yield* evaluate([0, 0.5, 1].map((x) => edge((from + x * width) % 1)))).map((row) => row[t]);
     peak = Math.max(peak, distance(a, c));
-    if (!(distance(a, c) > 1e-3 * peak && peak > 1e-6 * abs(a))) return;
+    if (!(distance(a, c) > 1e-3 * peak && peak > 1e-6 * abs(a))) return undefined;
     if (distance(b, c) > distance(a, b)) from += width / 2;
   }
-  const where = `has a pole or a branch cut that meets the region near ${describe(edge(from % 1))}`;
-  throw codedError('ERR_NO_APPROXIMATION', `terms[${t}].f ${where}. Choose a region that leaves it out.`);
+  return edge(from % 1);
 }
 
 /** The Cauchy–Riemann equations, which a formula in |z|, z.re or the conjugate breaks everywhere. */

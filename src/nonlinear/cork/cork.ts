@@ -20,6 +20,7 @@ import { type CorkStats, recover, type Settings } from './options.js';
 import { Extraction, type Pair } from './pairs.js';
 import { BasisSize, firstLimit } from './restart.js';
 import { better, type Outcome } from './result.js';
+import { withSensitivity } from './sensitivity.js';
 import { Shifts } from './shifts.js';
 import type { Target } from './target.js';
 
@@ -71,7 +72,13 @@ export function* cork(
     idle = best === previous && best.pairs.length > 0 ? idle + 1 : 0;
   }
   const all = problem.mismatch === undefined && best.pairs.length === dimension;
-  return { ...best, all, factorBytes: shifts.poles[0].factors.bytes };
+  const factorBytes = shifts.poles[0].factors.bytes;
+  shifts[Symbol.dispose]();
+  const pairs =
+    settings.left && best.pairs.length > 0
+      ? yield* withSensitivity(problem, target, best.pairs, settings, stats)
+      : best.pairs;
+  return { ...best, pairs, all, factorBytes };
 
   function* iterate(): Task<Outcome> {
     using krylov = yield* Decomposition.of(terms, shifts.linearization, shifts.poles[0].shift, steps);

@@ -1,9 +1,8 @@
 // Checks a search by the argument principle. With the values that were found divided out, the winding number of det T(z)
 // is the number that are missing. It uses the user's own functions, and nothing of the fit or the Krylov basis.
-import { abs, add, isFiniteComplex, real, scale, ZERO } from '../../matrix/complex.js';
+import { abs, add, isFiniteComplex, isZero, real, scale, ZERO } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { Combination } from '../../operators/factor.js';
-import { largest } from '../../runtime/lists.js';
 import { pause, type Task } from '../../runtime/task.js';
 import { disk, type Shape } from '../../spectrum/shapes.js';
 import { type LogDeterminant, type Winding, whyUncounted, windingCount } from '../../spectrum/winding.js';
@@ -44,9 +43,11 @@ export class Determinant implements Disposable {
   private *evaluate(z: Complex): Task<Complex | undefined> {
     const { n, norms, bytes } = this.terms;
     const weights = (yield* this.weightsAt(z)).map((weight, t) => (norms[t] > 0 ? weight : ZERO));
-    const size = largest(weights.map(abs));
-    if (!weights.every(isFiniteComplex) || size === 0) return undefined;
-    const unit = 2 ** Math.max(Math.floor(Math.log2(size)), -1000);
+    if (!weights.every(isFiniteComplex) || weights.every(isZero)) return undefined;
+    // Over its largest term, T neither overflows nor underflows.
+    const logs = weights.map((weight) => Math.log2(abs(weight)));
+    const exponent = Math.max(...logs.map((log, t) => log + Math.max(Math.log2(norms[t]), -1000)));
+    const unit = 2 ** Math.floor(Math.min(Math.max(exponent, -1000), 1000));
     this.stats.factorizations++;
     using factors = yield* this.sums.factor(
       weights.map((weight) => scale(weight, 1 / unit)),
@@ -74,7 +75,11 @@ const [FREE_WORK, OVERHEAD] = [5e8, 5e5];
 const FEWEST_SAMPLES = 40;
 
 /** How many factorizations a count can afford: as many as cost no more than the search did. 0 if that is too few. */
-export function affordable({ n, bytes }: Terms, { factorBytes = 4 * bytes }: Outcome, stats: CorkStats): number {
+export function affordable(
+  { n, bytes }: { n: number; bytes: number },
+  { factorBytes = 4 * bytes }: Outcome,
+  stats: CorkStats,
+): number {
   // Columns of equal length would take 4·entries²/n operations, and an entry that is read from memory costs about 50.
   const entries = factorBytes / 16;
   const factorization = (4 * entries ** 2) / n + 200 * entries + OVERHEAD;
@@ -129,7 +134,7 @@ export type Search = (settings: Settings) => Task<Outcome>;
  * The radii of the disk, over the distance of the k-th value. A larger disk is clear of the values that tie with it,
  * which must then be found. The last is for when those are too many.
  */
-const [LARGER, SMALLER] = [[1.0071, 1.0213], 1 - 1e-6];
+export const [LARGER, SMALLER] = [[1.0071, 1.0213], 1 - 1e-6];
 
 /** The outcome of a search, which with `verify: 'count'` is counted on a disk about each centre. */
 export function* countedNearest(

@@ -2,7 +2,7 @@
 import type { Complex } from '../../matrix/scalar.js';
 import type { VectorLike } from '../../matrix/values.js';
 import { rangeError, shapeError } from '../../runtime/errors.js';
-import { type Check, type Checked, INT32_MAX, integer } from '../../runtime/options.js';
+import { boolean, type Check, type Checked, INT32_MAX, integer } from '../../runtime/options.js';
 import { iterationSchema } from '../../spectrum/options.js';
 import { startVector } from '../../spectrum/start.js';
 import type { IterationOptions, IterationProgress, IterationStats } from '../../spectrum/types.js';
@@ -21,6 +21,8 @@ export interface SearchOptions extends Omit<IterationOptions, 'method'> {
   keep?: number;
   /** Whether to search again for further copies of the values. `'count'` also insists on a count. Default: `true`. */
   verify?: boolean | 'count';
+  /** Adds `leftVectors`, `conditions` and `valueErrors`, at one factorization for each value. Default: `false`. */
+  left?: boolean;
 }
 
 export interface Shifted {
@@ -50,7 +52,7 @@ export function recover({ recoveries }: CorkStats, name: Recovery): void {
 }
 
 const { method: _, ...shared } = iterationSchema;
-export const searchSchema = { ...shared, keep: integer(1), maxRestarts: integer(0) };
+export const searchSchema = { ...shared, left: boolean, keep: integer(1), maxRestarts: integer(0) };
 
 export const shiftList: Check<Complex[]> = (value, name) => {
   const shifts = complexList(value, name);
@@ -70,6 +72,7 @@ export interface Settings {
   /** Interleaved, and as long as the terms' order. */
   v0?: Float64Array;
   vectors: boolean;
+  left?: boolean;
   verify: boolean | 'count';
   onProgress?: (progress: IterationProgress) => unknown;
 }
@@ -96,5 +99,18 @@ export function settingsOf(
   const start = startVector(given.v0, n, 'complex128');
   const v0 = start && new Float64Array(2 * bordered);
   if (start) v0?.set(start);
-  return { n, k, tol: Math.max(tol, FINEST), ncv, keep, maxRestarts, seed, v0, vectors, verify, onProgress };
+  return {
+    n,
+    k,
+    tol: Math.max(tol, FINEST),
+    ncv,
+    keep,
+    maxRestarts,
+    seed,
+    v0,
+    vectors,
+    left: given.left,
+    verify,
+    onProgress,
+  };
 }

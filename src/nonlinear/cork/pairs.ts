@@ -8,7 +8,8 @@ import type { Complex } from '../../matrix/scalar.js';
 import { dot, norm, subtractMultiple } from '../../operators/vectors.js';
 import { largest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
-import { gapTo, inward } from '../../spectrum/shapes.js';
+import { gapTo, inward, type Shape } from '../../spectrum/shapes.js';
+import type { Expansion } from '../problem/left.js';
 import { minusMultiple, pack } from '../problem/table.js';
 import { type Decomposition, errorOf, hasConverged, isResolved, type Ritz } from './decomposition.js';
 import type { Problem } from './linearization.js';
@@ -28,12 +29,16 @@ export interface Pair {
   error: number;
   /** The backward error that rounding the value alone causes. It matters where the fₜ change fast. */
   floor: number;
+  /** The size of T by which the residual is divided. */
+  size: number;
+  /** With the option `left`: the left vector in the user's coordinates, the relative condition, and the value's absolute error. */
+  left?: { vector: Float64Array; condition: number; error: number };
 }
 
 /** A few rounding errors. */
 const ROUNDING = 4 * Number.EPSILON;
 /** Values that differ by this many times `tol`, relative to their scale, are equal to within their errors. */
-const ACCURACY = 100;
+export const ACCURACY = 100;
 /** Newton's method doubles the digits at each step, so three take two digits to all sixteen. */
 const NEWTON_STEPS = 3;
 /** At a defective value a step only divides the error by about 2. Steps go on while each gains this much, up to a limit. */
@@ -244,9 +249,10 @@ export class Extraction {
   private *withErrors(value: Complex, vector: Matrix, given: Matrix): Task<Pair> {
     const { terms } = this.problem;
     const other = inward(this.target.region, value, this.length / 20);
-    const next = this.neighbour(value);
+    const next = neighbour(this.target.region, value, this.length);
     const [weights, beside, ahead] = yield* this.problem.weightsNear([value, other, next]);
-    if (!weights.every(isFiniteComplex)) return { value, vector, given, residual: Infinity, error: Infinity, floor: 0 };
+    if (!weights.every(isFiniteComplex))
+      return { value, vector, given, residual: Infinity, error: Infinity, floor: 0, size: 0 };
     const nearby = beside.every(isFiniteComplex) ? beside : weights;
     const [here, there] = [terms.given.size(weights), terms.given.size(nearby)];
     const shrinkage = largest(weights.map((w, t) => (terms.given.norms[t] > 0 && abs(w) / abs(nearby[t])) || 0));
@@ -266,22 +272,25 @@ export class Extraction {
     const slope = Math.max(terms.given.size(slopes) / divisor || 0, steepest / distance(other, value));
     // However steep the functions are, six digits of their size around the value must be right.
     const floor = Math.min(ROUNDING * abs(value) * slope || 0, 1e-6 * Math.max(1, there / divisor || 0));
-    return { value, vector, given, residual, error: Math.max(residual, rowwise), floor };
+    return { value, vector, given, residual, error: Math.max(residual, rowwise), floor, size: divisor };
   }
 
-  /** The weights, and their derivatives by a difference towards the side where they are known to be analytic. */
-  private *expansion(z: Complex): Task<{ weights: Complex[]; slopes: Complex[] }> {
-    const next = this.neighbour(z);
-    const [weights, ahead] = yield* this.problem.weightsNear([z, next]);
-    return { weights, slopes: ahead.map((weight, t) => div(sub(weight, weights[t]), sub(next, z))) };
+  private expansion(z: Complex): Task<Expansion> {
+    return expansionAt(this.problem, this.target.region, z, this.length);
   }
+}
 
-  /** The other point of a difference quotient. */
-  private neighbour(z: Complex): Complex {
-    // About √ε of the smaller of |z| and the scale, but enough to change some digits of either.
-    const step = Math.max(1e-8 * Math.min(abs(z), this.length), 1e-13 * abs(z), 1e-12 * this.length);
-    return inward(this.target.region, z, step);
-  }
+/** The weights, and their derivatives by a difference towards the side where they are known to be analytic. */
+export function* expansionAt(problem: Problem, region: Shape | undefined, z: Complex, length: number): Task<Expansion> {
+  const next = neighbour(region, z, length);
+  const [weights, ahead] = yield* problem.weightsNear([z, next]);
+  return { weights, slopes: ahead.map((weight, t) => div(sub(weight, weights[t]), sub(next, z))) };
+}
+
+/** The other point of a difference quotient, for values on the scale of `length`. */
+function neighbour(region: Shape | undefined, z: Complex, length: number): Complex {
+  // About √ε of the smaller of |z| and the scale, but enough to change some digits of either.
+  return inward(region, z, Math.max(1e-8 * Math.min(abs(z), length), 1e-13 * abs(z), 1e-12 * length));
 }
 
 /**

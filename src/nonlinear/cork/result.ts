@@ -1,15 +1,16 @@
 // What a search comes to, and the result or the error that the user gets for it.
 import { normalizeColumns } from '../../dense/algebra.js';
 import type { VectorsOf } from '../../dense/eig.js';
-import { columnOf } from '../../matrix/columns.js';
 import { distance } from '../../matrix/complex.js';
 import { ComplexVector } from '../../matrix/complex-vector.js';
 import type { Matrix } from '../../matrix/dense.js';
 import { codedError } from '../../runtime/errors.js';
 import { withJson } from '../../runtime/json.js';
 import type { Task } from '../../runtime/task.js';
+import type { Sensitivity, SensitivityOf } from '../../spectrum/conditions.js';
 import type { PartialEigensystem } from '../../spectrum/types.js';
-import { complexMatrix, pack } from '../problem/table.js';
+import { matrixOf } from '../problem/left.js';
+import { pack } from '../problem/table.js';
 import type { CorkStats, Settings } from './options.js';
 import type { Pair } from './pairs.js';
 import type { Target } from './target.js';
@@ -17,7 +18,8 @@ import type { Target } from './target.js';
 /** Some eigenpairs, nearest first. The residuals are ‖T(λ)x‖ / Σ|fᵢ(λ)|‖Aᵢ‖₁, with the problem's own functions. */
 export type CorkResult<Options = object> = Omit<PartialEigensystem, 'stats'> & {
   stats: CorkStats;
-} & VectorsOf<Options, Matrix<'complex128'>>;
+} & VectorsOf<Options, Matrix<'complex128'>> &
+  SensitivityOf<Options>;
 
 /** The pairs that were found, and why the search stopped if they are not known to be all. */
 export interface Outcome {
@@ -57,20 +59,27 @@ export function* resultOf<Options>(
   name: string,
   { pairs, all, failure }: Outcome,
   target: Target,
-  { n, vectors: withVectors, verify }: Settings,
+  { n, vectors: withVectors, left, verify }: Settings,
   stats: CorkStats,
 ): Task<CorkResult<Options>> {
   stats.evidence = failure ? 'none' : all ? 'count' : verify ? 'search' : 'none';
   const best = target.sorted(pairs).slice(0, target.k);
-  const vectors = withVectors ? complexMatrix(n, best.length) : undefined;
-  if (vectors) {
-    for (const [j, { given }] of best.entries()) columnOf(vectors, j).set(given.data.subarray(0, 2 * n));
-    yield* normalizeColumns.complex128(vectors);
-  }
+  const vectors = withVectors
+    ? matrixOf(
+        best.map(({ given }) => given.data),
+        n,
+      )
+    : undefined;
+  if (vectors) yield* normalizeColumns.complex128(vectors);
   const result = {
     values: new ComplexVector(pack(best.map(({ value }) => value))),
     ...(vectors && { vectors }),
     residuals: Float64Array.from(best, ({ residual }) => residual),
+    ...(left &&
+      (yield* sensitivityOf(
+        best.flatMap(({ left }) => left ?? []),
+        n,
+      ))),
     stats,
   };
   if (!failure) return result as CorkResult<Options>;
@@ -78,4 +87,17 @@ export function* resultOf<Options>(
   throw codedError('ERR_NO_CONVERGENCE', `${name} found ${count} eigenvalues, but ${failure.reason}.`, {
     partial: withJson(result),
   });
+}
+
+function* sensitivityOf(found: Array<NonNullable<Pair['left']>>, n: number): Task<Sensitivity> {
+  const leftVectors = matrixOf(
+    found.map(({ vector }) => vector),
+    n,
+  );
+  yield* normalizeColumns.complex128(leftVectors);
+  return {
+    leftVectors,
+    conditions: Float64Array.from(found, ({ condition }) => condition),
+    valueErrors: Float64Array.from(found, ({ error }) => error),
+  };
 }

@@ -70,6 +70,7 @@ export class Shifts implements Disposable {
   poles: Pole[] = [];
   linearization: Linearization;
   private corrections = 0;
+  private isDisposed = false;
   /** Shifts that were nearer than this to the requested ones have failed. */
   private leastOffset = 0;
   /** The pencil is scaled for eigenvalues at this distance from the target's centres. */
@@ -246,9 +247,11 @@ export class Shifts implements Disposable {
     this.poles = [];
   }
 
+  /** It may be called early as well, and the sums may have other owners. */
   [Symbol.dispose](): void {
     this.release();
-    this.sums[Symbol.dispose]();
+    if (!this.isDisposed) this.sums[Symbol.dispose]();
+    this.isDisposed = true;
   }
 }
 

@@ -1,5 +1,5 @@
 // Which eigenvalues are wanted: the k nearest some centres, all in a region, or the k nearest within a region.
-import { distance } from '../../matrix/complex.js';
+import { add, distance, polar } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { largest } from '../../runtime/lists.js';
 import { circle, disk, extent, FRINGE, gapTo, type Shape, turns } from '../../spectrum/shapes.js';
@@ -24,6 +24,8 @@ const TIE = 1e-8;
 export const ERROR_MARGIN = 10;
 /** Several for each zero that the filter of a usual basis has near the edge. */
 const OUTLINE_POINTS = 256;
+/** The points round a hole, and the share of the region's radius by which a shift keeps away from one. */
+const [HOLE_POINTS, CLEAR_OF_HOLE] = [8, 0.05];
 
 export class Target {
   private readonly outside: Complex[] = [];
@@ -34,13 +36,21 @@ export class Target {
     readonly centres: Complex[],
     readonly k: number | undefined,
     readonly region?: Shape,
+    /** Disks that do not belong to the region. */
+    private readonly holes: ReadonlyArray<{ centre: Complex; radius: number }> = [],
   ) {}
 
   /** A point amid the wanted values, for a first shift. */
   get middle(): Complex {
     const { region, centres, k } = this;
     if (!region) return centres[0];
-    return k === undefined ? region.centre : region.nearest(centres[0]);
+    const point = k === undefined ? region.centre : region.nearest(centres[0]);
+    const hole = this.holes.find(({ centre }) => distance(point, centre) < CLEAR_OF_HOLE * region.radius);
+    return hole ? add(hole.centre, polar(2 * CLEAR_OF_HOLE * region.radius, 1)) : point;
+  }
+
+  private isInHole(z: Complex): boolean {
+    return this.holes.some(({ centre, radius }) => distance(z, centre) < radius);
   }
 
   distance(z: Complex): number {
@@ -62,13 +72,15 @@ export class Target {
     const gap = (ritz: Ritz): number => gaps.get(ritz) ?? 0;
 
     const radius = this.region?.radius ?? 0;
-    const isOpen = (ritz: Ritz): boolean => this.outside.every((z) => distance(z, ritz.value) >= gap(ritz) / 2);
+    const isOpen = (ritz: Ritz): boolean =>
+      !this.isInHole(ritz.value) && this.outside.every((z) => distance(z, ritz.value) >= gap(ritz) / 2);
     const wanted = sorted.filter((ritz) => gap(ritz) <= FRINGE * radius && isOpen(ritz)).slice(0, this.k);
     const last = wanted.length === this.k ? wanted[wanted.length - 1] : undefined;
     const reach = last ? this.distance(last.value) - 2 * this.slack(last) : Infinity;
     const mayBeInside = (ritz: Ritz): boolean =>
       gap(ritz) <= Math.min(ERROR_MARGIN * errorOf(ritz), ERROR_MARGIN * FRINGE * radius) &&
-      this.distance(ritz.value) < reach;
+      this.distance(ritz.value) < reach &&
+      !this.isInHole(ritz.value);
     const pending = new Set([...wanted, ...sorted.filter(mayBeInside)]);
     const excess = (ritz: Ritz): number => Math.max(gap(ritz), this.distance(ritz.value) - reach);
     const rest = sorted.filter((ritz) => !pending.has(ritz)).sort((a, b) => excess(a) - excess(b));
@@ -84,7 +96,7 @@ export class Target {
 
   /** Whether an eigenvalue at z would be wanted. */
   contains(z: Complex, { reach }: Choice): boolean {
-    return this.distance(z) < reach && (!this.region || gapTo(this.region, z) === 0);
+    return this.distance(z) < reach && (!this.region || gapTo(this.region, z) === 0) && !this.isInHole(z);
   }
 
   /**
@@ -101,7 +113,11 @@ export class Target {
       ...edge.filter((z) => this.distance(z) < reach),
     ];
     const clearance = FRINGE * Math.min(reach, region?.radius ?? Infinity);
-    return points.filter((z) => known.every(({ value }) => distance(z, value) > clearance));
+    const isClear = (z: Complex, by: number): boolean => known.every(({ value }) => distance(z, value) > by);
+    const rings = this.holes.flatMap(({ centre, radius }) =>
+      circle(centre, radius, HOLE_POINTS).filter((z) => this.distance(z) < reach && isClear(z, radius / 4)),
+    );
+    return [...points.filter((z) => !this.isInHole(z) && isClear(z, clearance)), ...rings];
   }
 
   /** Points at the distance `reach`, with those that are nearest to the `zeros` beyond it. */

@@ -1,7 +1,6 @@
 // Delay roots that one shift cannot reach are found in rectangles. One that is small beside the period of exp(−τλ) is
 // searched from a shift of its own. A larger one is shown to be empty, or else divided.
-import { abs, conj, polar, real, scale } from '../../matrix/complex.js';
-import { Matrix } from '../../matrix/dense.js';
+import { abs, conj, mul, polar, real, scale, ZERO } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { cheapest, largest } from '../../runtime/lists.js';
 import { ensureBytes } from '../../runtime/memory.js';
@@ -17,6 +16,7 @@ import type { Pair } from '../cork/pairs.js';
 import { type Outcome, united } from '../cork/result.js';
 import { OFFSET } from '../cork/shifts.js';
 import { Target } from '../cork/target.js';
+import { matrixOf } from '../problem/left.js';
 import { equilibrated } from '../problem/scaling.js';
 import type { Terms } from '../problem/terms.js';
 import {
@@ -163,8 +163,26 @@ export class Boxes {
     );
     const isFruitless = this.pairs.length === before && before < (settings.k ?? 0);
     this.work.fruitless = isFruitless ? this.work.fruitless + 1 : 0;
+    if (isFruitless && before >= terms.n && this.work.fruitless === 1 && !(yield* this.feedsBack(centre)))
+      this.failure = { reason: 'there are no others, as the delays do not feed back. Lower k' };
     if (++this.work.searches > MAX_SEARCHES || this.work.fruitless > MAX_FRUITLESS) this.giveUp();
     return !outcome.failure;
+  }
+
+  /** Whether det T depends on the delayed terms, when they are as large as the others or far larger. */
+  private *feedsBack(z: Complex): Task<boolean> {
+    const { taus, stats } = this;
+    using terms = yield* equilibrated(this.terms, delayMagnitudes(taus, abs(z), 0));
+    const plain = delayWeights(taus, z).map((weight, t) => (taus[t] > 0 ? ZERO : weight));
+    const size = terms.size(plain);
+    const weightsFor = (gain: Complex): Complex[] =>
+      plain.map((weight, t) =>
+        taus[t] > 0 ? mul(gain, polar(size / terms.norms[t], taus[t] / this.longest)) : weight,
+      );
+    using determinant = yield* Determinant.of(terms, asTask(weightsFor), stats);
+    const logs: number[] = [];
+    for (const gain of [0, 1, 1e8]) logs.push((yield* determinant.at(real(gain)))?.re ?? NaN);
+    return !logs.every((log) => Math.abs(log - logs[0]) <= 1e-12 * terms.n);
   }
 
   private giveUp(): void {
@@ -173,10 +191,10 @@ export class Boxes {
   }
 }
 
-function conjugate(pair: Pair): Pair {
-  const flipped = ({ rows, cols, data }: Matrix): Matrix =>
-    new Matrix({ rows, cols, dtype: 'complex128', data: data.map((x, p) => (p % 2 ? -x : x)) });
-  return { ...pair, value: conj(pair.value), vector: flipped(pair.vector), given: flipped(pair.given) };
+function conjugate({ left, ...pair }: Pair): Pair {
+  const flipped = (data: Float64Array): Float64Array => data.map((x, p) => (p % 2 ? -x : x));
+  const [vector, given] = [pair.vector, pair.given].map(({ data, rows }) => matrixOf([flipped(data)], rows));
+  return { ...pair, value: conj(pair.value), vector, given, left: left && { ...left, vector: flipped(left.vector) } };
 }
 
 /** The k roots nearest σ: boxes are taken in order of their distance from it, until none can hold a nearer root. */

@@ -18,21 +18,26 @@ import { cheapest, largest, range } from '../../runtime/lists.js';
 import { ensureBytes, ensureInt32 } from '../../runtime/memory.js';
 import { anything, boolean, type CommonOptions, commonOptions, readOptions } from '../../runtime/options.js';
 import { pause, type Task } from '../../runtime/task.js';
+import type { SensitivityOf } from '../../spectrum/conditions.js';
 import { circle } from '../../spectrum/shapes.js';
 import { type Basis, type PolynomialBasis, readBasis } from '../problem/bases.js';
-import { regularPart } from '../problem/null-space.js';
+import { matrixOf } from '../problem/left.js';
+import { type NullVector, regularPart } from '../problem/null-space.js';
 import { blockSizes, degreeOf, type Pencil, rescaled } from '../problem/pencil.js';
 import { equilibrated, relativeSizes, SOFT_ROWS, tropicalRange } from '../problem/scaling.js';
 import { asColumns, complexMatrix, pack, type Table } from '../problem/table.js';
 import { namedList, Terms } from '../problem/terms.js';
 import { bestOfBoth, inSpectralOrder } from './bands.js';
 import { assess, indeterminate, magnitudesAt, type Root, refined, weightsAt } from './roots.js';
+import { pairLeftVectors } from './sensitivity.js';
 
 export interface PolyeigOptions extends CommonOptions {
   /** The basis in which the coefficients are given. Default: `'monomial'`. */
   basis?: PolynomialBasis;
   /** Whether to return the eigenvectors. Default: `true`. */
   vectors?: boolean;
+  /** Adds `leftVectors` and `valueErrors`, and gives the copies of a value one condition. Default: `false`. */
+  left?: boolean;
 }
 
 /** The result of `polyeig`. */
@@ -47,14 +52,15 @@ export type PolyeigResult<Options = object> = {
   conditions: Float64Array;
   /** Whether det P(λ) is zero for every λ. Some values are then NaN, and others may be arbitrary. */
   singular: boolean;
-} & VectorsOf<Options, Matrix<'complex128'>>;
+} & VectorsOf<Options, Matrix<'complex128'>> &
+  SensitivityOf<Options>;
 
 const assemble = typedKernel<[terms: Handle[], weights: Matrix, relations: Matrix, L: Matrix]>('cork.assemble');
 const isSingular = kernel<[terms: Handle[], weights: Float64Array], boolean>('cork.isSingular');
 const deflateZeros = typedKernel<[A: Matrix, B: Matrix, Q: Matrix, Z: Matrix]>('cork.deflateZeros');
 const extractBlocks = kernel<[V: Matrix, largest: boolean, X: Matrix]>('cork.extractBlocks');
 
-const schema = { ...commonOptions, basis: anything, vectors: boolean };
+const schema = { ...commonOptions, basis: anything, vectors: boolean, left: boolean };
 /** A bound on the work. Each scaling serves several orders of magnitude, so few problems need three. */
 const MAX_SOLVES = 8;
 
@@ -72,7 +78,7 @@ export function* polyeigTask<const Options extends PolyeigOptions = object>(
   const basis = readBasis(given.basis, d);
   using terms = Terms.capture(inputs);
 
-  const found = order === 0 ? [] : yield* allRoots(terms, basis);
+  const found = order === 0 ? [] : yield* allRoots(terms, basis, given.left === true);
   const roots = inSpectralOrder(found, isReal(terms, basis.pencil));
   const vectors = given.vectors === false ? undefined : complexMatrix(terms.n, order);
   for (const [j, { vector }] of roots.entries()) if (vectors) columnOf(vectors, j).set(vector);
@@ -81,6 +87,13 @@ export function* polyeigTask<const Options extends PolyeigOptions = object>(
     ...(vectors && { vectors }),
     residuals: Float64Array.from(roots, ({ residual }) => residual),
     conditions: Float64Array.from(roots, ({ condition }) => condition),
+    ...(given.left && {
+      leftVectors: matrixOf(
+        roots.flatMap(({ left }) => (left ? [left] : [])),
+        terms.n,
+      ),
+      valueErrors: Float64Array.from(roots, ({ valueError }) => valueError),
+    }),
     singular: isIndeterminate(roots),
   } as PolyeigResult<Options>;
 }
@@ -101,17 +114,24 @@ function equilibratedAt(terms: Terms, basis: Basis, points: Complex[]): Task<Ter
 }
 
 /** The values of the regular part, and d indeterminate ones for each null vector that the coefficients share. */
-function* allRoots(given: Terms, basis: Basis): Task<Root[]> {
+function* allRoots(given: Terms, basis: Basis, withLeft: boolean): Task<Root[]> {
   const { mean } = tropicalRange(yield* relativeSizes(given, SOFT_ROWS));
   using terms = yield* equilibratedAt(given, basis, basis.home.length > 0 ? basis.home : circle(ZERO, mean, 3));
   const part = yield* regularPart(terms);
   using regular = part?.terms;
   const roots = yield* regularRoots(regular ?? terms, basis);
-  for (const { pivot, vector = complexMatrix(terms.n, 1) } of part?.nullVectors ?? []) {
+  if (withLeft) yield* pairLeftVectors(regular ?? terms, basis, roots);
+  function* inGiven(
+    { pivot, vector = complexMatrix(terms.n, 1) }: NullVector,
+    side: 'rows' | 'columns',
+  ): Task<Float64Array> {
     if (vector.data.every((entry) => entry === 0)) vector.data[2 * pivot] = 1;
     yield* normalizeColumns.complex128(vector);
-    const { data } = yield* terms.toGiven(vector);
-    roots.push(...range(degreeOf(basis.pencil)).map(() => indeterminate(data)));
+    return (yield* terms.toGiven(vector, side)).data;
+  }
+  for (const [j, right] of part?.nullVectors.entries() ?? []) {
+    const [x, y] = [yield* inGiven(right, 'columns'), yield* inGiven(part?.leftNullVectors[j] ?? right, 'rows')];
+    roots.push(...range(degreeOf(basis.pencil)).map(() => indeterminate(x, y)));
   }
   return roots;
 }

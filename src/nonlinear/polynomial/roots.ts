@@ -25,6 +25,10 @@ export interface Root {
   /** The larger of the residual and a row-wise backward error that scaling cannot flatter. */
   error: number;
   condition: number;
+  /** The left vector, unless the value has been moved since. */
+  left?: Float64Array;
+  /** An estimate of the value's absolute error, from the scaled terms. */
+  valueError: number;
 }
 
 /** The φᵢ with their derivatives: by λ inside the unit circle, and outside it by 1/λ for the reversed polynomial. */
@@ -59,17 +63,31 @@ export function* assess(scaled: Terms, basis: Basis, values: Complex[], right: M
   const residuals = yield* terms.backwardErrors(weights, X);
   const rowwise = yield* scaled.rowwiseErrors(weights, right, magnitudes);
   const derivatives = yield* bilinearForms(terms.matrices, asColumns(slopes), X, Y);
+  const scaledDerivatives = yield* bilinearForms(scaled.matrices, asColumns(slopes), right, left);
+  const defects = yield* scaled.residualNorms(weights, right);
   return values.map((value, j) => {
     const vector = columnOf(X, j);
-    if (Number.isNaN(value.re)) return indeterminate(vector);
+    if (Number.isNaN(value.re)) return indeterminate(vector, columnOf(Y, j));
     const modulus = Math.min(abs(value), 1 / abs(value)) || 1;
     const condition = derivatives[j] > 0 ? terms.size(weights[j]) / derivatives[j] / modulus : Infinity;
-    return { value, vector, residual: residuals[j], error: Math.max(residuals[j], rowwise[j] / ROW_SPREAD), condition };
+    const change = (defects[j] + Number.EPSILON * scaled.size(weights[j])) / scaledDerivatives[j];
+    // Outside the unit circle that is the change in 1/λ.
+    const valueError = change >= 0 && abs(value) < Infinity ? change * Math.max(abs(value), 1) ** 2 : Infinity;
+    const error = Math.max(residuals[j], rowwise[j] / ROW_SPREAD);
+    return { value, vector, left: columnOf(Y, j), residual: residuals[j], error, condition, valueError };
   });
 }
 
-export function indeterminate(vector: Float64Array): Root {
-  return { value: { re: NaN, im: NaN }, vector, residual: NaN, error: NaN, condition: Infinity };
+export function indeterminate(vector: Float64Array, left: Float64Array): Root {
+  return {
+    value: { re: NaN, im: NaN },
+    vector,
+    left,
+    residual: NaN,
+    error: NaN,
+    condition: Infinity,
+    valueError: Infinity,
+  };
 }
 
 /**
@@ -120,5 +138,6 @@ function* newton(whole: Terms, basis: Basis, root: Root): Task<Root | undefined>
   const value = root.value.im === 0 && factors.dtype === 'float64' ? { re: moved.re, im: 0 } : moved;
   if (!isFiniteComplex(value)) return undefined;
   const [next] = yield* assess(terms, basis, [value], x, x);
-  return { ...next, condition: root.condition };
+  const valueError = root.valueError * Math.min(1, (next.error + Number.EPSILON) / root.error);
+  return { ...next, left: undefined, condition: root.condition, valueError };
 }

@@ -30,6 +30,7 @@ export interface RegularPart {
   terms: Terms;
   /** The right null vectors, in the coordinates of the whole. */
   nullVectors: NullVector[];
+  leftNullVectors: NullVector[];
 }
 
 /** The regular part of equilibrated terms, which the caller owns, or undefined if no lines can be taken out. */
@@ -44,7 +45,11 @@ export function* regularPart(terms: Terms, counter = { factorizations: 0 }): Tas
     return Int32Array.from(range(terms.n).filter((i) => !pivots.has(i)));
   });
   const origin = { terms, rows: { kept: rows }, columns: { kept: columns } };
-  return { terms: yield* terms.map((matrix) => submatrix(matrix, rows, columns), origin), nullVectors: right };
+  return {
+    terms: yield* terms.map((matrix) => submatrix(matrix, rows, columns), origin),
+    nullVectors: right,
+    leftNullVectors: left,
+  };
 }
 
 /** Inverse iteration with a generic sum of the terms, and Gaussian elimination on the vectors that it finds. */

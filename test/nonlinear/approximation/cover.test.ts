@@ -2,7 +2,6 @@
 import { complex, nonlinearEigs } from 'eigenpack';
 import { expect, it } from 'vitest';
 import { matrixOf } from '../../support/algebra.js';
-import { failure } from '../../support/runners.js';
 import { expectSpectrum } from '../../support/spectrum.js';
 import { assemble } from '../models.js';
 import { laplacian, laplacianValues, nearest, range, scalarDelayRoots, scalarMatrix } from '../support.js';
@@ -64,12 +63,11 @@ it('takes a function that underflows, or that spans five hundred orders of magni
   expectSpectrum(nonlinearEigs(scalar(0, 1), { region, k: 3 }).values, nearest(expected, 0, 3), { absolute: 1e-8 });
 });
 
-it('does not pass over a pole in a part that seems empty', async () => {
+it('does not pass over a pole in a part that seems empty', () => {
   const terms = [...scalar(-1000, 1), { matrix: [[1]], f: (z) => div(1, sub(z, 500)) }];
-  const error = await failure(() => nonlinearEigs(terms, { region: rightHalf(1001) }));
-  expect(error).toMatchObject({
-    code: 'ERR_NO_APPROXIMATION',
-    message: expect.stringContaining('terms[3].f has a pole'),
+  // −1000 − z + 1/(z − 500) = 0
+  expectSpectrum(nonlinearEigs(terms, { region: rightHalf(1001) }).values, [Math.sqrt(750 ** 2 + 1) - 250], {
+    absolute: 1e-9,
   });
 });
 

@@ -1,0 +1,88 @@
+// The eigenvalues of a T(z) that is given as one function: a surrogate in split form is searched, and the function itself
+// judges the pairs and gives the count.
+import { add, sub } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { factor } from '../../operators/factor.js';
+import { NativeMatrix } from '../../operators/native-matrix.js';
+import { codedError, describe } from '../../runtime/errors.js';
+import { isRecord } from '../../runtime/options.js';
+import type { Task } from '../../runtime/task.js';
+import { cutAcross, type Shape } from '../../spectrum/shapes.js';
+import { type Surrogate, surrogate } from '../approximation/surrogate.js';
+import type { Settings } from '../cork/options.js';
+import type { Outcome } from '../cork/result.js';
+import type { MatrixFunction } from '../problem/sample-basis.js';
+import type { Table } from '../problem/table.js';
+import { type Attempt, Counter } from './counter.js';
+import { inHalves, type Request, type SplitForm, searchShape } from './search.js';
+
+/** The cuts on the way to one part, after which the function is taken to have no fit. */
+const MAX_CUTS = 12;
+/** The calls that a count may make unless it is insisted on. */
+const COUNT_CALLS = 120;
+
+export function searchFunction(T: MatrixFunction, request: Request, settings: Settings): Task<Outcome> {
+  const { region, stats, target } = request;
+  function* logDet(z: Complex): Task<Complex | undefined> {
+    const value = yield* T.value(z);
+    if (!value) return undefined;
+    using matrix = NativeMatrix.capture(T.stored(value), 'The result of at');
+    stats.factorizations++;
+    using factors = yield* factor(T.n, [[1, matrix]]);
+    return factors && (yield* factors.logDeterminant());
+  }
+  const counter = new Counter(logDet, region, stats, COUNT_CALLS);
+
+  function* visit(shape: Shape, whole: Shape, attempt: Attempt, cuts: number): Task<Outcome> {
+    const fit = attempt.forcedCuts > cuts ? undefined : yield* surrogate(T, shape);
+    const plain = { ...attempt, forcedCuts: 0 };
+    const zoom = (near: Shape): Task<Outcome> => visit(near, near, plain, 0);
+    if (fit)
+      return yield* searchSurrogate(fit, shape, attempt.settings, (form) =>
+        searchShape({ ...form, zoom }, shape, request, plain, counter),
+      );
+    if (cuts === MAX_CUTS) throw noFit(shape);
+    const visitHalf = (half: Shape): Task<Outcome> => visit(half, whole, attempt, cuts + 1);
+    return yield* inHalves(cutAcross(shape, whole), visitHalf, request, attempt.settings.k);
+  }
+  return counter.checked((attempt) => visit(region, region, attempt, 0), T, target, settings);
+}
+
+function noFit({ centre }: Shape): Error {
+  const need = 'It must be analytic in the region, edge included, but for poles, and accurate to 10 digits';
+  return codedError('ERR_NO_APPROXIMATION', `at(z) cannot be approximated near ${describe(centre)}. ${need}.`);
+}
+
+function* searchSurrogate(
+  { basis, evaluate, error }: Surrogate,
+  shape: Shape,
+  { tol }: Settings,
+  search: (form: SplitForm) => Task<Outcome>,
+): Task<Outcome> {
+  using terms = basis.terms();
+  /** What the basis leaves of T at each point where a pair was judged, relative to T. */
+  const leftOver = new Map<string, number>();
+  const key = ({ re, im }: Complex): string => `${re} ${im}`;
+
+  // The fit's differences are good enough for slopes and sizes, so one call serves all the points.
+  function* weightsNear(points: Complex[]): Task<Table> {
+    const table = yield* evaluate(points);
+    const exact = yield* basis.split(points[0]);
+    if (!exact) return table.map((values) => values.map(() => ({ re: Infinity, im: 0 })));
+    leftOver.set(key(points[0]), exact.excess);
+    return table.map((values, i) =>
+      exact.coefficients.map((value, t) => (i === 0 ? value : add(value, sub(values[t], table[0][t])))),
+    );
+  }
+
+  let outcome: Outcome;
+  try {
+    outcome = yield* search({ terms, evaluate, weightsNear, error });
+  } catch (thrown) {
+    // The message would name terms that the user has never seen.
+    throw isRecord(thrown) && thrown.code === 'ERR_NO_APPROXIMATION' ? noFit(shape) : thrown;
+  }
+  const pairs = outcome.pairs.filter(({ value }) => (leftOver.get(key(value)) ?? 0) <= tol);
+  const reason = 'at(z) is not smooth to the tolerance at some others. Raise tol';
+  return pairs.length === outcome.pairs.length ? outcome : { pairs, failure: { reason } };
+}

@@ -1,0 +1,169 @@
+// All the eigenvalues of Σ fₜ(λ)·Cₜ in a region: approximate the functions on cells, linearize, search with CORK, look
+// beside the poles, and count.
+import { abs, distance, isFiniteComplex } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { describe } from '../../runtime/errors.js';
+import { ensureBytes } from '../../runtime/memory.js';
+import type { Task } from '../../runtime/task.js';
+import { type Cut, disk, gapTo, joined, type Shape, turns } from '../../spectrum/shapes.js';
+import { type Cell, cover } from '../approximation/cover.js';
+import type { Hole } from '../approximation/poles.js';
+import { type Evaluate, usualSizes } from '../approximation/samples.js';
+import { cork } from '../cork/cork.js';
+import { Determinant } from '../cork/count.js';
+import { findTail, NO_TAIL, structured } from '../cork/linearization.js';
+import { type CorkStats, recover, type Settings } from '../cork/options.js';
+import { better, type Outcome, united } from '../cork/result.js';
+import { OFFSET } from '../cork/shifts.js';
+import { Target } from '../cork/target.js';
+import type { Completion } from '../problem/factored.js';
+import { equilibrated } from '../problem/scaling.js';
+import type { Terms } from '../problem/terms.js';
+import { type Attempt, Counter } from './counter.js';
+
+export interface SplitForm {
+  terms: Terms;
+  /** The functions that are fitted. They may differ from the user's by the relative `error`. */
+  evaluate: Evaluate;
+  error: number;
+  /** The user's own, at least at the first of some points that lie close together. */
+  weightsNear: Evaluate;
+  complete?: Completion;
+  /** Searches a far smaller disk, for which `evaluate` is too coarse. */
+  zoom?(shape: Shape): Task<Outcome>;
+}
+
+export interface Request {
+  region: Shape;
+  target: Target;
+  stats: CorkStats;
+  shifts?: Complex[];
+  lowRank: boolean;
+}
+
+export function* searchSplitForm(form: SplitForm, request: Request, settings: Settings): Task<Outcome> {
+  const { region, stats } = request;
+  // Few calls need the determinant, and the search shows first whether it has shared null vectors to leave out.
+  const made: { terms?: Terms; determinant?: Determinant } = {};
+  function* weightsAt(z: Complex): Task<Complex[]> {
+    return (yield* form.evaluate([z]))[0];
+  }
+  function* logDet(z: Complex): Task<Complex | undefined> {
+    if (!made.determinant) {
+      const table = (yield* form.evaluate(turns(7).map(region.edge))).filter((values) => values.every(isFiniteComplex));
+      made.terms = yield* equilibrated(
+        form.terms,
+        table.length > 0 ? usualSizes(table) : form.terms.norms.map(() => 1),
+      );
+      made.determinant = yield* Determinant.of(made.terms, weightsAt, stats);
+    }
+    return yield* made.determinant.at(z);
+  }
+  try {
+    const counter = new Counter(logDet, region, stats);
+    return yield* counter.checked(
+      (attempt) => searchShape(form, region, request, attempt, counter),
+      form.terms,
+      request.target,
+      settings,
+    );
+  } finally {
+    made.determinant?.[Symbol.dispose]();
+    made.terms?.[Symbol.dispose]();
+  }
+}
+
+/** The outcome for a shape that is cut in two, given the means to get that of either half. */
+export function* inHalves(
+  cut: Cut,
+  visit: (half: Shape) => Task<Outcome>,
+  { target, stats }: Request,
+  k?: number,
+): Task<Outcome> {
+  recover(stats, 'divided-region');
+  const gap = (half: Shape): number => gapTo(half, target.centres[0]);
+  const [near, far] = gap(cut.low) <= gap(cut.high) ? [cut.low, cut.high] : [cut.high, cut.low];
+  const first = yield* visit(near);
+  // With k values that are nearer than all of the other half, that half needs no search.
+  const last = k === undefined ? undefined : target.sorted(first.pairs).at(k - 1);
+  if (last && target.distance(last.value) < gap(far) / 2) return first;
+  const second = yield* visit(far);
+  const [low, high] = near === cut.low ? [first, second] : [second, first];
+  const pairs = joined(cut, low.pairs, high.pairs);
+  // Each has its vector in two coordinates, and then in the result.
+  ensureBytes(3 * pairs.length * (pairs[0]?.given.data.byteLength ?? 0), `The vectors of ${pairs.length} eigenvalues`);
+  return { pairs, failure: first.failure ?? second.failure, factorBytes: first.factorBytes ?? second.factorBytes };
+}
+
+/** A cell about a pole is this much larger than its hole. */
+const ZOOM = 2.13;
+/** The least radius of such a cell, beside the pole's modulus: its edge then has enough distinct doubles. */
+const LEAST_ZOOM = 1e-11;
+
+/** Searches the region or a part of it. */
+export function searchShape(
+  form: SplitForm,
+  part: Shape,
+  request: Request,
+  { settings, forcedCuts }: Attempt,
+  counter: Counter,
+): Task<Outcome> {
+  const { region, target, stats } = request;
+  const { weightsNear, complete } = form;
+  const divide = (cut: Cut, visit: (half: Shape) => Task<Outcome>): Task<Outcome> =>
+    inHalves(cut, visit, request, settings.k);
+  const covered = (shape: Shape, forcedCuts: number): Task<Outcome> =>
+    cover(
+      form.evaluate,
+      form.terms,
+      shape,
+      { search, divide, nothing: { pairs: [] }, counter: stats },
+      { poles: counter.poles, forcedCuts, exact: weightsNear },
+    );
+  return covered(part, forcedCuts);
+
+  function* search({ shape, terms, pencil, degree, error, holes }: Cell, divided?: () => Task<Outcome>): Task<Outcome> {
+    const linearization = structured(pencil, request.lowRank ? yield* findTail(pencil, terms) : NO_TAIL);
+    const nudge = OFFSET * shape.radius;
+    // A start in all the rational blocks would be mostly eigenvectors of the fit's poles, which cost steps to remove.
+    const startBlocks = Math.min(degree + 1, linearization.degree);
+    const mismatch = error + (form.error * part.radius) / shape.radius;
+    const problem = {
+      startBlocks,
+      name: 'nonlinearEigs',
+      terms,
+      linearization,
+      weightsNear,
+      nudge,
+      mismatch,
+      complete,
+    };
+    const shifts = shape === region ? request.shifts : undefined;
+    let whole = yield* cork(problem, new Target(target.centres, settings.k, shape, holes), settings, stats, shifts);
+    for (const hole of holes) if (!whole.failure) whole = yield* withHole(whole, hole);
+    // In a smaller cell the shift is nearer to the values, and the linearization is better conditioned.
+    const isWorthDividing = whole.failure?.inaccurate || (whole.failure && !whole.failure.limited && holes.length > 0);
+    return isWorthDividing && divided ? better(whole, yield* divided()) : whole;
+  }
+
+  /** Adds the values in a hole, if a count does not rule them out, from a cell on the scale of the hole. */
+  function* withHole(outcome: Outcome, hole: Hole): Task<Outcome> {
+    const { centre, radius } = hole;
+    const known = outcome.pairs.map(({ value }) => value);
+    if ((yield* counter.lackingIn(hole, known)) === 0) return outcome;
+    if (radius < LEAST_ZOOM * Math.max(abs(centre), LEAST_ZOOM * region.radius)) {
+      const reason = `an eigenvalue cannot be told from the pole at ${describe(centre)}`;
+      return { ...outcome, failure: { reason, limited: true } };
+    }
+    const near = disk(centre, ZOOM * radius);
+    const inner = yield* form.zoom?.(near) ?? covered(near, 0);
+    const isWanted = (z: Complex): boolean =>
+      gapTo(region, z) <= 1e-6 * distance(z, centre) + 8 * Number.EPSILON * abs(z);
+    const pairs = united(
+      outcome.pairs,
+      inner.pairs.filter(({ value }) => isWanted(value)),
+      radius / 100,
+    );
+    return { ...outcome, pairs, failure: inner.failure };
+  }
+}
