@@ -1,6 +1,7 @@
 // The kernels that run a Krylov engine or a probe: see src/eigs.
 #include "arpack/engine.h"
 #include "binding/kernel.h"
+#include "krylov/block_lanczos.h"
 #include "krylov/krylov_schur.h"
 #include "krylov/locked_basis.h"
 #include "krylov/probe.h"
@@ -17,8 +18,9 @@ struct Plan {
   Chain op;
   std::optional<Chain> weight;
   std::span<const T> start;
-  bool hermitian;
-  int wanted, ncv, seed;
+  bool hermitian, inverted;
+  int wanted, ncv, seed, width;
+  double tol;
   Complex unwanted;
 
   template <class Visit>
@@ -31,6 +33,9 @@ struct Plan {
     visit("wanted", wanted);
     visit("ncv", ncv);
     visit("seed", seed);
+    visit("inverted", inverted);
+    visit("width", width);
+    visit("tol", tol);
     visit("unwanted", unwanted);
   }
 
@@ -41,6 +46,9 @@ struct Plan {
                    .hermitian = hermitian,
                    .weighted = weight.has_value(),
                    .seed = static_cast<uint64_t>(seed),
+                   .inverted = inverted,
+                   .width = width,
+                   .tol = tol,
                    .start = start,
                    .locked = locked->basis(),
                    .weightedLocked = locked->weightedBasis()};
@@ -49,7 +57,8 @@ struct Plan {
     } else {
       setup.unwanted = unwanted.real();
     }
-    require(std::ssize(start) == setup.n, "a start vector of length n");
+    require(!start.empty() && start.size() % setup.n == 0 && std::ssize(start) / setup.n <= width,
+            "start vectors of length n");
     return setup;
   }
 };
@@ -92,7 +101,8 @@ Iteration<T> startEngine(Plan<T> plan, bool useArpack) {
   const Setup<T> setup = plan.setup();
   require(setup.wanted >= 1 && setup.wanted <= setup.ncv - 2 && setup.ncv < setup.n - setup.locked.cols,
           "a basis that fits the problem");
-  return std::make_shared<Process<T, Engine<T>>>(plan, useArpack ? arpack::makeEngine(setup) : makeKrylovSchur(setup));
+  const auto make = setup.width > 1 ? makeBlockLanczos<T> : useArpack ? arpack::makeEngine<T> : makeKrylovSchur<T>;
+  return std::make_shared<Process<T, Engine<T>>>(plan, make(setup));
 }
 
 void requireDistinct(const std::vector<int>& indices, size_t count) {

@@ -47,6 +47,8 @@ MatrixRecord adjoint(MatrixPointer a) { return {a->adjoint()}; }
 
 MatrixRecord bordered(MatrixPointer m, MatrixPointer mh) { return {operators::bordered(*m, *mh)}; }
 
+MatrixRecord signature(int n, int negatives) { return {operators::signature(n, negatives)}; }
+
 MatrixRecord scaled(MatrixPointer a, std::span<const int> rows, std::span<const int> cols) {
   return {a->scaled(rows, cols)};
 }
@@ -116,6 +118,7 @@ const Kernels kernels{
     kernel<&fromBand<double>, &fromBand<Complex>>("sparse.fromBand"),
     kernel<&fromDense<double>, &fromDense<Complex>>("sparse.fromDense"),
     kernel<&adjoint>("sparse.adjoint"),
+    kernel<&signature>("sparse.signature"),
     kernel<&bordered>("sparse.bordered"),
     kernel<&operators::Matrix::distanceFromHermitian>("sparse.distanceFromHermitian"),
     kernel<&operators::Matrix::localAsymmetry>("sparse.localAsymmetry"),

@@ -3,6 +3,12 @@
 #include "core/error.h"
 
 namespace eigenpack::krylov {
+namespace {
+
+// Lanczos loses orthogonality from ε upwards. It gets through this many steps unless a value is 30 times the rest.
+constexpr int kFirstRun = 8;
+
+}  // namespace
 
 template <class T>
 Arnoldi<T>::Arnoldi(const Setup<T>& setup)
@@ -14,6 +20,10 @@ Arnoldi<T>::Arnoldi(const Setup<T>& setup)
       kept_(locked_),
       seed_(setup.seed),
       weighted_(setup.weighted ? setup.n : 0),
+      expectsRuns_(setup.hermitian && !setup.inverted),
+      mayRun_(expectsRuns_),
+      pace_(mayRun_ ? kFirstRun : 1),
+      dominant_(locked_),
       unchecked_(locked_) {
   for (int j = 0; j < locked_; ++j) std::copy_n(&setup.locked(0, j), setup.n, basis_.column(j));
   divide(setup.n, setup.start.data(), norm(setup.n, setup.start.data()), basis_.column(last_));
@@ -86,9 +96,9 @@ template <class T>
 void Arnoldi<T>::shortStep() {
   T *w = basis_.column(last_ + 1), *h = &H_(0, last_);
   // After a restart, b couples v to every column.
-  const int first = last_ == kept_ ? locked_ : last_ - 1;
+  const int first = last_ == kept_ ? dominant_ : last_ - 1;
   double beta = project<T>(basis_.columns(first, last_ + 1 - first), w, h + first);
-  if (locked_ > 0) beta = project<T>(basis_.columns(0, locked_), w, h);
+  if (dominant_ > 0) beta = project<T>(basis_.columns(0, dominant_), w, h);
   const bool nearBreakdown = !(beta > 0x1p-20 * norm(last_ + 1, h));
   if (!nearBreakdown) divide(basis_.rows(), w, beta, w);
   h[++last_] = beta;
@@ -117,18 +127,24 @@ void Arnoldi<T>::endRun(int end) {
   run_ = 0;
 }
 
-// Whether OP made no vector of V much longer than it made the new ones. If it did, as an inverse does near a pole, a
-// trace of the former in a short step would swamp that step with its rounding errors.
+// The least length of the products of this cycle.
 template <class T>
-bool Arnoldi<T>::isLevel() const {
+double Arnoldi<T>::shortestProduct() const {
   const Columns<const T> H = projection();
-  double longest = 0, shortest = std::numeric_limits<double>::infinity();
-  for (int j = 0; j < H.cols; ++j) {
-    const double length = norm(H.rows, H.column(j));
-    longest = std::max(longest, length);
-    if (locked_ + j >= kept_) shortest = std::min(shortest, length);
+  double shortest = std::numeric_limits<double>::infinity();
+  for (int j = kept_ - locked_; j < H.cols; ++j) shortest = std::min(shortest, norm(H.rows, H.column(j)));
+  return shortest;
+}
+
+// Whether OP makes none of the columns from `first` on much longer than it made the new ones. If it does, as an inverse
+// does near a pole, a trace of the former in a short step would swamp that step with its rounding errors.
+template <class T>
+bool Arnoldi<T>::isLevel(double shortest, int first) const {
+  const Columns<const T> H = projection();
+  for (int j = first - locked_; j < H.cols; ++j) {
+    if (!(norm(H.rows, H.column(j)) < 8 * shortest)) return false;
   }
-  return longest < 8 * shortest;
+  return true;
 }
 
 // Z, with zero rows for the locked vectors above it, and `extra` more rows and columns.
@@ -149,7 +165,8 @@ bool Arnoldi<T>::isNegligible(double residual, double ritzSize) const {
 template <class T>
 void Arnoldi<T>::truncate(In<T> Z, In<T> form) {
   require(stage_ == Stage::kReady && Z.cols < size(), "a restart makes room in a full basis");
-  mayRun_ = isLevel();
+  const double shortest = shortestProduct();
+  mayRun_ = isLevel(shortest, locked_);
   OwnedMatrix<T> C = padded(Z, 1);
   C(last_, Z.cols) = 1;
   basis_.transform(C.view(), locked_);
@@ -166,6 +183,13 @@ void Arnoldi<T>::truncate(In<T> Z, In<T> form) {
     std::copy_n(form.column(j), Z.cols, &H_(locked_, locked_ + j));
     H_(last_, locked_ + j) = b[j];
   }
+  if (!expectsRuns_) return;
+  // Outliers, such as the first singular value of positive data, converge at once, and would then cut every run short.
+  dominant_ = locked_;
+  while (dominant_ < kept_ && b[dominant_ - locked_] == T(0) && std::abs(H_(dominant_, dominant_)) > 4 * shortest) {
+    ++dominant_;
+  }
+  mayRun_ = mayRun_ || (dominant_ > locked_ && isLevel(shortest, dominant_));
 }
 
 template <class T>

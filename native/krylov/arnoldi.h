@@ -1,7 +1,7 @@
 // The Krylov decomposition OP V = V H + v bᴴ of krylov/engine.h: how it grows, and how it is cut down.
 //
 // It grows in one of two ways. A full step makes the new vector orthogonal to all of V. A short step, like one of
-// Lanczos's, makes it orthogonal only to the last two columns and the locked ones. A run of short steps ends with
+// Lanczos's, makes it orthogonal only to the last two columns and a few leading ones. A run of short steps ends with
 // Basis::factor, which measures the orthogonality that was lost and makes up for it exactly, or else rejects the step.
 // Nothing is assumed of OP: short steps last as long as they are found to work, which is the case when OP is close to
 // Hermitian and convergence is slow, and that is when orthogonalization takes most of the time.
@@ -55,7 +55,8 @@ class Arnoldi {
   double fullStep();
   void shortStep();
   void endRun(int end);
-  bool isLevel() const;
+  double shortestProduct() const;
+  bool isLevel(double shortest, int first) const;
   OwnedMatrix<T> padded(In<T> Z, int extra) const;
 
   // The basis holds the locked vectors, V and v, in that order. Rows and columns of H are numbered in the same way.
@@ -73,9 +74,11 @@ class Arnoldi {
   Buffer<T> weighted_;  // W times the newest vector; empty without a weight
   std::optional<WeightedGramSchmidt<T>> gramSchmidt_;
 
+  const bool expectsRuns_;  // OP is Hermitian and no inverse, so short steps are tried from the start
+  bool mayRun_;
   Pace pace_;
-  bool mayRun_ = false;
-  int run_ = 0;    // the short steps since the last Basis::factor
+  int dominant_;  // short steps take out the columns before this: the locked ones, and converged ones that OP magnifies
+  int run_ = 0;   // the short steps since the last Basis::factor
   int unchecked_;  // the first column that the next Basis::factor must cover
 };
 

@@ -23,6 +23,7 @@
 
 #include "core/scalar.h"
 #include "core/views.h"
+#include "vectors/columns.h"
 
 namespace eigenpack::krylov {
 
@@ -34,8 +35,12 @@ struct Setup {
   bool hermitian = false;  // OP is self-adjoint in the inner product
   bool weighted = false;   // W is not the identity
   uint64_t seed = 0;       // for the vectors that carry on after a breakdown
+  bool inverted = false;   // OP is shifted and inverted, so a few of its values may dwarf the rest
+  int width = 1;           // the columns of f, for the block engine; the recurrences of a probe
+  double tol = 0;          // the relative residual that the driver is waiting for, as a hint
 
-  // Not zero, but neither normalised nor orthogonal to `locked`. Read during construction only.
+  // Not zero, but neither normalised nor orthogonal to `locked`. Read during construction only. The block engine takes
+  // up to `width` columns, and draws the rest.
   std::span<const T> start;
 
   // Orthonormal columns Q that span a nearly invariant subspace, and W Q. The engine works with (I - Q Qᴴ W) OP on
@@ -53,7 +58,14 @@ struct Request {
   enum Kind { kOperator, kWeight } kind;
   const T* x;
   T* y;
+  int count = 1;  // the columns of x and of y, which lie `stride` entries apart
+  size_t stride = 0;
 };
+
+template <class T>
+Request<T> requestFor(typename Request<T>::Kind kind, vectors::Columns<T> X, vectors::Columns<T> Y) {
+  return {kind, X.data, Y.data, X.cols, X.stride};
+}
 
 // The eigenvalues of H, in any order, but for a real H a conjugate pair is adjacent, positive imaginary part first.
 struct Ritz {
@@ -80,8 +92,8 @@ class Engine {
  public:
   virtual ~Engine() = default;
 
-  // Extends V, and returns the next product that it needs, or nothing once V is full. At an invariant subspace it goes
-  // on with a random vector. When the weight leaves it no vector of positive norm, it stops, exhausted.
+  // Extends V, and returns the next product that it needs, or nothing at the end of a cycle. At an invariant subspace
+  // it goes on with a random vector. When the weight leaves it no vector of positive norm, it stops, exhausted.
   virtual std::optional<Request<T>> step() = 0;
 
   // The rest may be called when `step` has returned nothing.

@@ -3,10 +3,18 @@
 #include <algorithm>
 
 #include "core/error.h"
+#include "core/job.h"
+#include "core/owned_matrix.h"
 #include "lapack/blas.h"
 #include "vectors/vectors.h"
 
 namespace eigenpack::krylov {
+namespace {
+
+// The columns that an operator takes at a time.
+constexpr int kPanel = 8;
+
+}  // namespace
 
 template <class T>
 LockedBasis<T>::LockedBasis(int n, int capacity, bool weighted) : n_(n), capacity_(capacity), weighted_(weighted) {
@@ -66,6 +74,39 @@ bool LockedBasis<T>::append(std::span<const T> x, std::span<const T> Wx) {
   if (weighted_) vectors::divide(n_, Wx.data(), std::sqrt(squared), WQ_.data() + basis().size());
   ++size_;
   return true;
+}
+
+template <class T>
+bool LockedBasis<T>::adopt(int count, std::optional<Chain> weight, double slack) {
+  require(weight.has_value() == weighted_, "a weight exactly if the basis has one");
+  const vectors::Columns<T> X = spare(count),
+                            WX = weight ? vectors::Columns(WQ_.data() + basis().size(), n_, count) : X;
+  if (weight) ChainProduct<T>(n_, *weight).apply(X, WX);
+  const OwnedMatrix<T> G(size_ + count, count);
+  vectors::innerProducts<T>({Q_.data(), n_, G.rows}, WX, G);
+  bool isOrthonormal = true;
+  G.forEach([&](int i, int j, T g) { isOrthonormal &= std::abs(g - T(i == size_ + j)) <= slack; });
+  if (isOrthonormal) size_ += count;
+  return isOrthonormal;
+}
+
+template <class T>
+void LockedBasis<T>::truncate(int size) {
+  require(size >= 0 && size <= size_, "a part of the basis");
+  size_ = size;
+}
+
+template <class T>
+void LockedBasis<T>::project(Chain M, bool weighted, int first, DenseView<T> G) const {
+  require(first >= 0 && first <= size_ && G.rows == size_ && G.cols == size_, "a matrix of the basis's order");
+  ChainProduct<T> product(n_, std::move(M));
+  const OwnedMatrix<T> images(n_, std::min(kPanel, size_ - first));
+  for (int j = first; j < size_; j += kPanel) {
+    checkpoint();
+    const vectors::Columns<T> Y(images.data, n_, std::min(kPanel, size_ - j));
+    product.apply(vectors::In<T>(basis()).columns(j, Y.cols), Y);
+    vectors::innerProducts<T>(weighted ? weightedBasis() : basis(), Y, vectors::Columns<T>(G).columns(j, Y.cols));
+  }
 }
 
 template <class T>

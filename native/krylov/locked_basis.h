@@ -2,6 +2,7 @@
 // weight W it keeps W Q as well, and the caller supplies the products with W.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -9,6 +10,7 @@
 #include "core/resource.h"
 #include "core/scalar.h"
 #include "core/views.h"
+#include "krylov/chain.h"
 
 namespace eigenpack::krylov {
 
@@ -36,6 +38,15 @@ class LockedBasis final : public Resource {
 
   // Appends such a vector, unless its squared norm xᴴ W x is not positive.
   bool append(std::span<const T> x, std::span<const T> Wx);
+
+  // Appends the first `count` vectors of the room after the basis as they are, if it stays orthonormal to `slack`.
+  bool adopt(int count, std::optional<Chain> weight, double slack);
+
+  // Drops the columns from `size` on.
+  void truncate(int size);
+
+  // Writes the columns from `first` on of Qᴴ M Q, or of Qᴴ W M Q, into G.
+  void project(Chain M, bool weighted, int first, DenseView<T> G) const;
 
   // x = Q c, where both are of type T or both are interleaved complex.
   void combine(std::span<const double> c, std::span<double> x) const;

@@ -9,6 +9,8 @@ namespace eigenpack::krylov {
 // runs succeed, and each failure cuts it and doubles the wait before it grows again.
 class Pace {
  public:
+  explicit Pace(int length) : length_(length) {}
+
   // 1 means no runs.
   int length() const { return length_; }
 
@@ -27,7 +29,7 @@ class Pace {
 
  private:
   static constexpr int kLongest = 32;
-  int length_ = 1, streak_ = 0, patience_ = 4;
+  int length_, streak_ = 0, patience_ = 4;
 };
 
 }  // namespace eigenpack::krylov

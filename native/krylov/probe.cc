@@ -2,14 +2,24 @@
 
 #include <algorithm>
 
+#include "vectors/rows.h"
+#include "vectors/tiles.h"
 #include "vectors/vectors.h"
 
 namespace eigenpack::krylov {
 
+using namespace vectors;
+
+// The random vectors of an engine are streams 1, 2 and so on, and those of the driver are 32-bit.
+constexpr uint64_t kFirstStream = uint64_t{1} << 40;
+
 template <class T>
 Probe<T>::Probe(const Setup<T>& setup)
-    : setup_(setup), vectors_(size_t{3} * setup.n), weighted_(setup.weighted ? vectors_.size() : 0) {
-  std::ranges::copy(setup.start, vector(0));
+    : setup_(setup), vectors_(size_t{3} * setup.n * setup.width), weighted_(setup.weighted ? vectors_.size() : 0) {
+  std::ranges::copy(setup.start, plain(0).data);
+  for (int j = static_cast<int>(setup.start.size() / setup.n); j < setup.width; ++j) {
+    fillRandom(setup.n, plain(0).column(j), setup.seed, kFirstStream + j);
+  }
 }
 
 template <class T>
@@ -19,12 +29,11 @@ std::optional<Request<T>> Probe<T>::step() {
   if (state_ == State::kMultiplying) {
     orthogonalize();
     state_ = State::kWeighing;
-    if (setup_.weighted) return Request<T>{Request<T>::kWeight, vector(newest_), weighted(newest_)};
+    if (setup_.weighted) return requestFor<T>(Request<T>::kWeight, plain(newest_), weighted(newest_));
   }
-  const double beta = normalize();
-  if (newest_ > 0) recurrence_.beta.push_back(beta);
-  if (beta > 0 && newest_ < pauseAt_) return multiply();
-  state_ = beta > 0 ? State::kPaused : State::kEnded;
+  const bool goesOn = normalize();
+  if (goesOn && newest_ < pauseAt_) return multiply();
+  state_ = goesOn ? State::kPaused : State::kEnded;
   pauseAt_ += 1 + std::min(newest_ / 16, 32);
   return std::nullopt;
 }
@@ -33,34 +42,58 @@ template <class T>
 Request<T> Probe<T>::multiply() {
   state_ = State::kMultiplying;
   ++newest_;
-  return {Request<T>::kOperator, vector(newest_ - 1), vector(newest_)};
+  return requestFor<T>(Request<T>::kOperator, plain(newest_ - 1), plain(newest_));
 }
 
+// Modified Gram–Schmidt against v(j-1), v(j) and Q. A pass takes one of them out, and finds the next one's share while
+// the rows are in the cache.
 template <class T>
 void Probe<T>::orthogonalize() {
-  const int n = setup_.n;
-  T* w = vector(newest_);
-  const auto remove = [&](int j) {
-    T coefficient{};
-    if (j >= 0) vectors::projectWeighted<T>({vector(j), n}, {weighted(j), n}, w, &coefficient);
-    return coefficient;
+  const int width = setup_.width, locked = setup_.locked.cols;
+  const Columns<T> w = plain(newest_);
+  const Rows<T> rows(setup_.n, 3 * width + locked);
+  std::vector<Complex>* const records[] = {&recurrence_.gamma, &recurrence_.alpha};
+  std::vector<T> shares(width), inLocked(static_cast<size_t>(locked) * width);
+  const auto takeOut = [&](int j, int first, int count) {
+    for (int c = 0; c < width && j >= std::max(newest_ - 2, 0); ++c) {
+      combineBlock<T>({&plain(j)(first, c), count}, {&shares[c], 1}, {&w(first, c), count}, Update::kSubtract);
+    }
   };
-  if (newest_ > 0) {
-    recurrence_.gamma.push_back(remove(newest_ - 2));
-    recurrence_.alpha.push_back(remove(newest_ - 1));
+  for (int j = newest_ - 2; j < newest_ && newest_ > 0; ++j) {
+    if (j >= 0) {
+      rows.sum({shares.data(), width}, [&](int first, int count, Columns<T> sum) {
+        takeOut(j - 1, first, count);
+        for (int c = 0; c < width; ++c) {
+          addBlockProducts<T>({&weighted(j)(first, c), count}, {&w(first, c), count}, sum.rowRange(c, 1));
+        }
+      });
+    }
+    std::ranges::copy(shares, std::back_inserter(*records[j - newest_ + 2]));
   }
-  vectors::projectWeighted<T>(setup_.locked, setup_.weightedLocked, w);
+  const Columns<T> C(inLocked.data(), locked, width);
+  rows.sum(C, [&](int first, int count, Columns<T> sum) {
+    takeOut(newest_ - 1, first, count);
+    if (locked > 0)
+      addBlockProducts<T>(In<T>(setup_.weightedLocked).rowRange(first, count), w.rowRange(first, count), sum);
+  });
+  if (locked > 0) subtractProduct<T>(setup_.locked, C, w);
 }
 
+// Returns whether any vector is left.
 template <class T>
-double Probe<T>::normalize() {
+bool Probe<T>::normalize() {
   const int n = setup_.n;
-  T* w = vector(newest_);
-  const double length = std::sqrt(std::abs(vectors::dot<T>(n, w, weighted(newest_))));
-  if (!(length > 0)) return length;
-  vectors::divide(n, w, length, w);
-  if (setup_.weighted) vectors::divide(n, weighted(newest_), length, weighted(newest_));
-  return length;
+  bool any = false;
+  for (int c = 0; c < setup_.width; ++c) {
+    T *w = plain(newest_).column(c), *z = weighted(newest_).column(c);
+    const double length = std::sqrt(std::abs(dot<T>(n, w, z)));
+    if (newest_ > 0) recurrence_.beta.push_back(length);
+    if (!(length > 0)) continue;
+    any = true;
+    divide(n, w, length, w);
+    if (setup_.weighted) divide(n, z, length, z);
+  }
+  return any;
 }
 
 template class Probe<double>;

@@ -4,13 +4,17 @@
 //
 // which makes each v a unit vector orthogonal to the two before it, and keeps no others. For a Hermitian OP it is the
 // Lanczos process. src/eigs/krylov/confirm.ts draws the conclusions from its coefficients.
+//
+// It runs `Setup::width` such recurrences side by side, from independent random vectors.
 #pragma once
 
 #include "core/buffer.h"
 #include "krylov/engine.h"
+#include "vectors/columns.h"
 
 namespace eigenpack::krylov {
 
+// Step after step, with an entry for each recurrence. One that has reached a β of 0 goes on with zeros.
 struct Recurrence {
   std::vector<Complex> alpha, gamma;
   std::vector<double> beta;
@@ -28,7 +32,7 @@ class Probe {
  public:
   explicit Probe(const Setup<T>& setup);
 
-  // As Engine::step. It pauses after some steps, the more the longer it has run, and for good once a β is 0.
+  // As Engine::step. It pauses after some steps, the more the longer it has run, and for good once every β is 0.
   std::optional<Request<T>> step();
 
   // The coefficients since the last call.
@@ -39,14 +43,16 @@ class Probe {
  private:
   enum class State { kPaused, kMultiplying, kWeighing, kEnded };
 
-  // v(j) is column j mod 3.
-  T* vector(int j) { return vectors_.data() + offset(j); }
-  T* weighted(int j) { return setup_.weighted ? weighted_.data() + offset(j) : vector(j); }
-  size_t offset(int j) const { return static_cast<size_t>(j % 3) * setup_.n; }
+  // The vectors v(j) are block j mod 3.
+  vectors::Columns<T> block(Buffer<T>& storage, int j) const {
+    return {storage.data() + static_cast<size_t>(j % 3) * setup_.n * setup_.width, setup_.n, setup_.width};
+  }
+  vectors::Columns<T> plain(int j) { return block(vectors_, j); }
+  vectors::Columns<T> weighted(int j) { return block(setup_.weighted ? weighted_ : vectors_, j); }
 
   Request<T> multiply();
   void orthogonalize();
-  double normalize();
+  bool normalize();
 
   Setup<T> setup_;
   Buffer<T> vectors_, weighted_;

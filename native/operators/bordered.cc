@@ -47,4 +47,11 @@ std::shared_ptr<Matrix> bordered(const Matrix& m, const Matrix& adjoint) {
   return (m.isComplex() ? borderedOf<Complex> : borderedOf<double>)(m, adjoint);
 }
 
+std::shared_ptr<Matrix> signature(int n, int negatives) {
+  require(n >= 0, "an order");
+  Csr<double> result(std::make_shared<Pattern>(diagonalPattern(n)));
+  for (int i = 0; i < n; ++i) result.values[i] = i < negatives ? -1 : 1;
+  return std::make_shared<Matrix>(std::move(result));
+}
+
 }  // namespace eigenpack::operators

@@ -1,8 +1,11 @@
 #include "operators/matrix.h"
 
 #include <algorithm>
+#include <atomic>
+#include <bit>
 
 #include "core/error.h"
+#include "core/team.h"
 #include "operators/product.h"
 #include "vectors/vectors.h"
 
@@ -26,8 +29,42 @@ std::vector<double> skewSums(const OwnedMatrix<T>& a) {
   return sums;
 }
 
+// Whether the entries above the diagonal mirror those below it, by comparing sums of 64-bit hashes. Unlike a search for
+// each mirror image, that reads the matrix in order and on all threads.
+template <class T>
+bool isMirrored(const Csr<T>& a) {
+  const auto stir = [](uint64_t z, uint64_t more) {
+    z ^= more;
+    z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
+    z = (z ^ z >> 27) * 0x94d049bb133111eb;
+    return z ^ z >> 31;
+  };
+  const Pattern& at = *a.pattern;
+  const int parts = std::clamp(at.count() >> 16, 1, 64);
+  std::atomic<uint64_t> total = 0;
+  parallelFor(parts, [&](int part) {
+    uint64_t sum = 0;
+    for (int64_t i = int64_t{at.rows} * part / parts; i < int64_t{at.rows} * (part + 1) / parts; ++i) {
+      for (int p = at.indptr[i]; p < at.indptr[i + 1]; ++p) {
+        const int64_t j = at.indices[p];
+        uint64_t hash =
+            stir(stir(0, std::min(i, j) << 32 | std::max(i, j)), std::bit_cast<uint64_t>(std::real(a.values[p])));
+        if constexpr (kIsComplex<T>) {
+          // Adding zero turns −0 into 0.
+          hash = stir(hash, std::bit_cast<uint64_t>((i < j ? a.values[p].imag() : -a.values[p].imag()) + 0.0));
+          if (i == j && a.values[p].imag() != 0) sum += hash;
+        }
+        sum += hash * static_cast<uint64_t>((i < j) - (i > j));
+      }
+    }
+    total += sum;
+  });
+  return total == 0;
+}
+
 template <class T>
 std::vector<double> skewSums(const Csr<T>& a) {
+  if (isMirrored(a)) return {};
   const Pattern& at = *a.pattern;
   std::vector<double> sums(at.rows);
   // Row j is asked for ascending columns i, so one cursor a row finds every mirror image.
@@ -43,6 +80,26 @@ std::vector<double> skewSums(const Csr<T>& a) {
     }
   });
   return sums;
+}
+
+template <class T>
+Csr<T> adjointOf(const Csr<T>& a) {
+  Csr<T> result = transpose(a);
+  for (T& value : result.entries()) value = conjugate(value);
+  return result;
+}
+
+template <class T>
+OwnedMatrix<T> adjointOf(const OwnedMatrix<T>& a) {
+  constexpr int kStrip = 16;  // rows, which are read a cache line or two at a time
+  OwnedMatrix<T> result(a.cols, a.rows);
+  parallelFor(a.rows / kStrip + 1, [&](int strip) {
+    const int first = strip * kStrip, end = first + std::min(kStrip, a.rows - first);
+    for (int j = 0; j < a.cols; ++j) {
+      for (int i = first; i < end; ++i) result(j, i) = conjugate(a(i, j));
+    }
+  });
+  return result;
 }
 
 template <class T>
@@ -148,11 +205,7 @@ void Matrix::applyByRows(int width, const Complex* x, Complex* y) {
 }
 
 std::shared_ptr<Matrix> Matrix::adjoint() const {
-  return visit([&](const auto& a) {
-    auto result = transpose(a);
-    for (auto& value : result.entries()) value = conjugate(value);
-    return std::make_shared<Matrix>(std::move(result), banded_);
-  });
+  return visit([&](const auto& a) { return std::make_shared<Matrix>(adjointOf(a), banded_); });
 }
 
 Complex Matrix::at(int i, int j) const {

@@ -8,7 +8,7 @@
 #include "core/team.h"
 #include "vectors/layout.h"
 #include "vectors/simd.h"
-#include "vectors/vectors.h"
+#include "vectors/tiles.h"
 
 namespace eigenpack::operators {
 namespace {
@@ -19,6 +19,14 @@ using vectors::Columns;
 constexpr size_t kGrain = 12000;
 
 typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias));
+
+// Asks for the entries that lie some way ahead. Among scattered reads of x, the processor's own prefetching lags.
+template <class T>
+EIGENPACK_INLINE void fetchAhead(const T* value, const int* index) {
+  constexpr size_t kEntries = 256;
+  __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<uintptr_t>(value) + kEntries * sizeof(T)));
+  __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<uintptr_t>(index) + kEntries * sizeof(int)));
+}
 
 // A sum of products a·x. A complex x is one vector, which is scaled by each part of a; the two sums meet at the end.
 template <class T, class V>
@@ -68,6 +76,7 @@ struct RowProducts {
   template <int Length>
   int shortRows(int i, int end) const {
     for (int p = indptr[i]; i < end && indptr[i + 1] - p == Length; p += Length) {
+      if constexpr (Length > 5) fetchAhead(values + p, indices + p);
       y[i++] = Length == 0 ? V{} : terms<Length>(p).value();
     }
     return i;
@@ -75,8 +84,12 @@ struct RowProducts {
 
   int longRow(int i) const {
     int p = indptr[i];
+    fetchAhead(values + p, indices + p);
     Sum<T, V> sum = terms<4>(p);
-    for (p += 4; p <= indptr[i + 1] - 4; p += 4) sum.add(terms<4>(p));
+    for (p += 4; p <= indptr[i + 1] - 4; p += 4) {
+      fetchAhead(values + p, indices + p);
+      sum.add(terms<4>(p));
+    }
     for (; p < indptr[i + 1]; ++p) sum.add(terms<1>(p));
     y[i] = sum.value();
     return i + 1;
@@ -122,6 +135,7 @@ struct BlockProducts {
       };
       int p = indptr[i];
       const int stop = indptr[i + 1];
+      fetchAhead(values + p, indices + p);
       if constexpr (kIsComplex<T>) {
         for (; p < stop; ++p) add(one, values[p].real(), p), add(other, values[p].imag(), p);
         for (int v = 0; v < N; ++v) {
@@ -213,14 +227,21 @@ void multiply(const Csr<T>& a, Columns<const V> X, Columns<V> Y) {
 template <class T, class V>
 void multiply(const OwnedMatrix<T>& A, Columns<const V> X, Columns<V> Y) {
   if constexpr (std::is_same_v<T, V>) {
-    vectors::multiply<T>(A, X, Y);
+    // Even a matrix of few rows is shared among threads, in strips of whole tiles.
+    const int height = std::clamp(A.rows / 4 / kTileRows, 1, 16) * kTileRows;
+    const int strips = A.size() < 4 * kGrain ? 1 : (A.rows - 1) / height + 1;
+    parallelFor(strips, [&](int strip) {
+      const int first = strip * height, count = strip + 1 == strips ? A.rows - first : height;
+      vectors::combineBlock<T>(vectors::In<T>(A).rowRange(first, count), X, Y.rowRange(first, count),
+                               vectors::Update::kAssign);
+    });
   } else {
     // The real and the imaginary parts go through as columns of their own.
     OwnedMatrix<T> in(A.cols, 2 * X.cols), out(A.rows, 2 * X.cols);
     for (int c = 0; c < X.cols; ++c) {
       for (int j = 0; j < A.cols; ++j) in(j, 2 * c) = X(j, c).real(), in(j, 2 * c + 1) = X(j, c).imag();
     }
-    vectors::multiply<T>(A, in, out);
+    multiply(A, Columns<const T>(in), Columns<T>(out));
     for (int c = 0; c < X.cols; ++c) {
       for (int i = 0; i < A.rows; ++i) Y(i, c) = {out(i, 2 * c), out(i, 2 * c + 1)};
     }

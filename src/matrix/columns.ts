@@ -23,6 +23,12 @@ export function columnOf({ rows, dtype, data }: Matrix, j: number): Float64Array
   return data.subarray(j * length, (j + 1) * length);
 }
 
+/** `count` columns from `first` on, without a copy. */
+export function panelOf({ rows, dtype, data }: Matrix, first: number, count: number): Matrix {
+  const length = rows * widthOf(dtype);
+  return new Matrix({ rows, cols: count, dtype, data: data.subarray(first * length, (first + count) * length) });
+}
+
 export function columnsOf(X: Matrix, indices: readonly number[]): Matrix {
   const chosen = new Matrix({ rows: X.rows, cols: indices.length, dtype: X.dtype });
   for (const [j, index] of indices.entries()) columnOf(chosen, j).set(columnOf(X, index));

@@ -6,7 +6,7 @@ import { type Complex, widthOf } from '../matrix/scalar.js';
 import { codedError } from '../runtime/errors.js';
 import { Handle, kernel, typedKernel } from '../runtime/kernel.js';
 import type { Task } from '../runtime/task.js';
-import { divided, divisorFor, type LinearMap } from './linear-map.js';
+import { type Chain, divided, divisorFor, type LinearMap } from './linear-map.js';
 import type { Operand } from './operand.js';
 import { fillRandom, type Space, subtractMultiple } from './vectors.js';
 
@@ -16,10 +16,18 @@ const read = typedKernel<[Q: Handle, j: number, x: Vector]>('subspace.read');
 const coefficients = typedKernel<[Q: Handle, x: Vector, weighted: boolean], Vector>('subspace.coefficients');
 const separate = typedKernel<[Q: Handle, x: Vector], number>('subspace.separate');
 const append = typedKernel<[Q: Handle, x: Vector, Wx: Vector], boolean>('subspace.append');
+const adopt = typedKernel<[Q: Handle, count: number, weight: Chain | undefined, slack: number], boolean>(
+  'subspace.adopt',
+);
+const truncate = typedKernel<[Q: Handle, size: number]>('subspace.truncate');
+const project = typedKernel<[Q: Handle, M: Chain, weighted: boolean, first: number, G: Matrix]>('subspace.project');
 const combine = typedKernel<[Q: Handle, c: Vector, x: Vector]>('subspace.combine');
 const rotate = typedKernel<[Q: Handle, C: Matrix]>('subspace.rotate');
 const orderedSchur = typedKernel<[A: Matrix, targets: Vector, Z: Matrix], number>('subspace.orderedSchur');
 const orderedQz = kernel<[A: Matrix, B: Matrix, targets: Vector, Z: Matrix]>('subspace.orderedQz');
+
+/** For fewer columns, a product with all at once saves less than its fresh memory costs. */
+const LEAST_BLOCK = 6;
 
 export class Basis extends Handle {
   size = 0;
@@ -59,6 +67,23 @@ export class Basis extends Handle {
   }
 
   /**
+   * Adds some of the vectors that an engine has left after the last column, all at once. It declines unless they are
+   * orthonormal to within `slack` already, and where the weight is a user's operator.
+   */
+  *adopt(count: number, slack: number): Task<boolean> {
+    if (this.weight && !this.weight.chain) return false;
+    if (!(yield* adopt[this.space.dtype](this, count, this.weight?.chain, slack))) return false;
+    this.size += count;
+    return true;
+  }
+
+  /** Drops the columns from `size` on. */
+  *truncate(size: number): Task<void> {
+    yield* truncate[this.space.dtype](this, size);
+    this.size = size;
+  }
+
+  /**
    * Adds a column whatever `x` is. Where the entries of the columns differ by many orders, each round of Gram–Schmidt
    * uncovers smaller ones. If nothing is left in the end, any direction will do.
    */
@@ -76,9 +101,11 @@ export class Basis extends Handle {
     const [x, y] = this.space.scratch(2);
     const G = new Matrix({ rows: this.size, cols: this.size, dtype });
     const first = known?.cols ?? 0;
+    const inBlocks = this.size - first >= LEAST_BLOCK ? map.chain : undefined;
+    if (inBlocks) yield* project[dtype](this, inBlocks, weighted, first, G);
     for (let j = 0; j < this.size; j++) {
       if (known && j < first) columnOf(G, j).set(columnOf(known, j));
-      else {
+      else if (!inBlocks) {
         yield* this.read(j, x);
         yield* map.apply(x, y);
         columnOf(G, j).set(yield* coefficients[dtype](this, y, weighted));

@@ -40,6 +40,7 @@ const fromDense = typedKernel<[rows: number, cols: number, data: Float64Array], 
 const share = kernel<[resource: { id: number }], number>('runtime.share');
 const adjoint = kernel<[matrix: Handle], MatrixRecord>('sparse.adjoint');
 const bordered = kernel<[matrix: Handle, adjoint: Handle], MatrixRecord>('sparse.bordered');
+const signature = kernel<[n: number, negatives: number], MatrixRecord>('sparse.signature');
 const distanceFromHermitian = kernel<[matrix: Handle], number>('sparse.distanceFromHermitian');
 const localAsymmetry = kernel<[matrix: Handle], number>('sparse.localAsymmetry');
 const magnitudeOfProduct = kernel<[matrix: Handle, x: Float64Array], number>('sparse.magnitudeOfProduct');
@@ -82,6 +83,11 @@ export class NativeMatrix extends NativeOperator {
     const storage = dense ? 'dense' : input instanceof BandMatrix ? 'band' : 'sparse';
     const record = copy(input, name, dense) ?? nameFault(input, name, dense);
     return new NativeMatrix(record, rows, cols, dtype, storage);
+  }
+
+  /** The diagonal matrix of order n whose first entries are −1, and the rest 1. */
+  static *signature(n: number, negatives: number): Task<NativeMatrix> {
+    return new NativeMatrix(yield* signature(n, negatives), n, n, 'float64', 'sparse');
   }
 
   /** ‖A − Aᴴ‖₁ / ‖A‖₁ of a square matrix: 0 when it is exactly Hermitian. */

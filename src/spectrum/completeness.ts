@@ -10,8 +10,9 @@ export const RISK = 1e-6;
 
 /**
  * The log|p| above which a point is taken to be no eigenvalue, for a start vector of length n. Its share of w is below
- * t/√n with probability about t if it is real, and t² if it is complex.
+ * t/√n with probability about t if it is real, and t² if it is complex. Several independent `vectors`, each of
+ * which gets this growth, share the risk: a value goes unseen only if all of them lack it.
  */
-export function growthNeeded(n: number, dtype: DType): number {
-  return Math.log(Math.sqrt(n) / (dtype === 'float64' ? RISK : Math.sqrt(RISK)));
+export function growthNeeded(n: number, dtype: DType, vectors = 1): number {
+  return Math.log(Math.sqrt(n) / RISK ** (1 / (dtype === 'float64' ? vectors : 2 * vectors)));
 }

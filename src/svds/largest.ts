@@ -6,19 +6,16 @@ import { Operand } from '../operators/operand.js';
 import { copy } from '../operators/vectors.js';
 import type { Task } from '../runtime/task.js';
 import { Selection } from '../spectrum/selection.js';
-import { residualGoal, residualLimit, SLACK, worst } from '../spectrum/tolerances.js';
-import { bordered, gram, type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
+import { residualLimit, SLACK, worst } from '../spectrum/tolerances.js';
+import { bordered, GRAM_SPAN, gram, type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
 import { sizeOf, withResiduals } from './triplets.js';
-
-/** MᴴM finds the values within this factor of the largest to nearly full accuracy. */
-const STAGE_SPAN = 1e3;
 
 export function* largestTriplets(call: SvdCall): Task<SvdOutcome> {
   const { tall, settings } = call;
   const passes = ({ end, triplets }: SvdOutcome, limit: number): boolean =>
     end !== 'complete' || worst(triplets.errors) <= limit;
   let outcome = yield* throughSurrogate(call, gram(tall, false));
-  if (passes(outcome, residualGoal(settings.tol))) return outcome;
+  if (passes(outcome, tall.goal)) return outcome;
   outcome = yield* throughSurrogate(call, bordered(tall));
   const { matrix } = tall.M;
   return !matrix || passes(outcome, residualLimit(settings.tol)) ? outcome : yield* inStages(call, matrix.typicalNorm);
@@ -51,7 +48,7 @@ function* inStages(call: SvdCall, typicalNorm: number): Task<SvdOutcome> {
     const { triplets } = outcome;
     end = outcome.end;
     for (const [j, value] of triplets.values.entries()) {
-      if (!isLast && value < triplets.values[0] / STAGE_SPAN) break;
+      if (!isLast && value < triplets.values[0] / GRAM_SPAN) break;
       yield* copy(columnOf(triplets.U, j), u);
       yield* copy(columnOf(triplets.V, j), v);
       // A product makes the tiny entries of a vector accurate, which the projection needs.

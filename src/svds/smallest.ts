@@ -1,33 +1,120 @@
-// The smallest singular values of a tall sparse matrix M, from factors of K = [−τI M; Mᴴ τI]. The diagonal blocks of K⁻¹
-// are −τ(MMᴴ + τ²)⁻¹ and τ(MᴴM + τ²)⁻¹, and no product that squares the condition number is ever formed. They are
-// accurate when τ is about as large as the singular values that matter.
+// The smallest singular values of a tall sparse matrix M. Where it is well conditioned they come from MᴴM, if that is
+// quicker than factoring. Otherwise they come from factors of K = [−τI M; Mᴴ τI]. The diagonal blocks of K⁻¹ are
+// −τ(MMᴴ + τ²)⁻¹ and τ(MᴴM + τ²)⁻¹, and no product that squares the condition number is ever formed. They are accurate
+// when τ is about as large as the singular values that matter.
 
+import { krylov } from '../eigs/krylov/krylov.js';
+import { sizesOf } from '../eigs/krylov/sizes.js';
+import type { Call, Outcome } from '../eigs/problem/call.js';
 import { columnOf } from '../matrix/columns.js';
 import { Matrix } from '../matrix/dense.js';
 import { widthOf } from '../matrix/scalar.js';
-import { SparseMatrix } from '../matrix/sparse.js';
 import { Basis } from '../operators/basis.js';
 import { Combination, type Factors } from '../operators/factor.js';
 import type { LinearMap } from '../operators/linear-map.js';
 import { NativeMatrix } from '../operators/native-matrix.js';
 import { Operand } from '../operators/operand.js';
 import { copy, divide, fillRandom, norm, Space } from '../operators/vectors.js';
+import { maxBytes } from '../runtime/config.js';
 import { codedError } from '../runtime/errors.js';
 import type { Task } from '../runtime/task.js';
+import type { Progress } from '../spectrum/options.js';
 import { worst } from '../spectrum/tolerances.js';
-import { type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
+import { GRAM_SPAN, gram, type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
 import { type Triplets, tripletsFrom, withResiduals } from './triplets.js';
 
 const MAX_ATTEMPTS = 4;
 
-/** `H` is [0 M; Mᴴ 0]. */
-export function* smallestTriplets(call: SvdCall, H: NativeMatrix, goal: number): Task<SvdOutcome> {
-  const { left, right } = call.tall;
+/** The restarts on MᴴM that cost about as much as the ordering behind an estimate of the factors. */
+const FIRST_ESTIMATE = 12;
+
+/** How many operations a factorization does in the time of one of an iteration, which waits for memory. */
+const SPEED_RATIO = 5;
+
+/** Factors that cost more than this many steps are not worth a careful ordering just to learn their price. */
+const HOPELESS = 1e4;
+
+/** The route by factors usually takes two factorizations, and this many solves. */
+const SOLVES = 60;
+
+export function* smallestTriplets(call: SvdCall, M: NativeMatrix, adjoint: NativeMatrix): Task<SvdOutcome> {
+  using bordered = new Bordered(M, adjoint);
   // A few huge entries say nothing of the small values, and a product with M would lose those in its rounding errors.
+  const isStiff = call.tall.M.isStiff || call.tall.adjoint.isStiff;
+  return (isStiff ? undefined : yield* byProducts(call, bordered)) ?? (yield* byFactors(call, bordered));
+}
+
+/** H = [0 M; Mᴴ 0] and its sums with the signs of K's diagonal, which are formed when first needed. */
+class Bordered implements Disposable {
+  private H?: NativeMatrix;
+  private combination?: Combination;
+
+  constructor(
+    readonly M: NativeMatrix,
+    private readonly adjoint: NativeMatrix,
+  ) {}
+
+  *matrix(): Task<NativeMatrix> {
+    this.H ??= yield* this.M.bordered(this.adjoint);
+    return this.H;
+  }
+
+  *sums(): Task<Combination> {
+    if (this.combination) return this.combination;
+    using J = yield* NativeMatrix.signature(this.M.rows + this.M.cols, this.M.rows);
+    this.combination = yield* Combination.of(J.rows, [yield* this.matrix(), J]);
+    return this.combination;
+  }
+
+  [Symbol.dispose](): void {
+    this.combination?.[Symbol.dispose]();
+    this.H?.[Symbol.dispose]();
+  }
+}
+
+/**
+ * The triplets from MᴴM, if they are as good as those from factors would be. It gives up when a value shows that M is ill
+ * conditioned, and when it has cost as much as the factors will.
+ */
+function* byProducts(call: SvdCall, bordered: Bordered): Task<SvdOutcome | undefined> {
+  const { tall, settings, stats } = call;
+  const least = tall.norm / GRAM_SPAN;
+  let smallest = tall.norm;
+  function* report(progress: Progress): Task<void> {
+    smallest = progress.values[0]?.re ?? 0;
+    if (settings.report) yield* settings.report(progress);
+  }
+  function* solve(inner: Call): Task<Outcome> {
+    const reserved = inner.reserved + krylov.ensureRoom(inner);
+    const step = 4 * bordered.M.nnz + 4 * tall.right.n * sizesOf(inner).ncv;
+    let price: number | undefined;
+    function* shouldYield(): Task<boolean> {
+      if (smallest < least) return true;
+      if (stats.restarts < FIRST_ESTIMATE) return false;
+      if (price === undefined) {
+        const { flops, bytes } = yield* (yield* bordered.sums()).estimate([1, 1], HOPELESS * step);
+        price = reserved + 2 * bytes > maxBytes() ? Infinity : (2 * flops) / SPEED_RATIO + (SOLVES * bytes) / 2;
+      }
+      return step * stats.applications >= price;
+    }
+    const outcome = yield* krylov.solve({ ...inner, reserved, shouldYield });
+    stats.evidence = outcome.evidence ?? 'none';
+    return outcome.end === 'complete' ? outcome : { end: outcome.end };
+  }
+  const outcome = yield* throughSurrogate({ ...call, settings: { ...settings, report } }, gram(tall, true), solve);
+  const { values, errors } = outcome.triplets;
+  if (outcome.end === 'complete' && values[0] >= least && worst(errors) <= tall.goal) return outcome;
+  // What that attempt needed is no fallback of the call.
+  stats.recoveries.length = 0;
+  return undefined;
+}
+
+function* byFactors(call: SvdCall, bordered: Bordered): Task<SvdOutcome> {
+  const { right, goal } = call.tall;
+  const H = yield* bordered.matrix();
   const { isStiff } = Operand.of(H, 'A');
   const size = isStiff ? H.typicalNorm : call.tall.norm;
-  using J = NativeMatrix.capture(signature(H.rows, left.n), 'A');
-  using sums = yield* Combination.of(H.rows, [H, J]);
+  const sums = yield* bordered.sums();
   using K = new Regularized(call, sums);
 
   let tau = 1e-8 * size;
@@ -48,7 +135,7 @@ export function* smallestTriplets(call: SvdCall, H: NativeMatrix, goal: number):
 
     const largest = values[values.length - 1];
     const swamped = largest > 1e4 * Math.max(values[0], tau);
-    const triplets = swamped ? outcome.triplets : yield* polishLeft(call, K, outcome.triplets, goal, size);
+    const triplets = swamped ? outcome.triplets : yield* polishLeft(call, K, outcome.triplets, size);
     const better = Math.max(largest, 1e-14 * size);
     const tuned = better < 2 * tau && tau < 2 * better;
     if ((!swamped && worst(triplets.errors) <= goal) || tuned) return { ...outcome, triplets };
@@ -57,24 +144,10 @@ export function* smallestTriplets(call: SvdCall, H: NativeMatrix, goal: number):
   }
 }
 
-/** The diagonal matrix of order n whose first entries are −1, and the rest 1. */
-function signature(n: number, negatives: number): SparseMatrix {
-  const indptr = new Int32Array(n + 1);
-  for (let i = 1; i <= n; i++) indptr[i] = i;
-  const values = new Float64Array(n).fill(1).fill(-1, 0, negatives);
-  return SparseMatrix.wrap({ rows: n, cols: n, dtype: 'float64', indptr, indices: indptr.subarray(0, n), values });
-}
-
 /** u = M v / σ loses digits as σ shrinks, and says nothing at 0. Inverse iteration with MMᴴ restores them. */
-function* polishLeft(
-  { tall, settings }: SvdCall,
-  K: Regularized,
-  triplets: Triplets,
-  goal: number,
-  size: number,
-): Task<Triplets> {
+function* polishLeft({ tall, settings }: SvdCall, K: Regularized, triplets: Triplets, size: number): Task<Triplets> {
   const { values, errors, U } = triplets;
-  const isPoor = (j: number): boolean => errors[j] > goal && values[j] < 1e-2 * tall.norm;
+  const isPoor = (j: number): boolean => errors[j] > tall.goal && values[j] < 1e-2 * tall.norm;
   if (![...values.keys()].some(isPoor)) return triplets;
   const [u, work] = tall.left.scratch(2);
   const filter = K.block('left');
@@ -147,9 +220,10 @@ class Regularized implements Disposable {
   /** The two parts of the solution for a right-hand side that is `x` in one part and zero in the other. */
   private *solve(part: 0 | 1, x: Float64Array): Task<Float64Array[]> {
     if (!this.factors) throw codedError('ERR_SINGULAR', 'A is too badly scaled to find its smallest singular values');
-    const [b, z] = this.whole.scratch(2);
-    const split = this.call.tall.left.n * widthOf(this.whole.dtype);
-    b.fill(0).set(x, part * split);
+    // Each part has a right-hand side of its own, whose other part stays zero.
+    const [z, ...sides] = this.whole.scratch(3);
+    const [b, split] = [sides[part], this.call.tall.left.n * widthOf(this.whole.dtype)];
+    yield* copy(x, b.subarray(part * split, part * split + x.length));
     yield* this.factors.apply(b, z);
     return [z.subarray(0, split), z.subarray(split)];
   }

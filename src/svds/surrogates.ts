@@ -1,6 +1,6 @@
 // Hermitian eigenproblems whose vectors span the wanted right singular vectors of a tall matrix M.
 import { svdTask } from '../dense/algebra.js';
-import type { Call, Outcome } from '../eigs/problem/call.js';
+import type { Call, Outcome, Solver } from '../eigs/problem/call.js';
 import { findPairs } from '../eigs/solve.js';
 import { columnOf } from '../matrix/columns.js';
 import { real } from '../matrix/complex.js';
@@ -8,7 +8,7 @@ import { Matrix } from '../matrix/dense.js';
 import { widthOf } from '../matrix/scalar.js';
 import { compose, divided, divisorFor, type LinearMap } from '../operators/linear-map.js';
 import { Operand } from '../operators/operand.js';
-import { Space } from '../operators/vectors.js';
+import { copy, Space } from '../operators/vectors.js';
 import type { Task } from '../runtime/task.js';
 import { Selection } from '../spectrum/selection.js';
 import { type Tall, type Triplets, tripletsOn } from './triplets.js';
@@ -38,14 +38,16 @@ export interface Surrogate {
 export function* throughSurrogate(
   { tall, settings, stats, reserved, smallest }: SvdCall,
   surrogate: Surrogate,
+  solve: Solver = findPairs,
 ): Task<SvdOutcome> {
   const { map, space, end: criterion, singularValue } = surrogate;
   const { n, dtype } = space;
   const A = new Operand('A', { rows: n, cols: n, dtype }, map);
   A.norm = surrogate.norm;
   const { report } = settings;
-  const { end, pairs } = yield* findPairs({
-    problem: { caller: 'svds', A, hermitian: true, space },
+  const { end, pairs } = yield* solve({
+    // Products with matrices are exact to rounding, so checking the triplets is enough.
+    problem: { caller: 'svds', A, hermitian: true, space, isSurrogate: map.chain !== undefined },
     settings: {
       ...settings,
       selection: new Selection(criterion, settings.selection.count),
@@ -67,9 +69,12 @@ export function* throughSurrogate(
 /** An orthonormal basis for the last rows of X, completed at will where they have lower rank. */
 function* lowerPart(X: Matrix, rows: number): Task<Matrix> {
   const part = new Matrix({ rows, cols: X.cols, dtype: X.dtype });
-  for (let j = 0; j < X.cols; j++) columnOf(part, j).set(columnOf(X, j).subarray(-rows * widthOf(X.dtype)));
+  for (let j = 0; j < X.cols; j++) yield* copy(columnOf(X, j).subarray(-rows * widthOf(X.dtype)), columnOf(part, j));
   return (yield* svdTask(part)).U;
 }
+
+/** MᴴM finds the values within this factor of the largest to nearly full accuracy. */
+export const GRAM_SPAN = 1e3;
 
 /** MᴴM: the fastest, but it squares the condition number. */
 export function gram({ M, adjoint, left, right, norm }: Tall, smallest: boolean): Surrogate {

@@ -1,11 +1,22 @@
 // Singular triplets of a tall matrix M, from a subspace of right vectors.
-import { multiplyTask, normalizePhases, type Svd, svdTask } from '../dense/algebra.js';
-import { columnOf, columnsOf } from '../matrix/columns.js';
+import { multiplyTask, type Svd, svdTask } from '../dense/algebra.js';
+import { columnOf, panelOf } from '../matrix/columns.js';
 import { Matrix } from '../matrix/dense.js';
 import type { Operand } from '../operators/operand.js';
-import { copy, divide, dot, fillRandom, norm, type Space, subtractMultiple } from '../operators/vectors.js';
+import { copy, divide, fillRandom, norm, type Space, subtractMultiple } from '../operators/vectors.js';
+import { typedKernel } from '../runtime/kernel.js';
+import { range } from '../runtime/lists.js';
 import type { Task } from '../runtime/task.js';
 import { SLACK } from '../spectrum/tolerances.js';
+
+const factorColumns = typedKernel<[X: Matrix, R: Matrix, inverse: Matrix], boolean>('svds.factorColumns');
+const multiplyInPlace = typedKernel<[X: Matrix, C: Matrix]>('svds.multiplyInPlace');
+
+/** Makes the largest component of each column of V real and positive, and turns U with it. */
+export const alignPhases = typedKernel<[U: Matrix, V: Matrix]>('svds.alignPhases');
+
+/** The columns that a matrix is applied to at a time. */
+const PANEL = 8;
 
 /** A matrix with at least as many rows as columns. */
 export interface Tall {
@@ -16,6 +27,8 @@ export interface Tall {
   right: Space;
   /** The size of M that residuals are relative to. */
   norm: number;
+  /** An error below this is not measured more closely. */
+  goal: number;
 }
 
 export interface Triplets extends Svd {
@@ -41,69 +54,86 @@ export function* sizeOf(M: Operand, adjoint: Operand, right: Space, left: Space)
   return yield* norm(v);
 }
 
+/** Y = M X, where Y has vectors of `to`, and X of `from`. A user's operator gets copies, which it may overwrite. */
+export function* applyToColumns(M: Operand, X: Matrix, Y: Matrix, [from, to]: Space[]): Task<void> {
+  if (M.matrix) return yield* M.matrix.applyBlock(X, Y);
+  const [[x], [y]] = [from.scratch(1), to.scratch(1)];
+  for (let j = 0; j < X.cols; j++) {
+    yield* copy(columnOf(X, j), x);
+    yield* M.map.apply(x, y);
+    yield* copy(y, columnOf(Y, j));
+  }
+}
+
 /** The decomposition of M on the span of some orthonormal columns, in descending order or its reverse. */
 export function* tripletsOn(tall: Tall, basis: Matrix, ascending: boolean): Task<Triplets> {
   const { M, left, right } = tall;
-  const [[v], [image]] = [right.scratch(1), left.scratch(1)];
   const images = new Matrix({ rows: left.n, cols: basis.cols, dtype: left.dtype });
-  for (let j = 0; j < basis.cols; j++) {
-    yield* copy(columnOf(basis, j), v);
-    yield* M.map.apply(v, image);
-    yield* copy(image, columnOf(images, j));
-  }
+  yield* applyToColumns(M, basis, images, [right, left]);
   return yield* tripletsFrom(tall, basis, images, ascending);
 }
 
-/** The same, given the images of the columns. */
+/**
+ * The same, given the images of the columns. It overwrites both. The images of good vectors are nearly orthogonal, and
+ * only their small Cholesky factor is then decomposed.
+ */
 export function* tripletsFrom(tall: Tall, basis: Matrix, images: Matrix, ascending: boolean): Task<Triplets> {
-  const small = yield* svdTask(images);
-  return yield* withResiduals(
-    tall,
-    leading({ ...small, V: yield* multiplyTask(basis, small.V) }, basis.cols, ascending),
-  );
+  const { cols, dtype } = images;
+  const [R, inverse] = [0, 1].map(() => new Matrix({ rows: cols, cols, dtype }));
+  const isFactored = cols > 0 && (yield* factorColumns[dtype](images, R, inverse));
+  const { values, U, V } = yield* leading(yield* svdTask(isFactored ? R : images), cols, ascending);
+  if (isFactored) yield* multiplyInPlace[dtype](images, yield* multiplyTask(inverse, U));
+  yield* multiplyInPlace[dtype](basis, V);
+  return yield* withResiduals(tall, { values, U: isFactored ? images : U, V: basis });
 }
 
 /** The first `count` triplets of a decomposition in descending order, or the last in reverse. */
-export function leading(svd: Svd, count: number, ascending: boolean): Svd {
-  const all = [...svd.values.keys()];
+export function leading(svd: Svd, count: number, ascending: boolean): Task<Svd> {
+  const all = range(svd.values.length);
   return someOf(svd, (ascending ? all.reverse() : all).slice(0, count));
 }
 
-export function someOf({ values, U, V }: Svd, indices: number[]): Svd {
-  return { values: Float64Array.from(indices, (j) => values[j]), U: columnsOf(U, indices), V: columnsOf(V, indices) };
+export function* someOf({ values, U, V }: Svd, indices: number[]): Task<Svd> {
+  if (indices.length === values.length && indices.every((index, j) => index === j)) return { values, U, V };
+  function* chosen(X: Matrix): Task<Matrix> {
+    const Y = new Matrix({ rows: X.rows, cols: indices.length, dtype: X.dtype });
+    for (const [j, index] of indices.entries()) yield* copy(columnOf(X, index), columnOf(Y, j));
+    return Y;
+  }
+  return { values: Float64Array.from(indices, (j) => values[j]), U: yield* chosen(U), V: yield* chosen(V) };
+}
+
+/** ‖M x − σ y‖ for each column x of X and y of Y. */
+function* misfits(M: Operand, X: Matrix, Y: Matrix, values: Float64Array, spaces: Space[]): Task<number[]> {
+  const room = new Matrix({ rows: Y.rows, cols: Math.min(PANEL, Y.cols), dtype: Y.dtype });
+  const lengths: number[] = [];
+  for (const [j, value] of values.entries()) {
+    const count = Math.min(PANEL, X.cols - j);
+    if (j % PANEL === 0) yield* applyToColumns(M, panelOf(X, j, count), panelOf(room, 0, count), spaces);
+    const image = columnOf(room, j % PANEL);
+    yield* subtractMultiple.float64(image, Float64Array.of(value), columnOf(Y, j));
+    lengths.push(yield* norm(image));
+  }
+  return lengths;
 }
 
 /** Adds each triplet's backward error. */
 export function* withResiduals(tall: Tall, svd: Svd): Task<Triplets> {
-  const { M, adjoint, left, right } = tall;
+  const { M, adjoint, left, right, goal } = tall;
   const { values, U, V } = svd;
-  const [[u, Mv], [v, Mu]] = [left.scratch(2), right.scratch(2)];
+  const forward = yield* misfits(M, V, U, values, [right, left]);
+  const backward = yield* misfits(adjoint, U, V, values, [left, right]);
   const [residuals, errors] = [0, 1].map(() => new Float64Array(values.length));
   for (const [j, value] of values.entries()) {
-    yield* copy(columnOf(U, j), u);
-    yield* copy(columnOf(V, j), v);
-    yield* M.map.apply(v, Mv);
-    yield* adjoint.map.apply(u, Mu);
-    yield* subtractMultiple.float64(Mv, Float64Array.of(value), columnOf(U, j));
-    yield* subtractMultiple.float64(Mu, Float64Array.of(value), columnOf(V, j));
-    const error = Math.max(yield* norm(Mv), yield* norm(Mu));
+    const error = Math.max(forward[j], backward[j]);
     if (error === 0) continue;
     residuals[j] = error / Math.max(tall.norm, value);
-    const local = Math.max(yield* M.localNorm(columnOf(V, j)), yield* adjoint.localNorm(columnOf(U, j)), value);
+    // The entries that the vectors meet are at least as large as the value. Finding their size takes two more passes.
+    const local =
+      error <= goal * SLACK * value
+        ? value
+        : Math.max(yield* M.localNorm(columnOf(V, j)), yield* adjoint.localNorm(columnOf(U, j)), value);
     errors[j] = Math.max(residuals[j], M.matrix ? error / (SLACK * local) : 0);
   }
   return { ...svd, residuals, errors };
-}
-
-/** Makes the largest component of each column of V real and positive, and turns U with it. */
-export function* alignPhases(U: Matrix, V: Matrix): Task<void> {
-  const { dtype } = V;
-  for (let j = 0; j < V.cols; j++) {
-    const [u, v] = [columnOf(U, j), columnOf(V, j)];
-    const [oldU, oldV] = [u.slice(), v.slice()];
-    yield* normalizePhases[dtype](new Matrix({ rows: V.rows, cols: 1, dtype, data: v }));
-    const { re, im } = yield* dot[dtype](oldV, v);
-    const length = Math.hypot(re, im);
-    yield* subtractMultiple[dtype](u.fill(0), Float64Array.of(-re / length, -im / length), oldU);
-  }
 }

@@ -1,4 +1,4 @@
-import { eigh, SparseMatrix, svds } from 'eigenpack';
+import { eigh, SparseMatrix, svd, svds } from 'eigenpack';
 import { describe, expect, it } from 'vitest';
 import { methods, timesScalar } from '../eigs/support.js';
 import {
@@ -11,7 +11,7 @@ import {
   subtract,
 } from '../support/algebra.js';
 import { assemble, range, ring, ringValues } from '../support/gallery.js';
-import { randomMatrix } from '../support/random.js';
+import { randomMatrix, randomSource } from '../support/random.js';
 import { failure, runners } from '../support/runners.js';
 import { expectSpectrum } from '../support/spectrum.js';
 
@@ -112,5 +112,29 @@ describe.each(methods)('svds, by %s', (method) => {
       applyAdjoint: operatorOf(withValues(range(50, Math.sqrt))).applyAdjoint,
     };
     expect((await failure(() => svds(wrong, { k: 2, method }))).message).toMatch(/applyAdjoint is the adjoint/);
+  });
+});
+
+describe('the smallest values of a sparse matrix', () => {
+  const random = randomSource(1);
+  const scattered = (firstColumn) =>
+    assemble(1500, 150, (add) => {
+      for (let p = 0; p < 9000; p++) {
+        const j = Math.floor(75 * (random() + 1));
+        add(p % 1500, j, random() * (j === 0 ? firstColumn : 1));
+      }
+    });
+  const exact = (A) => Array.from(svd(A).values).reverse().slice(0, 3);
+
+  it('take no factorization where it is well conditioned', () => {
+    const A = scattered(1);
+    const result = svds(A, { k: 3, which: 'SM' });
+    expect(result.stats).toMatchObject({ factorizations: 0, evidence: 'search' });
+    expectTriplets(A, result, exact(A), 1e-13);
+  });
+
+  it('keep their accuracy where it is not', () => {
+    const A = scattered(1e-9);
+    expectTriplets(A, svds(A, { k: 3, which: 'SM' }), exact(A), 1e-13);
   });
 });

@@ -3,24 +3,27 @@
 import { abs, add, distance, real } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import type { Space } from '../../operators/vectors.js';
-import { largest } from '../../runtime/lists.js';
+import { largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { growthNeeded } from '../../spectrum/completeness.js';
 import type { Projection } from '../problem/pairs.js';
-import { type Iteration, Probe, type Ritz, startVector } from './engine.js';
-import { nearestEdges, type WantedSet } from './wanted-set.js';
+import { type Iteration, Probe, type Ritz } from './engine.js';
+import { mostGuards } from './sizes.js';
+import { startVector } from './start.js';
+import { distanceTo, nearestEdges, type WantedSet } from './wanted-set.js';
 
 /** The rounding errors of an iteration's values, in units of ε times the largest θ and the problem's scale, and of one step. */
 const ROUNDING = { iteration: 256, problem: 8, step: 16 };
 
+/** The error that the iteration leaves to `edge`, one of these θ. */
+function thetaError(tol: number, edge: Complex, thetas: readonly Complex[]): number {
+  return Math.max((tol / 10) * abs(edge), ROUNDING.iteration * Number.EPSILON * largest(thetas.map(abs)));
+}
+
 /** The error of the least wanted of the locked values. Others that are as near it tie with it, and any of them will do. */
 function tieWidth({ transform, selection, tol }: Iteration, { values, thetas }: Projection, scale: number): number {
-  const [edge] = selection
-    .choose(values)
-    .slice(-1)
-    .map((i) => thetas[i]);
-  const error = Math.max((tol / 10) * abs(edge), ROUNDING.iteration * Number.EPSILON * largest(thetas.map(abs)));
-  return error / transform.slope(edge) + ROUNDING.problem * Number.EPSILON * scale;
+  const edge = thetas[selection.choose(values).at(-1) as number];
+  return thetaError(tol, edge, thetas) / transform.slope(edge) + ROUNDING.problem * Number.EPSILON * scale;
 }
 
 /**
@@ -44,25 +47,112 @@ export function wantedSet(
 }
 
 /**
+ * A Ritz pair just beyond the wanted ones of a Hermitian problem, which has nearly converged along with them.
+ *
+ * The probe is slow when the next value is near the kth, so it works on the complement of the guards too. Let OP be
+ * [Θ Rᴴ; R C] on the guards and the rest, and let the wanted values be those above z. There are none if z − OP is positive
+ * definite, which it is if z − Θ and the Schur complement z − C − R (z − Θ)⁻¹ Rᴴ are. The last term has a norm of at most
+ * γ = Σ ‖rᵢ‖² / (z − θᵢ). So it is enough that C has no value above z − γ.
+ */
+export interface Guard {
+  /** Its place among the Ritz values. */
+  index: number;
+  theta: Complex;
+  residual: number;
+  tight: boolean;
+}
+
+/** Guards that are this near to orthonormal change C by less than its values' errors. */
+const GUARD_SLACK = ROUNDING.iteration * Number.EPSILON;
+
+/**
+ * The guards of a search that has found all the wanted values. γ stays within half the gap to the next value, and for the
+ * `tight` ones within half a tie.
+ */
+export function chooseGuards(iteration: Iteration, { values, estimates }: Ritz, order: number[]): Guard[] {
+  const { call, transform, selection, hermitian, tol } = iteration;
+  if (!hermitian || !call.settings.verify) return [];
+  const best = order.slice(0, selection.count).map((i) => values[i]);
+  const tie = thetaError(tol, best[best.length - 1], best);
+  const beyond = transform.beyond(
+    selection,
+    best.map((theta) => transform.back(theta)),
+    0,
+    true,
+  );
+  const guards: Guard[] = [];
+  let [gamma, nearest] = [0, Infinity];
+  for (const index of order.slice(selection.count, selection.count + mostGuards(selection))) {
+    const [theta, residual] = [values[index], estimates[index]];
+    const gap = Math.max(distanceTo(beyond, theta), 0) + tie;
+    [gamma, nearest] = [gamma + residual ** 2 / gap, Math.min(nearest, gap)];
+    if (!(gamma <= nearest / 2)) break;
+    guards.push({ index, theta, residual, tight: gamma <= tie / 2 });
+  }
+  return guards;
+}
+
+/** The set that C must have no value in, if the set is made of half-lines and the guards lie outside it. */
+function widened(wanted: WantedSet, guards: Guard[]): WantedSet | undefined {
+  const isHalfLine = (piece: WantedSet[0]): boolean =>
+    piece(real(Number.MAX_VALUE)) < 0 || piece(real(-Number.MAX_VALUE)) < 0;
+  if (!wanted.every((piece) => isHalfLine(piece) && guards.every(({ theta }) => piece(theta) > 0))) return undefined;
+  return wanted.map((piece) => {
+    const gamma = guards.reduce((sum, { theta, residual }) => sum + residual ** 2 / piece(theta), 0);
+    return (theta) => piece(theta) - gamma;
+  });
+}
+
+/** Whether a probe shows the set to be empty. The vectors of the `guards` are waiting after the locked basis. */
+export function* provesEmpty(
+  iteration: Iteration,
+  wanted: WantedSet,
+  round: number,
+  guards: Guard[] = [],
+): Task<boolean> {
+  if (wanted.length === 0) return true;
+  const { locked } = iteration;
+  const { size } = locked;
+  if (guards.length === 0 || !widened(wanted, guards) || !(yield* locked.adopt(guards.length, GUARD_SLACK))) {
+    return yield* probeGrows(iteration, wanted, round, 1);
+  }
+  // An unseen copy of the kth value lies within γ of the set. It ties, and passes a second probe with fewer guards.
+  const tight = guards.filter((guard) => guard.tight);
+  const attempts = tight.length < guards.length ? [guards, tight] : [guards];
+  let isEmpty = false;
+  for (const some of attempts) {
+    yield* locked.truncate(size + some.length);
+    isEmpty ||= yield* probeGrows(iteration, widened(wanted, some) as WantedSet, round, attempts.length);
+  }
+  yield* locked.truncate(size);
+  return isEmpty;
+}
+
+/**
  * The cheap way: a three-term recurrence v(j) = p_j(OP) v(0), which keeps no basis. The ratio ρ(j) = |p_(j+1)/p_j| is at
  * least (d − |γ(j)|/ρ(j−1))/β(j), where d is the distance from α(j) to the set. For a Hermitian OP this is the Sturm
- * recurrence at the set's edge, and so is sharp.
+ * recurrence at the set's edge, and so is sharp. Where OP takes a block, several recurrences need half the steps of one.
  */
-export function* provesEmpty(iteration: Iteration, wanted: WantedSet, round: number): Task<boolean> {
-  const { call, hermitian, locked } = iteration;
-  const { space } = locked;
-  if (wanted.length === 0) return true;
+function* probeGrows(iteration: Iteration, wanted: WantedSet, round: number, attempts: number): Task<boolean> {
+  const { call, hermitian, locked, width = 1 } = iteration;
+  // The attempts share the risk.
+  const needed = growthNeeded(locked.space.n, locked.space.dtype, width) + Math.log(attempts) / width;
   // Lanczos always decides in the end, in about as many steps as the search took. Off the real line the bound may never
   // become large, so fewer steps are spent on it.
-  const spent = call.stats.applications - iteration.firstApplication;
+  const spent = (call.stats.applications - iteration.firstApplication) / width;
   const maxSteps = hermitian ? 100 + 3 * spent : 10 + spent / 2;
-  let open = wanted.map((distance) => ({ distance, ratio: 1, growth: 0 }));
-  using probe = yield* Probe.start(iteration, yield* startVector(iteration, -2 - round));
+  let open = range(width).flatMap((column) => wanted.map((distance) => ({ column, distance, ratio: 1, growth: 0 })));
+  using probe = yield* Probe.start(
+    iteration,
+    yield* startVector(iteration, -2 - round),
+    width,
+    (call.settings.seed + round) | 0,
+  );
   for (let steps = 0; open.length > 0; ) {
     const { alpha, gamma, beta } = yield* probe.advance();
-    steps += beta.length;
-    for (let j = 0; j < beta.length; j++) {
+    for (let first = 0; first < beta.length; first += width, steps++) {
       for (const piece of open) {
+        const j = first + piece.column;
         const excess = piece.distance(alpha[j]) - abs(gamma[j]) / piece.ratio;
         if (!(excess > 0)) return false;
         // A step that leaves only rounding error has found an invariant subspace, which holds all that v(0) has a share of.
@@ -70,7 +160,7 @@ export function* provesEmpty(iteration: Iteration, wanted: WantedSet, round: num
         piece.ratio = isInvariant ? Infinity : excess / beta[j];
         piece.growth += Math.log(piece.ratio);
       }
-      open = open.filter(({ growth }) => growth < growthNeeded(space.n, space.dtype));
+      open = open.filter(({ growth }) => growth < needed);
     }
     if (beta.length === 0 || steps > maxSteps) break;
   }

@@ -1,12 +1,9 @@
 // The native engines and probe as tasks. A job runs to the next report unless a product needs JavaScript.
-import { columnOf } from '../../matrix/columns.js';
 import { ZERO } from '../../matrix/complex.js';
 import { ComplexVector } from '../../matrix/complex-vector.js';
-import type { Matrix } from '../../matrix/dense.js';
 import { type Complex, widthOf } from '../../matrix/scalar.js';
 import type { Basis } from '../../operators/basis.js';
 import type { Chain } from '../../operators/linear-map.js';
-import { divide, dot, fillRandom, norm, subtractMultiple } from '../../operators/vectors.js';
 import { Handle, typedKernel } from '../../runtime/kernel.js';
 import type { Task } from '../../runtime/task.js';
 import type { Call } from '../problem/call.js';
@@ -23,6 +20,8 @@ export interface Iteration extends Sizes, Form {
   tol: number;
   /** What `stats.applications` was when it began. */
   firstApplication: number;
+  /** The vectors that OP takes at a time where that is allowed, once the first search has chosen. */
+  width?: number;
   /** A point among the unwanted Ritz values, once there is one. See `Setup` in native/krylov/engine.h. */
   unwanted?: Complex;
 }
@@ -31,6 +30,8 @@ export interface Iteration extends Sizes, Form {
 export interface EngineSetup {
   wanted: number;
   ncv: number;
+  /** Above 1, it asks for the block engine. */
+  width: number;
   seed: number;
   unwanted: Complex;
 }
@@ -53,7 +54,10 @@ export interface Recurrence {
 
 type Vector = Float64Array;
 type Flat<Report> = { [Name in keyof Report]: Report[Name] extends Complex[] ? Vector : Report[Name] };
-type Plan = EngineSetup & { locked: Handle; op: Chain; weight?: Chain; start: Vector; hermitian: boolean };
+type Plan = EngineSetup & { locked: Handle; op: Chain; weight?: Chain; start: Vector } & Pick<
+    Iteration,
+    'hermitian' | 'tol'
+  > & { inverted: boolean };
 
 /** Either a report, or a request for the product with OP (0) or the weight (1). */
 interface Outcome<Report> {
@@ -73,9 +77,18 @@ const advanceProbe = typedKernel<[probe: Handle, x: Vector, y: Vector], Outcome<
 const handedBack: Chain = { stages: [], divisor: 1, bounded: false };
 const unpack = (data: Vector): Complex[] => new ComplexVector(data).toArray();
 
-function planOf({ op, locked, hermitian }: Iteration, start: Vector, setup: EngineSetup): Plan {
+function planOf({ call, op, locked, hermitian, tol }: Iteration, start: Vector, setup: EngineSetup): Plan {
   const weight = locked.weight && (locked.weight.chain ?? handedBack);
-  return { ...setup, locked, op: op.chain ?? handedBack, weight, start, hermitian };
+  return {
+    ...setup,
+    locked,
+    op: op.chain ?? handedBack,
+    weight,
+    start,
+    hermitian,
+    tol,
+    inverted: call.problem.sigma !== undefined,
+  };
 }
 
 /** The vectors in which an engine hands over its requests: a user's own where they fit, so that nothing is copied. */
@@ -98,30 +111,11 @@ function* serve<Report>(
   }
 }
 
-/** A unit start vector, from the user's or else a random one, in a work vector. */
-export function* startVector({ call, locked, into }: Iteration, stream: number, v0?: Matrix): Task<Vector> {
-  const [x, y] = locked.space.scratch(2);
-  if (v0) yield* blend(v0, x, y);
-  else yield* fillRandom(x, call.settings.seed, stream);
-  if (into) yield* into.apply(x, y);
-  const length = into ? yield* norm(y) : 0;
-  if (length > 0) yield* divide(y, length, x);
-  return x;
-}
-
-/** Makes `x` a unit vector with a share of each column. Each is added with the sign that cancels nothing. */
-function* blend(V: Matrix, x: Vector, work: Vector): Task<void> {
-  x.fill(0);
-  for (let j = 0; j < V.cols; j++) {
-    yield* divide(columnOf(V, j), yield* norm(columnOf(V, j)), work);
-    const { re } = yield* dot.float64(x, work);
-    yield* subtractMultiple.float64(x, Float64Array.of(re < 0 ? 1 : -1), work);
-  }
-  if (V.cols > 1) yield* divide(x, yield* norm(x), x);
-}
-
 /** A Schur vector with less than this outside the locked basis is a locked one that rounding has brought back. */
 const NEW_SHARE = 1e-4;
+
+/** Gram–Schmidt would make long vectors no more orthonormal than this. */
+const ORTHONORMAL = 16 * Number.EPSILON;
 
 export class Engine extends Handle {
   private constructor(
@@ -145,12 +139,16 @@ export class Engine extends Handle {
     return { ...report, values: unpack(report.values) };
   }
 
-  /** Ends the iteration, adds the Schur vectors of some Ritz values to the locked basis, and counts the new ones. */
-  *lock(chosen: number[]): Task<number> {
+  /**
+   * Ends the iteration, adds the Schur vectors of some Ritz values to the locked basis, and counts the new ones. Those
+   * of the `spare` values are left after them.
+   */
+  *lock(chosen: number[], spare: number[] = []): Task<number> {
     const { locked } = this.iteration;
     const [x, work] = locked.space.scratch(2);
     const first = locked.size;
-    yield* extract[locked.space.dtype](this, Int32Array.from(chosen));
+    yield* extract[locked.space.dtype](this, Int32Array.from([...chosen, ...spare]));
+    if (chosen.length === 0 || (yield* locked.adopt(chosen.length, ORTHONORMAL))) return chosen.length;
     for (let j = 0; j < chosen.length; j++) {
       yield* locked.read(first + j, x);
       yield* locked.extend(x, work, NEW_SHARE);
@@ -167,8 +165,8 @@ export class Probe extends Handle {
     super(id);
   }
 
-  static *start(iteration: Iteration, start: Vector): Task<Probe> {
-    const plan = planOf(iteration, start, { wanted: 0, ncv: 0, seed: 0, unwanted: ZERO });
+  static *start(iteration: Iteration, start: Vector, width: number, seed: number): Task<Probe> {
+    const plan = planOf(iteration, start, { wanted: 0, ncv: 0, width, seed, unwanted: ZERO });
     return new Probe(yield* startProbe[iteration.locked.space.dtype](plan), iteration);
   }
 

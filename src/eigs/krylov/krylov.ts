@@ -5,12 +5,13 @@ import type { Task } from '../../runtime/task.js';
 import { residualGoal, worst } from '../../spectrum/tolerances.js';
 import type { Call, Method, Outcome } from '../problem/call.js';
 import type { Projection } from '../problem/pairs.js';
-import { provesEmpty, wantedSet } from './confirm.js';
+import { type Guard, provesEmpty, wantedSet } from './confirm.js';
 import type { Iteration } from './engine.js';
 import { edgeScale, extractPairs, rayleighRitz } from './rayleigh-ritz.js';
 import { search } from './search.js';
 import { ShiftInvert } from './shift-invert.js';
 import { enlarged, ensureRoom, sizesOf } from './sizes.js';
+import { unusedVectors } from './start.js';
 import { Regular, type Transform, type Verdict } from './transform.js';
 
 export const krylov: Method = { ensureRoom, solve };
@@ -87,23 +88,32 @@ function* solve(call: Call): Task<Outcome> {
 function* lockWanted(iteration: Iteration): Task<{ projection?: Projection; end: Outcome['end'] | Verdict }> {
   const { call, transform, selection, tol } = iteration;
   let projection: Projection | undefined;
+  let guards: Guard[] = [];
   let [scale, breakdowns] = [0, 0];
   for (let round = 0; ; round++) {
     const known = projection?.values ?? [];
     const wanted = wantedSet(iteration, projection, scale);
-    const counted = wanted?.length && call.isComplete ? yield* call.isComplete(known, call.reserved) : undefined;
-    if (wanted && (!call.settings.verify || (counted ?? (yield* provesEmpty(iteration, wanted, round))))) {
+    const unused = wanted && round > 0 && breakdowns === 0 ? yield* unusedVectors(iteration, wanted) : undefined;
+    const counted =
+      wanted?.length && !unused && call.isComplete ? yield* call.isComplete(known, call.reserved) : undefined;
+    if (
+      wanted &&
+      !unused &&
+      (!call.settings.verify || (counted ?? (yield* provesEmpty(iteration, wanted, round, guards))))
+    ) {
       return { projection, end: 'complete' };
     }
 
-    const { added, end } = yield* search(iteration, known, wanted, round);
+    const found = yield* search(iteration, known, wanted, round, round === 0 ? call.settings.v0 : unused);
+    const { added, end } = found;
+    guards = found.guards ?? [];
     if (end === 'moved') return { end };
     if (added > 0) {
       projection = yield* rayleighRitz(iteration, projection);
       [scale, breakdowns] = [yield* edgeScale(iteration, projection), 0];
       const verdict = transform.review && (yield* transform.review(selection.best(projection.values), scale, tol));
       if (verdict) return { end: verdict };
-    } else if (wanted && end === 'converged') return { projection, end: 'complete' };
+    } else if (wanted && !unused && end === 'converged') return { projection, end: 'complete' };
 
     // Values that crowd the edge of the wanted set converge once the basis can hold them all.
     const ncv = end === 'stalled' ? enlarged(call, iteration.ncv) : undefined;

@@ -1,19 +1,23 @@
 // One restarted iteration on the complement of the locked basis, for the wanted values that are not yet in it.
 import { abs, real, ZERO } from '../../matrix/complex.js';
+import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { largest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import type { Progress } from '../../spectrum/options.js';
 import { wholePairs } from '../../spectrum/selection.js';
 import { residualLimit } from '../../spectrum/tolerances.js';
-import { Filter } from './confirm.js';
-import { Engine, type Iteration, type Ritz, startVector } from './engine.js';
-import { LEAST_NCV, sizesOf } from './sizes.js';
+import { chooseGuards, Filter, type Guard } from './confirm.js';
+import { Engine, type Iteration, type Ritz } from './engine.js';
+import { blockSizes, LEAST_NCV, sizesOf } from './sizes.js';
+import { startBlock, startVector } from './start.js';
 import { distanceTo, type WantedSet } from './wanted-set.js';
 
 export interface SearchResult {
   /** The number of vectors that were locked. */
   added: number;
+  /** Those whose vectors are waiting after the locked basis. */
+  guards?: Guard[];
   /** A new start may cure a `breakdown` of the engine, and a larger basis a search that has `stalled`. */
   end: 'converged' | 'breakdown' | 'stalled' | 'limit' | 'moved';
 }
@@ -30,20 +34,33 @@ export function* search(
   known: readonly Complex[],
   wanted: WantedSet | undefined,
   round: number,
+  v0?: Matrix,
 ): Task<SearchResult> {
   const { call, transform, locked, selection, tol, maxRestarts } = iteration;
-  const { v0, seed, report, method, radius } = call.settings;
-  const start = yield* startVector(iteration, 2 ** 30 + round, round === 0 ? v0 : undefined);
+  const { seed, report, method, radius } = call.settings;
+  // Showing a set to be empty takes a random start and the filter, which neither ARPACK nor the block engine reveals.
+  const filter = wanted && !(v0 && round > 0) ? new Filter(wanted, locked.space) : undefined;
+  const block = round === 0 && !filter ? blockSizes(iteration) : undefined;
+  iteration.width ??= block?.width;
+  const start = yield* block && v0
+    ? startBlock(iteration, block.width, v0)
+    : startVector(iteration, 2 ** 30 + round, v0);
   // A search for missed values looks for few, and leaves room in memory for those that are locked.
   const isFull = known.length >= selection.count;
   const ncv = isFull
     ? Math.min(iteration.ncv, Math.max(iteration.ncv - selection.count, LEAST_NCV.shifted))
     : iteration.ncv;
   const most = isFull ? Math.min(selection.count, Math.max(1, Math.floor(ncv / 3))) : selection.count;
-  const setup = { ncv, wanted: most, seed: (seed + round) | 0, unwanted: iteration.unwanted ?? ZERO };
-  // Showing a set to be empty takes the iteration's filter, which ARPACK does not reveal.
-  const filter = wanted && new Filter(wanted, locked.space);
-  using engine = yield* Engine.start(iteration, start, setup, method === 'arpack' && !filter);
+  const setup = {
+    ncv,
+    width: 1,
+    ...block,
+    wanted: most,
+    seed: (seed + round) | 0,
+    unwanted: iteration.unwanted ?? ZERO,
+  };
+  const byArpack = method === 'arpack' && !filter;
+  using engine = yield* Engine.start(iteration, start, setup, byArpack);
 
   // A limit that the caller has set is the only one.
   const patience = call.settings.maxRestarts ?? (PATIENCE.usual * sizesOf(call).ncv) / iteration.ncv;
@@ -78,12 +95,18 @@ export function* search(
       if (share !== undefined && share >= 1) end = 'converged';
       else if (isFull && isSlow(PATIENCE.amongTies) && hasTies(iteration, known, leaders())) end = 'stalled';
       else if (isSlow(Math.max(PATIENCE.usual, 4 * earlier))) end = 'limit';
-    }
+    } else if (wanted) end = 'breakdown';
     const isLast = !end && (cycle >= maxRestarts || (call.shouldYield && (yield* call.shouldYield(cycle))));
     end ??= isLast ? 'limit' : ritz.exhausted ? 'breakdown' : undefined;
     if (end) {
       iteration.unwanted ??= unwantedPoint(iteration, ritz);
-      return { added: yield* engine.lock(converged), end };
+      const isWhole = locked.size === 0 && converged.length === selection.count;
+      const guards = isWhole && !byArpack ? chooseGuards(iteration, ritz, order) : [];
+      const added = yield* engine.lock(
+        converged,
+        guards.map(({ index }) => index),
+      );
+      return { added, end, guards: added === converged.length ? guards : [] };
     }
     ritz = yield* engine.cycle(order);
   }

@@ -1,8 +1,11 @@
 // How large the Krylov basis is, and how much memory goes with it.
 import { widthOf } from '../../matrix/scalar.js';
+import { NativeMatrix } from '../../operators/native-matrix.js';
+import type { NativeOperator } from '../../operators/native-operator.js';
 import { budget, ensureBytes, ensureInt32 } from '../../runtime/memory.js';
 import type { Selection } from '../../spectrum/selection.js';
 import type { Call } from '../problem/call.js';
+import type { Iteration } from './engine.js';
 
 export interface Sizes {
   /** The values to lock: the caller's selection, or one that contains it. */
@@ -40,17 +43,59 @@ export function enlarged(call: Call, ncv: number): number | undefined {
   return 2 * ncv;
 }
 
+/** The vectors of a block, and the steps beyond 2k vectors that its basis has room for. Wider blocks gain no more. */
+const BLOCK = { width: 4, steps: 8 };
+
+/**
+ * A block takes more products, so it pays only where reading the operator is most of a step: where that is beyond the
+ * nearest caches, and has this many bytes for each real unknown. For few values the products nearly double.
+ */
+const BLOCK_BYTES = { least: 2 ** 20, forMany: 500, forFew: 2000 };
+
+/**
+ * The block engine's sizes, if it suits a first search with this operator and there is room for it. The caller's `ncv`
+ * and `maxRestarts` are meant for the method on one vector.
+ */
+export function blockSizes(iteration: Iteration): { width: number; ncv: number } | undefined {
+  const { call, op, locked, hermitian, selection } = iteration;
+  const { problem, settings } = call;
+  const isTuned = settings.method === 'arpack' || settings.ncv !== undefined || settings.maxRestarts !== undefined;
+  if (!hermitian || isTuned || !op.chain || (locked.weight && !locked.weight.chain)) return undefined;
+  const { width } = BLOCK;
+  const [n, ncv] = [problem.space.n, 2 * selection.count + BLOCK.steps * width];
+  if (ncv + width + 2 * selection.count + SPARE >= n) return undefined;
+
+  const bytesOf = (stages: NativeOperator[]): number => stages.reduce((sum, { bytes }) => sum + bytes, 0);
+  const factors = bytesOf(op.chain.stages.filter((stage) => !(stage instanceof NativeMatrix)));
+  // A solve reads symmetric factors twice.
+  const read = bytesOf(op.chain.stages) + factors;
+  const reals = n * widthOf(problem.space.dtype);
+  const perUnknown = selection.count >= 2 * width ? BLOCK_BYTES.forMany : BLOCK_BYTES.forFew;
+  if (read < Math.max(BLOCK_BYTES.least, perUnknown * reals)) return undefined;
+
+  const needed = call.reserved + factors + 8 * reals * (ncv - iteration.ncv + 5 * width);
+  if (needed > budget()) return undefined;
+  ensureBytes(needed, `${problem.caller} with blocks of ${width} vectors`);
+  return { width, ncv };
+}
+
+/** The most Ritz vectors beyond the wanted ones that are kept for the probe. They fit the locked basis. */
+export function mostGuards(selection: Selection): number {
+  return Math.min(selection.count + 4, 32);
+}
+
 /** Whether the space has room for the locked vectors and a basis of twice as many. */
 export function fitsBasis(call: Call): boolean {
   return call.problem.space.n > 3 * sizesOf(call).selection.count + 2 * SPARE;
 }
 
 export function ensureRoom(call: Call): number {
-  const { caller, A, B, space } = call.problem;
+  const { caller, A, B, space, hermitian } = call.problem;
   const { dtype, vectors, schur } = call.output;
   const { selection, ncv } = sizesOf(call);
   const what = `${caller} of order ${space.n} with ncv = ${ncv}`;
-  const working = widthOf(space.dtype) * (space.n * (ncv + 8 + selection.count * (B ? 3 : 1)) + 8 * ncv ** 2);
+  const guards = hermitian && call.settings.verify ? mostGuards(selection) : 0;
+  const working = widthOf(space.dtype) * (space.n * (ncv + 8 + guards + selection.count * (B ? 3 : 1)) + 8 * ncv ** 2);
   const result = widthOf(dtype) * space.n * selection.count * (Number(vectors) + Number(schur));
   const bytes = 8 * (working + result) + (A.matrix?.bytes ?? 0) + (B?.matrix?.bytes ?? 0);
   ensureBytes(bytes, what);

@@ -32,6 +32,8 @@ export interface Problem {
   bound?: number;
   /** After reductions: unknown i is the user's unknown p = places[i], over 2^exponents[p]. */
   origin?: { exponents?: Int32Array; places?: number[] };
+  /** Whether the caller will check the pairs on another problem, which this one stands for. */
+  isSurrogate?: boolean;
   /** The vectors that the iteration works with. */
   space: Space;
 }

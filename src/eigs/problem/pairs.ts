@@ -124,6 +124,7 @@ export function* checkedPairs({ problem, output }: Call, found: Complex[], sourc
     const column = new Matrix({ rows: space.n, cols: 1, dtype, data: x });
     yield* (weight ? normalizePhases : normalizeColumns)[dtype](column);
     if (vectors) yield* copy(x, columnOf(vectors, j));
+    if (problem.isSurrogate) continue;
     if (weight) yield* divide(x, yield* norm(x), x);
 
     yield* A.map.apply(x, Ax);

@@ -9,9 +9,10 @@ import { Basis } from '../../operators/basis.js';
 import { largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { growthNeeded } from '../../spectrum/completeness.js';
-import { Engine, type Iteration, startVector } from '../krylov/engine.js';
+import { Engine, type Iteration } from '../krylov/engine.js';
 import { ShiftInvert } from '../krylov/shift-invert.js';
 import { ensureRoom, sizesOf } from '../krylov/sizes.js';
+import { startVector } from '../krylov/start.js';
 import type { Call, Outcome } from '../problem/call.js';
 import { type Box, centreOf, distanceToBox, radiusOf } from './boxes.js';
 
@@ -59,7 +60,7 @@ export class Survey {
       ...transform.form(false),
       ...{ call, transform, locked, hermitian: false, tol: Number.EPSILON, firstApplication: 0 },
     };
-    const setup = { ncv: iteration.ncv, wanted: 1, seed: call.settings.seed, unwanted: ZERO };
+    const setup = { ncv: iteration.ncv, width: 1, wanted: 1, seed: call.settings.seed, unwanted: ZERO };
     using engine = yield* Engine.start(iteration, yield* startVector(iteration, stream), setup, false);
     const { values, estimates, logNorms } = yield* engine.cycle();
     if (values.length === 0) return { end: 'incomplete' };
