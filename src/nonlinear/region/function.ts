@@ -37,10 +37,9 @@ export function searchFunction(T: MatrixFunction, request: Request, settings: Se
     const fit = attempt.forcedCuts > cuts ? undefined : yield* surrogate(T, shape);
     const plain = { ...attempt, forcedCuts: 0 };
     const zoom = (near: Shape): Task<Outcome> => visit(near, near, plain, 0);
-    if (fit)
-      return yield* searchSurrogate(fit, shape, attempt.settings, (form) =>
-        searchShape({ ...form, zoom }, shape, request, plain, counter),
-      );
+    const search = (form: SplitForm): Task<Outcome> => searchShape({ ...form, zoom }, shape, request, plain, counter);
+    const outcome = fit && (yield* searchSurrogate(fit, attempt.settings, search));
+    if (outcome) return outcome;
     if (cuts === MAX_CUTS) throw noFit(shape);
     const visitHalf = (half: Shape): Task<Outcome> => visit(half, whole, attempt, cuts + 1);
     return yield* inHalves(cutAcross(shape, whole), visitHalf, request, attempt.settings.k);
@@ -48,17 +47,22 @@ export function searchFunction(T: MatrixFunction, request: Request, settings: Se
   return counter.checked((attempt) => visit(region, region, attempt, 0), T, target, settings);
 }
 
+/** The errors after which no further cut is tried. */
+const isFinal = new WeakSet<object>();
+
 function noFit({ centre }: Shape): Error {
   const need = 'It must be analytic in the region, edge included, but for poles, and accurate to 10 digits';
-  return codedError('ERR_NO_APPROXIMATION', `at(z) cannot be approximated near ${describe(centre)}. ${need}.`);
+  const error = codedError('ERR_NO_APPROXIMATION', `at(z) cannot be approximated near ${describe(centre)}. ${need}.`);
+  isFinal.add(error);
+  return error;
 }
 
+/** Undefined if the surrogate is too coarse for its poles to be told apart, which that of a smaller part may not be. */
 function* searchSurrogate(
   { basis, evaluate, error }: Surrogate,
-  shape: Shape,
   { tol }: Settings,
   search: (form: SplitForm) => Task<Outcome>,
-): Task<Outcome> {
+): Task<Outcome | undefined> {
   using terms = basis.terms();
   /** What the basis leaves of T at each point where a pair was judged, relative to T. */
   const leftOver = new Map<string, number>();
@@ -79,8 +83,8 @@ function* searchSurrogate(
   try {
     outcome = yield* search({ terms, evaluate, weightsNear, error });
   } catch (thrown) {
-    // The message would name terms that the user has never seen.
-    throw isRecord(thrown) && thrown.code === 'ERR_NO_APPROXIMATION' ? noFit(shape) : thrown;
+    if (isRecord(thrown) && thrown.code === 'ERR_NO_APPROXIMATION' && !isFinal.has(thrown)) return undefined;
+    throw thrown;
   }
   const pairs = outcome.pairs.filter(({ value }) => (leftOver.get(key(value)) ?? 0) <= tol);
   const reason = 'at(z) is not smooth to the tolerance at some others. Raise tol';
