@@ -1,5 +1,5 @@
 // Reads a command's matrices, from files or standard input.
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import type { ReadOptions } from '../io/index.js';
 import { parseMatrix, readMatrix } from '../io/promises.js';
 import type { Stored } from '../io/variables.js';
@@ -40,6 +40,14 @@ export class Inputs {
       // Node leaves the path out of the error for reading a folder.
       throw error.syscall ? Object.assign(error, { path }) : error;
     });
+  }
+
+  /** The operand, if it names a whole file that no flag says how to read. */
+  plainFile(operand: string | undefined): string | undefined {
+    const hasFlags = Object.entries(this.options).some(([name, value]) => name !== 'signal' && value !== undefined);
+    return operand && operand !== '-' && !hasFlags && statSync(operand, { throwIfNoEntry: false })?.isFile()
+      ? operand
+      : undefined;
   }
 
   async optional(path: string | undefined): Promise<Stored | undefined> {

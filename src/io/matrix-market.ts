@@ -41,7 +41,7 @@ interface Layout {
 
 type Kind = 'number' | 'index' | 'short' | 'long' | 'triangle' | 'few' | 'many';
 
-const scanRecords = kernel<[Uint8Array, number, Layout, Int32Array, Int32Array, Float64Array], Scan<Kind>>(
+export const scanRecords = kernel<[Uint8Array, number, Layout, Int32Array, Int32Array, Float64Array], Scan<Kind>>(
   'io.scanRecords',
 );
 
@@ -50,13 +50,25 @@ export function isMatrixMarket(head: string): boolean {
   return /%matrixmarket|^\W*matrix\s*market\s+(matrix|vector)\b|^\s*%%.*\b(coordinate|array)\b/im.test(head);
 }
 
-export function* parseMatrixMarket(source: Source): Task<Matrix | SparseMatrix> {
-  const { name, bytes } = source;
+export interface Header {
+  shape: Shape;
+  layout: Layout;
+  sparse: boolean;
+  /** Where the entries begin. */
+  start: number;
+}
+
+export function* readHeader(source: Source): Task<Header> {
   const bannerStart = yield* source.skipBlanks(0);
   const banner = yield* readBanner(source, bannerStart);
   const sizeStart = yield* source.skipBlanks(bannerStart, '%');
-  const { shape, layout } = yield* readSizes(source, sizeStart, banner);
-  const sparse = banner.format === 'coordinate';
+  const sizes = yield* readSizes(source, sizeStart, banner);
+  return { ...sizes, sparse: banner.format === 'coordinate', start: source.line(sizeStart).next };
+}
+
+export function* parseMatrixMarket(source: Source): Task<Matrix | SparseMatrix> {
+  const { name, bytes } = source;
+  const { shape, layout, sparse, start } = yield* readHeader(source);
   if (sparse) ensureSparseFits(name, shape, layout.count);
   else ensureDenseFits(name, shape);
 
@@ -64,7 +76,7 @@ export function* parseMatrixMarket(source: Source): Task<Matrix | SparseMatrix> 
   const room = Math.min(layout.count, Math.ceil(bytes.length / 2 / (layout.indices + layout.numbers)));
   const [i, j] = [0, 1].map(() => allocate(Int32Array, sparse ? room : 0, name));
   const values = allocate(Float64Array, room * widthOf(shape.dtype), name);
-  const { fault } = yield* scanRecords(bytes, source.line(sizeStart).next, layout, i, j, values);
+  const { fault } = yield* scanRecords(bytes, start, layout, i, j, values);
   if (fault) throw yield* source.errorAt(fault.start, explain(source, fault, layout));
   return yield* sparse ? assembleSparse(name, shape, { i, j, values }) : assembleDense(shape, values);
 }
@@ -114,7 +126,7 @@ function* readSizes(source: Source, start: number, banner: Banner): Task<{ shape
   };
 }
 
-function explain(source: Source, fault: Fault<Kind>, { count, indices, numbers, rows, cols }: Layout): string {
+export function explain(source: Source, fault: Fault<Kind>, { count, indices, numbers, rows, cols }: Layout): string {
   const value = numbers === 2 ? ['real part', 'imaginary part'] : ['value'].slice(0, numbers);
   const items = [...['row', 'column'].slice(0, indices), ...value];
   const [item, found] = [items[fault.column], source.quote(fault)];

@@ -12,7 +12,7 @@ import { type Listed, readIndices, readPointers } from './indices.js';
 import type { Source } from './source.js';
 import { type Budget, type Stored, VARIABLE_BYTES, type Variable } from './variables.js';
 
-const [MAT, VEC] = [1211216, 1211214];
+export const [MAT, VEC] = [1211216, 1211214];
 /** In place of the count of entries. */
 const DENSE = -1;
 
@@ -48,12 +48,12 @@ interface Stated {
   end: number;
 }
 
-function integerAt(bytes: Buffer, at: number, size: number): number {
+export function integerAt(bytes: Buffer, at: number, size: number): number {
   if (at + size > bytes.length) return Number.NaN;
   return size === 4 ? bytes.readInt32BE(at) : Number(bytes.readBigInt64BE(at));
 }
 
-function integerSize(bytes: Buffer): number | undefined {
+export function integerSize(bytes: Buffer): number | undefined {
   return [4, 8].find((size) => [MAT, VEC].includes(integerAt(bytes, 0, size)));
 }
 

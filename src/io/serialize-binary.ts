@@ -31,7 +31,7 @@ function npyArray(descr: string, shape: number[], data: Iterable<Uint8Array>): P
 
 const descrOf = (dtype: DType): string => `${ORDER}${dtype === 'float64' ? 'f8' : 'c16'}`;
 
-export function npyBytes({ rows, cols, dtype, data }: Matrix): Parts {
+export function npyBytes({ rows, cols, dtype, data }: Pick<Matrix, 'rows' | 'cols' | 'dtype' | 'data'>): Parts {
   return npyArray(descrOf(dtype), [rows, cols], bytesOf(data));
 }
 

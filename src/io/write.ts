@@ -12,6 +12,7 @@ import { rangeError, shapeError } from '../runtime/errors.js';
 import { type Check, type CommonOptions, commonOptions, oneOf, readOptions, text } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
 import { readPath } from './path.js';
+import { petscBytes } from './petsc-file.js';
 import { replaceFile } from './replace-file.js';
 import { jsonText, matrixMarketText, tableText, toBytes } from './serialize.js';
 import { matBytes, npyBytes, npzBytes } from './serialize-binary.js';
@@ -22,6 +23,7 @@ const EXTENSIONS = {
   '.npy': 'npy',
   '.npz': 'npz',
   '.mat': 'mat',
+  '.petsc': 'petsc',
   '.json': 'json',
   '.csv': 'csv',
   '.tsv': 'tsv',
@@ -69,6 +71,7 @@ export function formatOf(path: string, name: string): Format {
 function serialize(given: unknown, format: Format, variable = 'A'): Iterable<Uint8Array> {
   const input = revivedList(revived(given));
   if (format === 'mat') return matBytes(copyAsStored(input), variable);
+  if (format === 'petsc') return petscBytes(SparseMatrix.from(copyAsStored(input)));
   if (format === 'npz') return npzBytes(copyAsStored(input), variable);
   if (format === 'matrix-market') return toBytes(matrixMarketText(copyAsStored(input)));
   if (format === 'json') return toBytes(jsonText(copyAsStored(input)));

@@ -42,6 +42,13 @@ export function* either<T>(blocking: () => T, promised: () => Promise<T>): Task<
   return (yield { kind: 'either', blocking, promised }) as T;
 }
 
+/** Waits for a promise, in a task that has no blocking form. */
+export function awaited<T>(promised: () => Promise<T>): Task<T> {
+  return either(() => {
+    throw codedError('ERR_INTERNAL', 'This task has no blocking form');
+  }, promised);
+}
+
 /** Lets the event loop turn, in the course of long work in TypeScript. */
 export function pause(): Task<void> {
   return either(
