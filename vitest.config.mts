@@ -10,7 +10,7 @@ export default defineConfig({
       { find: /^eigenpack\/promises$/, replacement: source('promises.ts') },
       { find: /^eigenpack\/(lapacke|blas|cblas)$/, replacement: source('lapack/$1.ts') },
       { find: /^eigenpack\/lapacke\/promises$/, replacement: source('lapack/promises.ts') },
-      { find: /^eigenpack\/(lapack|arpack|nag)$/, replacement: source('$1/index.ts') },
+      { find: /^eigenpack\/(lapack|arpack|nag|cluster)$/, replacement: source('$1/index.ts') },
     ],
   },
   oxc: { target: 'node20' },

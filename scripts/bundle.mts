@@ -15,6 +15,7 @@ const entries = [
   'lapack/cblas',
   'arpack/index',
   'nag/index',
+  'cluster/index',
   'cli/main',
 ];
 

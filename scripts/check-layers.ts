@@ -36,6 +36,7 @@ const trees: Record<string, Tree> = {
       'eigs/sweep',
       'eigs nonlinear',
       'svds',
+      'cluster',
       'cli .',
     ],
     uses: (file, text) =>

@@ -110,6 +110,12 @@ export const FLAGS = {
   noScale: toggle('do not scale the coefficients for deflation'),
   noResiduals: toggle('skip the residuals, and the eigenvectors that they need'),
 
+  processes: valued('N', whole(1), 'solve on N processes, through MPI'),
+  hosts: valued('A,B,…', (text) => text.split(','), 'solve on these hosts, each NAME or NAME:SLOTS'),
+  launcher: valued('WORDS', (text) => text.trim().split(/\s+/), 'start the processes with this, such as srun'),
+  scratch: valued('FOLDER', asIs, 'for temporary files that every host sees'),
+  hostTimeout: valued('S', readReal, 'the seconds of silence after which a host is lost'),
+
   json: toggle('print JSON'),
   csv: toggle('print CSV'),
   digits: valued('N', whole(1, 17), 'significant digits in the table'),
@@ -159,6 +165,8 @@ export const DEFAULTS: Partial<Record<FlagName, string>> = {
   v0: 'random',
   verify: 'true',
   seed: '0',
+  launcher: 'mpirun',
+  hostTimeout: '20',
   digits: '12, or as many as fit 80 columns',
   format: 'by the content',
   base: '0 if an index is 0, else 1',

@@ -49,7 +49,8 @@ export function ensureWritable(outputs: string[], operands: string[]): void {
 
 export async function writeResult(solver: Solver, result: Result, { given, signal }: Context): Promise<void> {
   const fields = new Map<string, Matrix>(Object.entries(result));
-  for (const [name, path] of matrixFiles(solver, given))
+  // A matrix is absent where the ranks of a cluster have written it.
+  for (const [name, path] of matrixFiles(solver, given).filter(([name]) => fields.has(name)))
     await writeMatrix(path, fields.get(name) as Matrix, { variable: name, signal });
   const { plot, title, sigma, region } = given;
   if (plot === undefined) return;

@@ -4,6 +4,7 @@ import type { ConvergenceRecord } from '../plot/index.js';
 import { buildInfo } from '../runtime/build-info.js';
 import { configure } from '../runtime/config.js';
 import { readArguments, usageError } from './arguments.js';
+import { withCluster } from './cluster.js';
 import type { Context, Result, Solver, Usage } from './command.js';
 import { convert, runConvert } from './convert.js';
 import { cond, eig, eigh, qz, roots, schur, svd } from './dense-commands.js';
@@ -22,11 +23,11 @@ import { tooManyOperands, unknownCommand } from './suggest.js';
 const COMMANDS: Record<string, Solver | Usage> = {
   eig,
   eigh,
-  eigs,
-  eigsh,
+  eigs: withCluster('eigs', eigs),
+  eigsh: withCluster('eigsh', eigsh),
   count,
   svd,
-  svds,
+  svds: withCluster('svds', svds),
   schur,
   qz,
   cond,

@@ -13,6 +13,8 @@ const kinds = {
   ERR_PARSE: 'failure',
   ERR_CALLBACK: 'failure',
   ERR_QUEUE_FULL: 'failure',
+  ERR_CLUSTER: 'failure',
+  ERR_CLUSTER_SETUP: 'failure',
   ERR_ADDON: 'failure',
   ERR_INTERNAL: 'failure',
 } as const;

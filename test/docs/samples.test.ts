@@ -12,6 +12,7 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { hasMpi } from '../support/mpi.js';
 import { root, runNode } from '../support/process.js';
 
 const pages = ['README.md', 'CONTRIBUTING.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)].filter(
@@ -35,7 +36,8 @@ describe.each(pages)('%s', (page) => {
     match[1],
   ]);
 
-  test.each(samples)('the sample at line %i runs', async (_, source) => {
+  test.for(samples)('the sample at line %i runs', async ([, source], { skip }) => {
+    skip(source.includes('eigenpack/cluster') && !hasMpi, 'needs MPI');
     const cwd = mkdtempSync(join(project, 'sample-'));
     writeFileSync(join(cwd, 'sample.mjs'), source);
     expect(await runNode(['sample.mjs'], { cwd })).toMatchObject({ status: 0, stderr: '' });

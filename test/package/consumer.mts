@@ -14,6 +14,7 @@ import {
 import { Arpack } from 'eigenpack/arpack';
 import { zdotc } from 'eigenpack/blas';
 import { CblasRowMajor, CblasUpper, dsyr } from 'eigenpack/cblas';
+import * as cluster from 'eigenpack/cluster';
 import { dsyev } from 'eigenpack/lapack';
 import { dgesv } from 'eigenpack/lapacke';
 import { dpotrf } from 'eigenpack/lapacke/promises';
@@ -40,7 +41,7 @@ export const info: number = dsyev('N', 'U', 2, real.data, 2, new Float64Array(2)
 export const dot: Complex = zdotc(1, real.data, 1, real.data, 1);
 export const factored: Promise<number> = dpotrf('row-major', 'U', 2, real.data, 2);
 dsyr(CblasRowMajor, CblasUpper, 2, 1, new Float64Array(2), 1, real.data, 2);
-export const layers = [dgesv, Arpack, nag.f12an];
+export const layers = [dgesv, Arpack, nag.f12an, cluster.eigsh];
 
 // @ts-expect-error: there is no such option.
 eig(real, { vector: true });
