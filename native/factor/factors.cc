@@ -1,6 +1,7 @@
 #include "factor/factors.h"
 
 #include "core/error.h"
+#include "vectors/rows.h"
 #include "vectors/vectors.h"
 
 namespace eigenpack::factor {
@@ -49,9 +50,11 @@ class Factors final : public Inverse {
 
   void solve(Columns<const T> X, Columns<T> Y) const {
     const auto scale = [this](Columns<const T> from, const std::vector<double>& scales, Columns<T> to) {
-      for (int j = 0; j < from.cols; ++j) {
-        for (int i = 0; i < n_; ++i) to(i, j) = from(i, j) * scales[i];
-      }
+      vectors::Rows<T>(n_, from.cols).each([&](int first, int count) {
+        for (int j = 0; j < from.cols; ++j) {
+          for (int i = first; i < first + count; ++i) to(i, j) = from(i, j) * scales[i];
+        }
+      });
     };
     scale(X, scales_.rows, Y);
     solver_->solve(Y);

@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "factor/multifrontal/factorize.h"
+#include "factor/narrow_band.h"
 #include "operators/product.h"
 #include "vectors/vectors.h"
 
@@ -113,8 +114,9 @@ bool isAccurateAsGiven(const Solver<T>& solver, const Storage& a, const Scales& 
 
 template <class T>
 Outcome<T> byFronts(const Planned<T>& a, Symmetry symmetry, Budget budget) {
-  return a.plan ? multifrontal::factorize(*a.plan, a, symmetry, budget)
-                : multifrontal::factorizeBand(a, symmetry, budget);
+  if (a.plan) return multifrontal::factorize(*a.plan, a, symmetry, budget);
+  std::optional<Outcome<T>> narrow = factorizeNarrowBand(a, symmetry, budget);
+  return narrow ? std::move(*narrow) : multifrontal::factorizeBand(a, symmetry, budget);
 }
 
 template <class T>

@@ -5,6 +5,7 @@
 
 #include "core/job.h"
 #include "factor/multifrontal/sweeps.h"
+#include "vectors/rows.h"
 
 namespace eigenpack::factor::multifrontal {
 namespace {
@@ -269,14 +270,14 @@ class FrontalSolver final : public Solver<T> {
     if (room.size() < length * sizeof(V)) room = Buffer<std::byte>(length * sizeof(V));
     V* const x = reinterpret_cast<V*>(room.data());
     std::fill(x + n_, x + length, V{});
-    for (int i = 0; i < n_; ++i) {
+    eachUnknown(x, rowSteps_, B.cols, [B](int i, V& unknown) {
       if constexpr (kSingle) {
-        x[rowSteps_[i]] = B(i, 0);
+        unknown = B(i, 0);
       } else {
-        V& unknown = x[rowSteps_[i]] = V{};
+        unknown = V{};
         for (int j = 0; j < B.cols; ++j) unknown.set(j, B(i, j));
       }
-    }
+    });
     Sweeps<T, V> sweeps(x);
     const int branches = static_cast<int>(stores_.size()) - 1;
     parallelFor(branches, [&](int branch) { sweeps.forward(stores_[branch], false); });
@@ -284,14 +285,26 @@ class FrontalSolver final : public Solver<T> {
     sweeps.forward(stores_.back(), true);
     sweeps.backward(stores_.back(), true);
     parallelFor(branches, [&](int branch) { sweeps.backward(stores_[branch], false); });
-    for (int i = 0; i < n_; ++i) {
+    eachUnknown(x, columnSteps_, B.cols, [B, symmetry = symmetry_](int i, const V& unknown) {
       if constexpr (kSingle) {
-        B(i, 0) = mirror(x[columnSteps_[i]], symmetry_);
+        B(i, 0) = mirror(unknown, symmetry);
       } else {
-        for (int j = 0; j < B.cols; ++j) B(i, j) = mirror(x[columnSteps_[i]].get(j), symmetry_);
+        for (int j = 0; j < B.cols; ++j) B(i, j) = mirror(unknown.get(j), symmetry);
       }
-    }
+    });
     exchangeRoom(std::move(room));
+  }
+
+  // Calls visit(i, x[steps[i]]) for each i. The steps jump about, which the processor does not foresee.
+  template <class V>
+  void eachUnknown(V* x, const std::vector<int>& steps, int columns, auto visit) const {
+    constexpr int kLead = 24;
+    vectors::Rows<T>(n_, columns).each([&](int first, int count) {
+      for (int i = first; i < first + count; ++i) {
+        if (sizeof(V) > sizeof(T) && i + kLead < n_) __builtin_prefetch(x + steps[i + kLead]);
+        visit(i, x[steps[i]]);
+      }
+    });
   }
 
   // Fresh pages can cost as much as a solve, so x is kept for the next. One that runs meanwhile makes its own.
