@@ -1,6 +1,7 @@
 // Everyday problems beside the fastest peer, with `verify` on, `tol: 1e-8` and no other tuning. Every side computes vectors.
+import { availableParallelism } from 'node:os';
 import { type Benchmark, formatSeconds, median, type Row } from '../harness.js';
-import { type Model, sparseData, spinChain } from '../models/generators.js';
+import { elasticity, laplacian, type Model, sparseData, spinChain } from '../models/generators.js';
 import { type Measurement, ours, type Peer, save, scipy, slepc } from '../models/sides.js';
 
 interface Case {
@@ -21,7 +22,45 @@ interface Case {
   tenth?(): Model;
 }
 
+/** A partition for each process, which then factors on its own. MUMPS gives the inertia only without ScaLAPACK. */
+const slicing = (interval: number[]): Peer[] =>
+  slepc('mumps', {
+    eps_interval: interval.join(),
+    eps_krylovschur_partitions: availableParallelism(),
+    st_mat_mumps_icntl_13: 1,
+    mat_mumps_icntl_13: 1,
+  });
+
 const cases: Case[] = [
+  {
+    name: 'elasticity',
+    work: '3-D elasticity, 52,920 unknowns, 20 lowest modes',
+    model: () => elasticity(40, 20, 20),
+    k: 20,
+    options: { sigma: 0 },
+    peers: [slepc('cholmod')],
+    floor: 1.5,
+    memory: { ratio: 1 },
+  },
+  {
+    name: 'many',
+    work: '2-D Laplacian, 90,000 unknowns, 300 lowest',
+    model: () => laplacian(310, 290),
+    k: 300,
+    options: { which: 'SM' },
+    peers: [slepc('cholmod')],
+    floor: 3,
+  },
+  {
+    name: 'interval',
+    work: '2-D Laplacian, 40,000 unknowns, all values in [1, 1.1]',
+    model: () => laplacian(210, 190),
+    // For the peer: no fewer than there are.
+    k: 1000,
+    options: { k: undefined, interval: [1, 1.1] },
+    peers: [slicing([1, 1.1])],
+    floor: 2,
+  },
   {
     name: 'spin-chain',
     work: 'Heisenberg chain, 705,432 states, 4 lowest',
@@ -55,6 +94,7 @@ const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
 
 function ensureAgreement(own: Measurement, other: Measurement, peer: string): void {
   const [a, b] = [own, other].map(({ values }) => values.toSorted((x, y) => x - y));
+  if (a.length !== b.length) throw new Error(`${peer} has ${b.length} values, and eigenpack ${a.length}`);
   const gap = Math.max(...a.map((value, i) => Math.abs(value - b[i]))) / Math.max(...a.map(Math.abs));
   if (!(gap <= AGREEMENT)) throw new Error(`the values differ from those of ${peer} by ${gap}`);
 }
