@@ -26,8 +26,9 @@ Budgeted<Counts> countNegative(Pencil pencil, std::vector<double> points, double
 }
 
 template <class T>
-std::shared_ptr<Slice<T>> create(Pencil pencil) {
-  return std::make_shared<Slice<T>>(std::move(pencil));
+std::shared_ptr<Slice<T>> create(Pencil pencil, int columns) {
+  require(columns >= 0, "a number of columns");
+  return std::make_shared<Slice<T>>(std::move(pencil), columns);
 }
 
 struct Progress {
@@ -61,7 +62,8 @@ const Kernels kernels{
     kernel<&create<double>, &create<Complex>>("slices.create"),
     kernel<&Slice<double>::begin, &Slice<Complex>::begin>("slices.begin"),
     kernel<&advance<double>, &advance<Complex>>("slices.advance"),
-    kernel<&Slice<double>::copyTo, &Slice<Complex>::copyTo>("slices.copyTo"),
+    kernel<&Slice<double>::read, &Slice<Complex>::read>("slices.read"),
+    kernel<&Slice<double>::clear, &Slice<Complex>::clear>("slices.clear"),
     kernel<&slices::reorthonormalize<double>, &slices::reorthonormalize<Complex>>("slices.reorthonormalize"),
 };
 

@@ -15,6 +15,13 @@ constexpr int kPanel = 32;
 // An overlap below the first is left alone, and one above the second needs another pass.
 constexpr double kNegligible = 64 * kEpsilon, kSmall = 1e-3;
 
+std::vector<int> inverted(const std::vector<int>& order, int count) {
+  std::vector<int> places(count, -1);
+  require(std::ssize(order) == count, "a place for each column");
+  for (int j = 0; j < count; ++j) require(std::exchange(places.at(order[j]), j) < 0, "a permutation");
+  return places;
+}
+
 // Moves each column j to places[j].
 template <class T>
 void permute(DenseView<T> X, std::vector<int> places) {
@@ -58,11 +65,10 @@ OwnedMatrix<T> inverseRoot(DenseView<T> G) {
 }  // namespace
 
 template <class T>
-void reorthonormalize(Pencil pencil, DenseView<T> X, std::vector<int> order) {
-  require(X.rows == pencil.order() && std::ssize(order) == X.cols, "vectors that fit the pencil");
-  std::vector<int> places(X.cols, -1);
-  for (int j = 0; j < X.cols; ++j) require(std::exchange(places.at(order[j]), j) < 0, "a permutation");
-  permute(X, places);
+void reorthonormalize(Pencil pencil, DenseView<T> X, std::vector<int> order, std::vector<int> places) {
+  require(X.rows == pencil.order(), "vectors that fit the pencil");
+  inverted(places, X.cols);
+  permute(X, inverted(order, X.cols));
   const OwnedMatrix<T> room(pencil.weight() ? X.rows : 0, std::min(kPanel, X.cols));
   for (int first = 0; first < X.cols; first += kPanel) {
     const Columns<T> earlier = Columns<T>(X).columns(0, first);
@@ -81,10 +87,10 @@ void reorthonormalize(Pencil pencil, DenseView<T> X, std::vector<int> order) {
       if (std::max(departureOf<T>(C, 0), departureOf<T>(G, 1)) < kSmall) break;
     }
   }
-  permute(X, std::move(order));
+  permute(X, std::move(places));
 }
 
-template void reorthonormalize(Pencil, DenseView<double>, std::vector<int>);
-template void reorthonormalize(Pencil, DenseView<Complex>, std::vector<int>);
+template void reorthonormalize(Pencil, DenseView<double>, std::vector<int>, std::vector<int>);
+template void reorthonormalize(Pencil, DenseView<Complex>, std::vector<int>, std::vector<int>);
 
 }  // namespace eigenpack::slices

@@ -46,13 +46,14 @@ Lanczos<T>::Lanczos(const Pencil& pencil, factor::Inverse& inverse, double unit,
     vectors::fillRandom(n, random.column(j), seed, j);
     vectors::divide(n, random.column(j), length, random.column(j));
   }
-  applyOp(random, pencil.timesB<T>(random, room_), basis_.columns(0, block));
+  applyOp(pencil.timesB<T>(random, room_), basis_.columns(0, block));
   orthonormalize(block, {}, 0);
 }
 
 template <class T>
-void Lanczos<T>::applyOp(Columns<T> X, Columns<T> BX, Columns<T> Y) {
-  for (int j = 0; j < X.cols; ++j) vectors::divide(X.rows, BX.column(j), 1 / unit_, Y.column(j));
+void Lanczos<T>::applyOp(Columns<T> BX, Columns<T> Y) {
+  if (unit_ == 1) return inverse_.applyBlock(Columns<const T>(BX), Y);
+  for (int j = 0; j < Y.cols; ++j) vectors::divide(Y.rows, BX.column(j), 1 / unit_, Y.column(j));
   inverse_.applyBlock(Columns<const T>(Y), Y);
 }
 
@@ -60,7 +61,7 @@ template <class T>
 void Lanczos<T>::step() {
   const int before = size_ - last_, width = next_;
   const Columns<T> H = H_, V = basis_.columns(size_, width), Z = basis_.columns(size_ + width, width);
-  applyOp(V, pencil_.buckling ? pencil_.timesB(V, Z) : weightedNext_, Z);
+  applyOp(pencil_.buckling ? pencil_.timesB(V, Z) : weightedNext_, Z);
 
   // The recurrence takes out the large parts, so that one pass over the whole basis is usually enough.
   const Columns<T> alpha = H.columns(size_, width).rowRange(size_, width);

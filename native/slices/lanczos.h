@@ -31,7 +31,7 @@ class Lanczos {
   Columns<T> extract(const Ritz& ritz, std::span<const int> chosen);
 
  private:
-  void applyOp(Columns<T> X, Columns<T> BX, Columns<T> Y);
+  void applyOp(Columns<T> BX, Columns<T> Y);
   OwnedMatrix<T> orthonormalize(int width, Columns<T> alpha, double removed);
 
   const Pencil& pencil_;

@@ -82,6 +82,13 @@ void Slice<T>::begin(Pass pass) {
   work_ = checked_ = 0;
 }
 
+// Lanczos squares the values of OP, which are at least this over the window's width.
+template <class T>
+double Slice<T>::unit() const {
+  const double width = pass_.high - pass_.low;
+  return width > 1e-30 && width < 1e30 ? 1 : width;
+}
+
 template <class T>
 bool Slice<T>::start(Budget budget) {
   require(pass_.block > 0, "a pass that has begun");
@@ -197,12 +204,9 @@ void Slice<T>::lock(const Ritz& ritz) {
 }
 
 template <class T>
-void Slice<T>::copyTo(std::span<const int> order, DenseView<T> X, int first) const {
-  require(X.rows == pencil_.order() && first >= 0 && first + std::ssize(order) <= X.cols, "room for the vectors");
-  for (int j : order) {
-    require(j >= 0 && j < locked_, "a locked vector");
-    std::ranges::copy(columns_.column(j), &X(0, first++));
-  }
+void Slice<T>::read(int j, std::span<T> x) const {
+  require(j >= 0 && j < locked_ && std::ssize(x) == columns_.rows, "a locked vector, and room for it");
+  std::ranges::copy(columns_.column(j), x.begin());
 }
 
 template class Slice<double>;

@@ -40,16 +40,20 @@ struct Report {
 template <class T>
 class Slice final : public Resource {
  public:
-  explicit Slice(Pencil pencil) : pencil_(std::move(pencil)) {}
+  // It starts with room for this many vectors.
+  Slice(Pencil pencil, int columns) : pencil_(std::move(pencil)), columns_(pencil_.order(), columns) {}
 
   size_t bytes() const override { return 0; }
   void begin(Pass pass);
 
+  // Makes it ready for another slice. Fresh pages would cost a fifth of the work.
+  void clear() { locked_ = 0; }
+
   // Works on the pass until it ends, which returns its report, or until `pause` is set.
   std::optional<Report> advance(Budget budget, const std::atomic<bool>& pause);
 
-  // Copies the locked vectors in the given order to X, from column `first` on.
-  void copyTo(std::span<const int> order, DenseView<T> X, int first) const;
+  // Copies out a locked vector.
+  void read(int j, std::span<T> x) const;
 
  private:
   using Ritz = typename Lanczos<T>::Ritz;
@@ -59,7 +63,7 @@ class Slice final : public Resource {
   std::vector<int> inWindow(const Ritz& ritz) const;
   bool hasConverged(const Ritz& ritz, int j) const;
   void lock(const Ritz& ritz);
-  double unit() const { return pass_.high - pass_.low; }
+  double unit() const;
 
   Pencil pencil_;
   OwnedMatrix<T> columns_;  // the locked vectors, and then the basis

@@ -13,7 +13,8 @@ import { handedOver } from './transfer.js';
 import { copyValues, type Values } from './values.js';
 
 export const copyFinite = kernel<[from: Float64Array, to: Float64Array], boolean>('runtime.copyFinite');
-const willFill = kernel<[fresh: Float64Array]>('runtime.willFill');
+/** Prepares the memory of a new, large array for being written. */
+export const willFill = kernel<[fresh: Float64Array]>('runtime.willFill');
 const isAllFinite = kernel<[values: Float64Array], boolean>('runtime.isAllFinite');
 
 /** From this many numbers on, native code is worth the cost of calling it. */

@@ -97,7 +97,9 @@ function* unlessUncountable<T>(work: Task<T>): Task<T | undefined> {
 function* bySlices(call: Call, counter: Counter): Task<Outcome | undefined> {
   const { selection, tol } = call.settings;
   const windows = yield* bracket(counter, selection);
-  const outcome = windows && (yield* pairsIn(call, counter, windows, (values) => selection.choose(values.map(real))));
+  const outcome =
+    windows &&
+    (yield* pairsIn(call, counter, windows, (values) => selection.choose(values.map(real)), selection.count));
   return outcome?.end === 'complete' && outcome.pairs && worst(outcome.pairs.errors) <= residualLimit(tol)
     ? outcome
     : undefined;

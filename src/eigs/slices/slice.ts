@@ -1,14 +1,13 @@
 // Plans the passes over one slice (Grimes, Lewis and Simon, 1994). Each factors at a pole, whose inertia divides the
 // slice further, and runs block Lanczos until its basis is full. One pass is usually enough.
-import type { Matrix } from '../../matrix/dense.js';
 import type { DType } from '../../matrix/scalar.js';
 import type { Inertia } from '../../operators/factor.js';
-import { Handle, typedKernel } from '../../runtime/kernel.js';
+import { type Handle, typedKernel } from '../../runtime/kernel.js';
 import { largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import type { Settings } from '../../spectrum/options.js';
 import { residualGoal, residualLimit } from '../../spectrum/tolerances.js';
-import { type Counter, countOf, type Mark, type Pencil, REGULARIZATION, type Window } from './counter.js';
+import { type Counter, countOf, type Mark, REGULARIZATION, type Window } from './counter.js';
 import { OVERSIZE } from './cuts.js';
 
 /** See native/slices/slice.h for these two. */
@@ -34,15 +33,15 @@ export interface Report {
   applications: number;
 }
 
-const create = typedKernel<[pencil: Pencil], number>('slices.create');
 const begin = typedKernel<[slice: Handle, pass: Pass]>('slices.begin');
-const copyTo = typedKernel<[slice: Handle, order: Int32Array, X: Matrix, first: number]>('slices.copyTo');
+const clear = typedKernel<[slice: Handle]>('slices.clear');
+const read = typedKernel<[slice: Handle, j: number, x: Float64Array]>('slices.read');
 
 /** A solve takes up to eight vectors in one sweep, but a wider block needs a larger basis. It finds as many copies. */
 const BLOCK = { narrow: 4, wide: 8, copies: 32 };
 
 /** The bounds on the tolerance of Lanczos. A looser one would save a step or two, and blur the values at a cut. */
-const TOL = { least: 1e-14, most: 1e-9 };
+const TOL = { least: 1e-14, most: 1e-8 };
 
 /** A pole that aims at some values keeps this share of its last distance from them. */
 const APPROACH = 1e-4;
@@ -57,7 +56,7 @@ export function columnsFor(best: number): number {
   return Math.ceil(3 * OVERSIZE * best) + 20 * BLOCK.wide;
 }
 
-export class Slice extends Handle {
+export class Slice {
   /** In the order in which they were locked. */
   readonly values: number[] = [];
   private readonly marks: Mark[];
@@ -69,22 +68,18 @@ export class Slice extends Handle {
   private passes = 0;
   private idle = 0;
 
-  private constructor(
-    id: number,
+  /** `workspace` is its own until it has ended and has been read. */
+  constructor(
+    readonly workspace: Handle,
     readonly window: Window,
     private readonly counter: Counter,
     private readonly settings: Settings,
     private readonly dtype: DType,
     private readonly best: number,
   ) {
-    super(id);
     this.marks = [...window];
     // Joining the slices adds to the residuals.
     this.goal = Math.max(residualGoal(settings.tol) / 4, counter.pencil.regularized ? 4 * REGULARIZATION : 0);
-  }
-
-  static *of(window: Window, counter: Counter, settings: Settings, dtype: DType, best: number): Task<Slice> {
-    return new Slice(yield* create[dtype](counter.pencil), window, counter, settings, dtype, best);
   }
 
   /** Begins another pass, unless the slice is complete or is given up. */
@@ -92,6 +87,7 @@ export class Slice extends Handle {
     const { marks, values, settings } = this;
     const isOver = this.idle >= MOST_IDLE || this.passes >= (settings.maxRestarts ?? Infinity);
     if (isOver || values.length >= countOf(this.window)) return false;
+    if (this.passes === 0) yield* clear[this.dtype](this.workspace);
     const lacks = (i: number): number =>
       countOf([marks[i], marks[i + 1]]) - values.filter((x) => x >= marks[i].at && x < marks[i + 1].at).length;
     const i = range(marks.length - 1).find((j) => lacks(j) > 0) ?? 0;
@@ -112,7 +108,7 @@ export class Slice extends Handle {
       goal: this.goal,
       seed: (settings.seed + this.passes++) | 0,
     };
-    yield* begin[this.dtype](this, this.pass);
+    yield* begin[this.dtype](this.workspace, this.pass);
     return true;
   }
 
@@ -139,11 +135,9 @@ export class Slice extends Handle {
     else if (!(this.repeated && Math.abs(this.repeated.value - value) <= width)) this.repeated = { value };
   }
 
-  /** Writes the vectors into X from column `first` on, and returns their values, which ascend. */
-  *copyTo(X: Matrix, first: number): Task<number[]> {
-    const order = range(this.values.length).sort((i, j) => this.values[i] - this.values[j]);
-    yield* copyTo[this.dtype](this, Int32Array.from(order), X, first);
-    return order.map((j) => this.values[j]);
+  /** Copies out the vector of `values[j]`. */
+  read(j: number, x: Float64Array): Task<void> {
+    return read[this.dtype](this.workspace, j, x);
   }
 
   /** Near the middle, or among the values that the last pass saw and could not lock, or beside a repeated one. */
