@@ -26,6 +26,7 @@ export function withCluster(name: 'eigs' | 'eigsh' | 'svds', local: Solver): Sol
 
 async function solve(name: 'eigs' | 'eigsh' | 'svds', flags: FlagName[], context: Context): Promise<Result> {
   const { operands, given, inputs, signal, onProgress } = context;
+  if (given.noVerify && given.verify) throw usageError('--verify and --no-verify exclude each other');
   const matrix = async (operand?: string): Promise<ClusterInput> => {
     const path = inputs.plainFile(operand);
     return path ? { path } : inputs.matrix(operand);
