@@ -126,10 +126,15 @@ export const delay: Solver = {
   summary: 'a few roots of E x′(t) = A0 x(t) + A1 x(t − τ₁) + …',
   operands: 'A0 A1…',
   mostOperands: Number.POSITIVE_INFINITY,
-  flags: ['tau', 'E', 'k', 'sigma', 'keep', ...SEARCH],
-  defaults: NONLINEAR_DEFAULTS,
-  matrices: ['vectors'],
-  examples: ['delay A0.csv A1.csv --tau 1.5', 'delay model.mat:A0 model.mat:A1 model.mat:A2 --tau 1,2 -k 10'],
+  flags: ['tau', 'E', 'k', 'sigma', 'which', 'left', 'keep', ...SEARCH],
+  help: { which: 'LR for the rightmost roots, which decide stability' },
+  defaults: { ...NONLINEAR_DEFAULTS, which: 'those nearest --sigma' },
+  matrices: ['vectors', 'leftVectors'],
+  errorRadii,
+  examples: [
+    'delay A0.csv A1.csv --tau 1.5 --which LR',
+    'delay model.mat:A0 model.mat:A1 model.mat:A2 --tau 1,2 -k 10',
+  ],
   async solve(context) {
     const { operands, given, inputs } = context;
     const { tau = [] } = given;
@@ -140,7 +145,10 @@ export const delay: Solver = {
     const delays: Array<{ tau: number; matrix: Stored }> = [];
     for (const [p, path] of operands.slice(1).entries())
       delays.push({ tau: tau[p], matrix: await inputs.matrix(path) });
-    return nonlinear.delayEigs({ A0, delays, E }, await searchOptions<DelayEigsOptions>(context, ['sigma', 'keep']));
+    return nonlinear.delayEigs(
+      { A0, delays, E },
+      await searchOptions<DelayEigsOptions>(context, ['sigma', 'which', 'keep']),
+    );
   },
 };
 
@@ -148,10 +156,11 @@ export const polyeig: Solver = {
   summary: 'the eigenvalues of A0 + λ A1 + … + λᵈ Ad',
   operands: 'A0 A1…',
   mostOperands: Number.POSITIVE_INFINITY,
-  flags: ['basis', 'k', 'sigma', 'shifts', 'keep', ...SEARCH],
+  flags: ['basis', 'k', 'sigma', 'shifts', 'left', 'keep', ...SEARCH],
   help: { k: 'only N values, by iteration, which suits large sparse matrices' },
   defaults: { ...NONLINEAR_DEFAULTS, k: 'all' },
-  matrices: ['vectors'],
+  matrices: ['vectors', 'leftVectors'],
+  errorRadii,
   examples: ['polyeig K.mtx C.mtx M.mtx', 'polyeig K.mtx C.mtx M.mtx -k 8 --sigma 100i'],
   async solve(context) {
     const { operands, given, inputs, signal } = context;
@@ -161,7 +170,8 @@ export const polyeig: Solver = {
     if (idle) throw usageError(`${spell(idle)} needs -k, --sigma or --shifts`);
     const terms: Stored[] = [];
     for (const path of operands) terms.push(await inputs.matrix(path));
-    if (!few) return nonlinear.polyeig(terms, { ...pick<PolyeigOptions>(given, ['basis']), signal });
+    if (!few)
+      return nonlinear.polyeig(terms, { ...pick<PolyeigOptions>(given, ['basis']), left: wantsLeft(given), signal });
     return nonlinear.polyeigs(
       terms,
       await searchOptions<PolyeigsOptions>(context, ['sigma', 'basis', 'shifts', 'keep']),

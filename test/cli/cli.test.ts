@@ -162,6 +162,14 @@ describe('commands', () => {
     expect(await run('eigs L.mtx --region 5+i,1 --plot none.svg --vectors none.npy')).toMatchObject({ status: 0 });
   });
 
+  it('delay gives the rightmost root, and polyeig the errors of a double one', async () => {
+    for (const entry of [0, 1, -2]) writeFileSync(path(`s${entry}.csv`), `${entry}`);
+    const { values, valueErrors } = await json('delay s0.csv s1.csv --tau 1 --which lr -k 1 --left');
+    expectSpectrum(values, [0.5671432904097838], close);
+    expect(valueErrors[0]).toBeLessThan(1e-9);
+    expect((await run('polyeig s1.csv s-2.csv s1.csv --left')).stdout).toMatch(/condition +value error/);
+  });
+
   it('eigsh runs LOBPCG, and starts from earlier vectors', async () => {
     const line = 'eigsh L.mtx -k 2 --which SA --method lobpcg --preconditioner multigrid --tol 1e-9';
     const [cold, warm] = [await json(`${line} --vectors warm.npy`), await json(`${line} --v0 warm.npy`)];
