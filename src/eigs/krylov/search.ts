@@ -5,7 +5,7 @@ import type { Complex } from '../../matrix/scalar.js';
 import { largest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import type { Progress } from '../../spectrum/options.js';
-import { wholePairs } from '../../spectrum/selection.js';
+import { type Selection, wholePairs } from '../../spectrum/selection.js';
 import { residualLimit } from '../../spectrum/tolerances.js';
 import { chooseGuards, Filter, type Guard } from './confirm.js';
 import { Engine, type Iteration, type Ritz } from './engine.js';
@@ -28,6 +28,12 @@ const NOISE_FACTOR = 16;
 /** The fewest cycles, of the usual size, after which a search is given up for lack of progress; fewer among ties. */
 const PATIENCE = { usual: 200, amongTies: 20 };
 
+/** The steps that show the wanted values roughly, and find those that a pole lies on. */
+const trialSize = ({ count }: Selection): number => 2 * count + 4;
+
+/** The copies of a value under the pole differ by rounding, and take a restart or two to tell apart. */
+const TRIAL_CYCLES = 3;
+
 /** `known` are the locked values. Once there are k of them, a value must lie in `wanted` to displace one. */
 export function* search(
   iteration: Iteration,
@@ -40,7 +46,8 @@ export function* search(
   const { seed, report, method, radius } = call.settings;
   // Showing a set to be empty takes a random start and the filter, which neither ARPACK nor the block engine reveals.
   const filter = wanted && !(v0 && round > 0) ? new Filter(wanted, locked.space) : undefined;
-  const block = round === 0 && !filter ? blockSizes(iteration) : undefined;
+  const isTrial = round === 0 && !wanted && transform.isProvisional && trialSize(selection) < iteration.ncv;
+  const block = round === 0 && !filter && !isTrial ? blockSizes(iteration) : undefined;
   iteration.width ??= block?.width;
   const start = yield* block && v0
     ? startBlock(iteration, block.width, v0)
@@ -52,7 +59,7 @@ export function* search(
     : iteration.ncv;
   const most = isFull ? Math.min(selection.count, Math.max(1, Math.floor(ncv / 3))) : selection.count;
   const setup = {
-    ncv,
+    ncv: isTrial ? trialSize(selection) : ncv,
     width: 1,
     ...block,
     wanted: most,
@@ -87,6 +94,7 @@ export function* search(
       if (converged.length === targets.length) end = 'converged';
       // The caller would rather shrink a crowded disk than wait for its values.
       else if (radius && !isFull && targets.length >= most) end = 'limit';
+      else if (isTrial && cycle >= TRIAL_CYCLES) return { added: 0, end: 'moved' };
       else if (cycle > patience && trend.hasStalled) end = 'stalled';
     } else if (filter) {
       const share = filter.progress(ritz, isConverged, cycle === maxRestarts);

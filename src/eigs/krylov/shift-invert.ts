@@ -32,6 +32,8 @@ const LEAST_OFFSET = ODD * 1e-13;
 const CLEARANCE = ODD / 100;
 /** A solve that magnifies by this much, in units of the problem, is one with a singular matrix. */
 const SINGULAR_GROWTH = 1e10;
+/** One that magnifies by this much is likely to have its pole on an eigenvalue. */
+const ON_VALUE_GROWTH = 1e12;
 /** One that magnifies by this much leaves the eigenvalues around it hardly a digit. */
 const NOISE_GROWTH = 1e14;
 /** The share that is added to the diagonal of a pencil that is exactly singular everywhere: just more than rounding. */
@@ -48,6 +50,7 @@ export function* diagonalShare(A: NativeMatrix, share: number, usual: number): T
 
 export class ShiftInvert implements Transform {
   pole: Complex;
+  isProvisional = false;
   /** Where it factors, unless the call has a place for that. */
   private own?: Shifted;
   private factors?: Factors;
@@ -73,12 +76,13 @@ export class ShiftInvert implements Transform {
     if (solve || !A.matrix) return undefined;
     if (!this.call.shifted) this.own = yield* Shifted.of(A.matrix, B?.matrix);
     this.factors = yield* this.factorAt(this.sigma);
-    const growth = hermitian && !this.mayBeInfinite ? 0 : yield* this.growth(this.factors);
+    const growth = yield* this.growth(this.factors, hermitian && !this.mayBeInfinite);
     if (B?.matrix && this.mayBeInfinite && growth > SINGULAR_GROWTH) yield* this.ensureDetermined(A.matrix, B.matrix);
     if (!hermitian && growth > NOISE_GROWTH && (yield* this.isInPseudospectrum())) {
       return { end: 'ill-conditioned', advice: 'Every point near sigma is an eigenvalue to rounding: move sigma' };
     }
     if (!this.factors) yield* this.moveBy(this.isRegularized ? 0 : LEAST_OFFSET * this.size);
+    this.isProvisional = growth > ON_VALUE_GROWTH;
     return undefined;
   }
 
@@ -113,6 +117,7 @@ export class ShiftInvert implements Transform {
   /** One cycle shows a pole that is on an eigenvalue. The search would resolve the others to half their digits at best. */
   *preview(values: readonly Complex[]): Task<boolean> {
     const { near, far } = this.reach(values);
+    this.isProvisional = false;
     return near < Math.sqrt(Number.EPSILON) * Math.min(far, this.size) && (yield* this.improve(values));
   }
 
@@ -189,10 +194,10 @@ export class ShiftInvert implements Transform {
   }
 
   /** About the norm of B S and S B in units of the problem. Off the spectrum it is moderate even if S is huge. */
-  private *growth(factors: Factors | undefined): Task<number> {
+  private *growth(factors: Factors | undefined, isDefinite = false): Task<number> {
     const { B, space } = this.call.problem;
     const bound = factors ? factors.inverseNorm * (B?.norm ?? 1) * this.size : Infinity;
-    if (!factors || !B || bound < SINGULAR_GROWTH) return bound;
+    if (!factors || !B || isDefinite || bound < SINGULAR_GROWTH) return bound;
     const [x, y] = space.scratch(2);
     let most = 0;
     for (const map of [compose(B.map, nativeMap(factors), space), compose(nativeMap(factors), B.map, space)]) {

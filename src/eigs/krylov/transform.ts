@@ -3,6 +3,7 @@ import { abs, scale, ZERO } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { type Factors, factor } from '../../operators/factor.js';
 import { compose, divided, divisorFor, type LinearMap, nativeMap } from '../../operators/linear-map.js';
+import type { Space } from '../../operators/vectors.js';
 import type { Task } from '../../runtime/task.js';
 import type { Selection } from '../../spectrum/selection.js';
 import { type Call, largestSize, type Outcome } from '../problem/call.js';
@@ -32,6 +33,8 @@ export interface Transform extends Disposable {
   noise(theta: Complex): number;
   /** Where the values lie that are more wanted, by over `margin`, than some of `best`, a full set in order. */
   beyond(selection: Selection, best: readonly Complex[], margin: number, hermitian: boolean): WantedSet;
+  /** Whether it is likely to change after a `preview`, for which a short cycle will then do. */
+  readonly isProvisional?: boolean;
   /** Looks at the wanted values of a first cycle, and says whether it has changed for a new start. */
   preview?(values: readonly Complex[]): Task<boolean>;
   /** Looks at converged values, of which the last errs by at least ε·scale whatever the method. */
@@ -59,10 +62,13 @@ export class Regular implements Transform {
   }
 
   form(): Form {
-    const { A, B, solve, space } = this.call.problem;
+    const { problem, settings, output } = this.call;
+    const { A, B, solve, space, hermitian } = problem;
     const inverse = this.factors ? nativeMap(this.factors) : B && solve;
-    const op = divided(inverse ? compose(A.map, inverse, space) : A.map, this.divisor);
-    return { op, purify: this.call.settings.selection.criterion === 'LM' ? op : undefined };
+    const on = (vectors: Space): LinearMap => divided(inverse ? compose(A.map, inverse, vectors) : A.map, this.divisor);
+    // The eigenvectors of a real problem are complex.
+    const purify = settings.selection.criterion === 'LM' ? on(hermitian ? space : space.over(output.dtype)) : undefined;
+    return { op: on(space), purify };
   }
 
   back(theta: Complex): Complex {
