@@ -53,7 +53,8 @@ for (const [place, [name, make]] of Object.entries(models).entries()) {
           // The last two changes make another problem, which may be harder.
           const isSlow = isPeerRight && model.spectrum === given.spectrum && stats.applications > MAX_WORK * peer.work;
           if (fault) report('wrong', `${fault} ${stats.recoveries}`);
-          else if (isSlow) report('slow', `${stats.applications} against ${peer.work} by ${stats.method} ${stats.recoveries}`);
+          else if (isSlow)
+            report('slow', `${stats.applications} against ${peer.work} by ${stats.method} ${stats.recoveries}`);
           else if (!isPeerRight) totals['right where SciPy is not']++;
         } catch (error) {
           report(isPeerRight ? 'refused' : 'refused as by SciPy', error);

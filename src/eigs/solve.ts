@@ -21,6 +21,7 @@ import {
 } from './problem/call.js';
 import { within } from './problem/pairs.js';
 import { condensed } from './reductions/condensed.js';
+import { byEnds } from './reductions/ends.js';
 import { equilibrated } from './reductions/equilibrated.js';
 import { Routes } from './routes.js';
 import { counted } from './slices/counted.js';
@@ -82,7 +83,7 @@ function* reduceAndIterate(call: Call, mayGoDense: boolean): Task<Outcome> {
     call.problem.bound = (yield* A.matrix.gershgorin())[criterion];
   }
   return yield* equilibrated(call, (scaled) =>
-    condensed(scaled, (reduced) => counted(reduced, (each) => iterate(each, mayGoDense))),
+    condensed(scaled, (reduced) => byEnds(reduced, (end) => counted(end, (each) => iterate(each, mayGoDense)))),
   );
 }
 

@@ -2,6 +2,7 @@
 // shows late or never, so an unverified iteration returns the wrong one with a tiny residual.
 import { eigs, SparseMatrix } from 'eigenpack';
 import { describe, expect, test } from 'vitest';
+import { blocks, chain, diagonal, sum, times, toSparse } from '../gallery/triplets.js';
 import { expectSpectrum } from '../support/spectrum.js';
 import { expectSound } from './support.js';
 
@@ -51,4 +52,28 @@ describe.each([
     const [A, options] = make(2000);
     expect(() => eigs(A, { ...options, method, ncv: 10, maxRestarts: 100 })).toThrow(/could not confirm|found 0 of/);
   });
+});
+
+test('the least damped modes of a long chain of masses are found by a sweep, at a few solves for each mode', () => {
+  const [m, alpha, beta] = [800, 2e-3, 1e-4];
+  const K = chain(m, -1, 2, -1);
+  const C = sum(
+    diagonal(m, () => alpha),
+    times(beta, K),
+  );
+  const A = toSparse(
+    blocks([
+      [0, diagonal(m)],
+      [times(-1, K), times(-1, C)],
+    ]),
+  );
+  const { values, stats } = eigs(A, { k: 4, which: 'LR' });
+  const expected = [1, 2].flatMap((j) => {
+    const square = 4 * Math.sin((Math.PI * j) / (2 * m + 2)) ** 2;
+    const re = -(alpha + beta * square) / 2;
+    return [1, -1].map((sign) => [re, sign * Math.sqrt(square - re * re)]);
+  });
+  expectSpectrum(values, expected, { relative: 1e-9, ordered: true });
+  expect(stats.recoveries).toContain('sweep');
+  expect(stats.applications).toBeLessThan(15 * m);
 });

@@ -348,3 +348,29 @@ describe('svds', () => {
     expect(orthogonalityError(U) + orthogonalityError(V)).toBeLessThan(1e-13);
   });
 });
+
+describe('high contrast', () => {
+  it.each([1e6, 1e14])('gives both ends of a model with a part %d times stiffer to their own digits', (contrast) => {
+    const factor = (i) => (i < 100 ? contrast : 1);
+    const coupling = range(199, (i) => (i === 99 ? 0 : -factor(i)));
+    const A = SparseMatrix.diagonals(200, { [-1]: coupling, 0: range(200, (i) => 2 * factor(i)), 1: coupling });
+    const result = eigsh(A, { k: 4, which: 'BE', method: 'krylov-schur' });
+    const mode = (j) => 4 * Math.sin((Math.PI * j) / 202) ** 2;
+    const expected = [contrast * mode(100), mode(1), contrast * mode(99), mode(2)];
+    expectSpectrum(result.values, expected, { relative: 1e-11, ordered: true });
+    expectSound(result, A);
+  });
+
+  it.each([1e8, 1e10, 1e12])('finds the largest values after that of a mass %d times lighter', (contrast) => {
+    const B = diagonalOf(101, (i) => (i === 50 ? 1 / contrast : 1));
+    for (const [solver, drift] of [
+      [eigsh, 1],
+      [eigs, 1.01],
+    ]) {
+      const { values } = solver(tridiagonal(101, -drift, 2, -1 / drift), { B, k: 3, method: 'krylov-schur' });
+      // The modes with a node at the mass do not feel it. The others see a free end there.
+      const expected = [2 * contrast, 2 + 2 * Math.cos(Math.PI / 51), 2 + 2 * Math.cos((2 * Math.PI) / 101)];
+      expectSpectrum(values, expected, { relative: 1e-7 });
+    }
+  });
+});

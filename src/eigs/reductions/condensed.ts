@@ -18,11 +18,18 @@ import { checkedPairs, orthonormalized, type Source } from '../problem/pairs.js'
 /** The least ratio of a penalty to the rest of the matrix. Condensing it errs by the inverse square of this. */
 const GAP = 1e6;
 
+/**
+ * A light mass on ordinary springs is a diagonal entry g² times the rest and g times its couplings. An iteration for the
+ * largest values then errs by ε·g², which from this g on is more than condensing it does.
+ */
+const LIGHT_GAP = Number.EPSILON ** (-1 / 4);
+
 export function* condensed(call: Call, solve: Solver): Task<Outcome> {
   const { problem, settings, output, stats } = call;
   const { selection, region } = settings;
   const [wholeA, wholeB] = matricesOf(problem) ?? [];
-  const penalties = wholeA && (yield* wholeA.penalties(GAP));
+  const isLight = selection.criterion === 'LM' && wholeA && wholeA.norm1 > LIGHT_GAP ** 2 * wholeA.typicalNorm;
+  const penalties = wholeA && (yield* wholeA.penalties(isLight ? LIGHT_GAP : GAP));
   if (!wholeA || !penalties?.length) return yield* solve(call);
   const stiffness = (yield* wholeA.diagonalAt(penalties)).toArray();
   const mass = wholeB ? (yield* wholeB.diagonalAt(penalties)).toArray() : stiffness.map(() => ONE);

@@ -83,6 +83,11 @@ const MANY_COPIES = { usual: 12, afterFailure: 3 };
 /** The disks in a row that may fail. Each is nearer its values than the one before. */
 const MAX_FAILURES = 12;
 
+const PSEUDOSPECTRUM: Outcome = {
+  end: 'ill-conditioned',
+  advice: 'Every point of a part of the region is an eigenvalue to rounding: leave that part out',
+};
+
 /** The outcome has the goal's pairs, however it ends. */
 export function* sweep(given: Call, goal: Goal): Task<Outcome> {
   const [A, B] = matricesOf(given.problem) ?? [];
@@ -122,7 +127,7 @@ class Sweep {
       const sigma = this.nextShift(step);
       const ncv = call.settings.ncv ?? SURVEY_STEPS;
       const survey = yield* Survey.of(this.callAt(sigma, 1, ncv), sigma, step);
-      if (!(survey instanceof Survey)) return survey;
+      if (!(survey instanceof Survey)) return survey.end === 'ill-conditioned' ? PSEUDOSPECTRUM : survey;
       const first = this.disks.length;
       if (!(yield* this.collect(sigma, survey.ritz))) return { end: 'incomplete' };
       this.clear(survey, first);
