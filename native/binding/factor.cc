@@ -35,9 +35,9 @@ std::shared_ptr<factor::Combination> combine(int n, std::vector<std::optional<Ma
 }
 
 Budgeted<InverseRecord> factor(std::shared_ptr<factor::Combination> sum, std::vector<Complex> coefficients,
-                               double bytes) {
+                               double bytes, bool hermitian) {
   return Budgeted<InverseRecord>([&] {
-    auto inverse = sum->factor(coefficients, Budget{bytes});
+    auto inverse = sum->factor(coefficients, Budget{bytes}, hermitian);
     return inverse ? std::optional(InverseRecord{std::move(inverse)}) : std::nullopt;
   });
 }

@@ -14,6 +14,13 @@ bool fillsItsBand(const Pattern& pattern) {
   return (2.0 * lower + upper + 1) * pattern.rows <= 3.0 * pattern.count();
 }
 
+bool contains(const Pattern& whole, const Pattern& part) {
+  for (int i = 0; i < whole.rows; ++i) {
+    if (!std::ranges::includes(whole.row(i), part.row(i))) return false;
+  }
+  return true;
+}
+
 // What the factors hold for each unknown besides their entries: at least its two scales and its two places.
 constexpr double kIndexBytes = 2 * sizeof(double) + 2 * sizeof(int);
 
@@ -87,11 +94,10 @@ Combination::Combination(int n, std::vector<std::shared_ptr<Matrix>> matrices) :
   if (dense) return;
   pattern_ = std::make_shared<Pattern>(diagonalPattern(n));
   for (const auto& matrix : matrices_) {
-    if (!matrix) continue;
-    Pattern both = unite(*pattern_, *matrix->pattern());
-    if (both.count() == pattern_->count()) continue;
-    pattern_ =
-        both.count() == matrix->pattern()->count() ? matrix->pattern() : std::make_shared<Pattern>(std::move(both));
+    if (!matrix || contains(*pattern_, *matrix->pattern())) continue;
+    pattern_ = contains(*matrix->pattern(), *pattern_)
+                   ? matrix->pattern()
+                   : std::make_shared<Pattern>(unite(*pattern_, *matrix->pattern()));
   }
   banded_ = allBanded || fillsItsBand(*pattern_);
 }
@@ -120,27 +126,31 @@ std::vector<double> Combination::addUp(Storage& sum, const std::vector<T>& coeff
   return diagonal;
 }
 
+bool Combination::isComplex(const std::vector<Complex>& coefficients) const {
+  require(coefficients.size() == matrices_.size(), "one coefficient a matrix");
+  for (size_t t = 0; t < matrices_.size(); ++t) {
+    const Complex c = coefficients[t];
+    if (c.imag() != 0 || (c.real() != 0 && matrices_[t] && matrices_[t]->isComplex())) return true;
+  }
+  return false;
+}
+
 // Returns use(sum, symmetry), for a real or complex OwnedMatrix, or a Planned that has no plan yet.
 template <class Use>
-auto Combination::withSum(const std::vector<Complex>& coefficients, Budget budget, const Use& use,
-                          std::optional<Symmetry> known) {
-  require(coefficients.size() == matrices_.size(), "one coefficient a matrix");
+auto Combination::withSum(const std::vector<Complex>& coefficients, Budget budget, const Use& use, bool hermitian) {
   const auto form = [&]<class T>(const std::vector<T>& c) {
     const auto fill = [&](auto sum) {
       std::vector<double> diagonal = addUp(sum, c);
-      const Symmetry symmetry = known ? *known : symmetryOf(sum, std::move(diagonal));
+      const Symmetry symmetry = hermitian ? Symmetry::kHermitian : symmetryOf(sum, std::move(diagonal));
       return use(sum, symmetry);
     };
     if (pattern_) return fill(Planned<T>{Csr<T>(pattern_), nullptr});
     budget.ensure(static_cast<double>(n_) * n_ * sizeof(T));
     return fill(OwnedMatrix<T>(n_, n_));
   };
+  if (isComplex(coefficients)) return form(coefficients);
   std::vector<double> real;
-  for (size_t t = 0; t < matrices_.size(); ++t) {
-    const Complex c = coefficients[t];
-    if (c.imag() != 0 || (c.real() != 0 && matrices_[t] && matrices_[t]->isComplex())) return form(coefficients);
-    real.push_back(c.real());
-  }
+  for (Complex c : coefficients) real.push_back(c.real());
   return form(real);
 }
 
@@ -159,11 +169,14 @@ void Combination::makePlan(Planned<T>& sum, Symmetry symmetry, Budget budget) {
   sum.plan = &*plan_;
 }
 
-std::shared_ptr<Inverse> Combination::factor(const std::vector<Complex>& coefficients, Budget budget) {
-  return withSum(coefficients, budget, [&](auto& sum, Symmetry symmetry) {
-    if constexpr (requires { sum.plan; }) makePlan(sum, symmetry, budget);
-    return inverseOf(std::move(sum), symmetry, budget);
-  });
+std::shared_ptr<Inverse> Combination::factor(const std::vector<Complex>& coefficients, Budget budget, bool hermitian) {
+  return withSum(
+      coefficients, budget,
+      [&](auto& sum, Symmetry symmetry) {
+        if constexpr (requires { sum.plan; }) makePlan(sum, symmetry, budget);
+        return inverseOf(std::move(sum), symmetry, budget);
+      },
+      hermitian);
 }
 
 std::shared_ptr<Inverse> Combination::factorHermitian(const std::vector<Complex>& coefficients, Budget budget) {
@@ -171,16 +184,15 @@ std::shared_ptr<Inverse> Combination::factorHermitian(const std::vector<Complex>
     if constexpr (requires { sum.plan; }) makePlan(sum, symmetry, budget);
     return hermitianInverseOf(std::move(sum), budget);
   };
-  return withSum(coefficients, budget, use, Symmetry::kHermitian);
+  return withSum(coefficients, budget, use, true);
 }
 
 std::optional<int> Combination::countNegative(const std::vector<Complex>& coefficients, Budget budget) {
   const auto use = [&](auto& sum, Symmetry symmetry) {
     if constexpr (requires { sum.plan; }) makePlan(sum, symmetry, budget);
-    equilibrate(sum, symmetry);
-    return factor::countNegative(sum, budget);
+    return factor::countNegative(std::move(sum), budget);
   };
-  return withSum(coefficients, budget, use, Symmetry::kHermitian);
+  return withSum(coefficients, budget, use, true);
 }
 
 std::optional<Inertia> Combination::inertia(const std::vector<Complex>& coefficients, Budget budget) {
@@ -191,25 +203,25 @@ std::optional<Inertia> Combination::inertia(const std::vector<Complex>& coeffici
   });
 }
 
-Estimate Combination::estimate(const std::vector<Complex>& coefficients, double limit) {
-  return withSum(coefficients, Budget{INFINITY}, [&]<class Storage>(const Storage&, Symmetry symmetry) {
-    using T = typename Storage::Scalar;
-    const double n = n_, triangles = symmetry == Symmetry::kNone ? 2 : 1,
-                 flopsPerWork = triangles * (kIsComplex<T> ? 4 : 1);
-    const auto cost = [&](double entries, double work) {
-      return Estimate{(triangles * entries + n) * sizeof(T) + kIndexBytes * n, flopsPerWork * work};
-    };
-    if (!pattern_) return cost(n * (n - 1) / 2, n * n * n / 3);
-    if (banded_) {
-      // Row interchanges widen U by the lower bandwidth.
-      const auto [lower, upper] = bandwidths(*pattern_);
-      const double above = symmetry == Symmetry::kNone ? lower + upper : lower;
-      return cost(n * (lower + above) / 2, n * lower * above);
-    }
-    if (plan_) return cost((plan_->entries - n) / 2, plan_->work);
-    const EliminationTree& tree = orderings().best(kIsComplex<T>, limit / flopsPerWork);
-    return cost(tree.entries, tree.work);
-  });
+Estimate Combination::estimate(const std::vector<Complex>& coefficients, double limit, bool hermitian) {
+  const auto symmetryOfSum = [](const auto&, Symmetry symmetry) { return symmetry; };
+  const bool lu = !hermitian && withSum(coefficients, Budget{INFINITY}, symmetryOfSum) == Symmetry::kNone;
+  const bool complex = isComplex(coefficients);
+  const double n = n_, triangles = lu ? 2 : 1, flopsPerWork = triangles * (complex ? 4 : 1);
+  const auto cost = [&](double entries, double work) {
+    return Estimate{(triangles * entries + n) * (complex ? sizeof(Complex) : sizeof(double)) + kIndexBytes * n,
+                    flopsPerWork * work};
+  };
+  if (!pattern_) return cost(n * (n - 1) / 2, n * n * n / 3);
+  if (banded_) {
+    // Row interchanges widen U by the lower bandwidth.
+    const auto [lower, upper] = bandwidths(*pattern_);
+    const double above = lu ? lower + upper : lower;
+    return cost(n * (lower + above) / 2, n * lower * above);
+  }
+  if (plan_) return cost((plan_->entries - n) / 2, plan_->work);
+  const EliminationTree& tree = orderings().best(complex, limit / flopsPerWork);
+  return cost(tree.entries, tree.work);
 }
 
 }  // namespace eigenpack::factor

@@ -24,8 +24,9 @@ class Combination final : public Resource {
 
   size_t bytes() const override { return pattern_ ? pattern_->bytes() : 0; }
 
-  // Factors of the sum, which are real when all its terms are. Null when it is singular.
-  std::shared_ptr<Inverse> factor(const std::vector<Complex>& coefficients, Budget budget);
+  // Factors of the sum, which are real when all its terms are. Null when it is singular. Here and in `estimate`,
+  // `hermitian` says that it is known to be, which saves the test.
+  std::shared_ptr<Inverse> factor(const std::vector<Complex>& coefficients, Budget budget, bool hermitian = false);
 
   // These two take the sum to be Hermitian, and any number of threads may call them at once. The first returns null
   // unless there are symmetric factors, and the second nothing unless rounding errors cannot have changed the count.
@@ -37,12 +38,12 @@ class Combination final : public Resource {
 
   // The ordering that this finds is kept for the factorizations. Where the flops are sure to be far beyond `limit`, the
   // search for a good one is skipped, and the estimate errs upwards.
-  Estimate estimate(const std::vector<Complex>& coefficients, double limit);
+  Estimate estimate(const std::vector<Complex>& coefficients, double limit, bool hermitian);
 
  private:
   template <class Use>
-  auto withSum(const std::vector<Complex>& coefficients, Budget budget, const Use& use,
-               std::optional<Symmetry> known = {});
+  auto withSum(const std::vector<Complex>& coefficients, Budget budget, const Use& use, bool hermitian = false);
+  bool isComplex(const std::vector<Complex>& coefficients) const;
   template <class Storage, class T>
   std::vector<double> addUp(Storage& sum, const std::vector<T>& coefficients) const;
   template <class T>

@@ -124,6 +124,14 @@ Outcome<T> byFronts(const OwnedMatrix<T>& a, Symmetry symmetry, Budget budget) {
   return multifrontal::factorizeDense(a, symmetry, budget);
 }
 
+// The negative eigenvalues of a scaled Hermitian matrix, unless rounding errors may have changed their number.
+template <class Storage>
+std::optional<int> sureCount(const Storage& a, Budget budget) {
+  const auto outcome = byFronts(a, Symmetry::kHermitian, budget);
+  if (outcome.solver && tryOut(*outcome.solver, a, 2).settlesInertia()) return outcome.negative;
+  return std::nullopt;
+}
+
 template <class T>
 const char* methodOf(const Planned<T>& a, bool refined) {
   return !a.plan ? "band" : refined ? "refined multifrontal" : "multifrontal";
@@ -210,19 +218,27 @@ template <class Storage>
 std::shared_ptr<Inverse> hermitianInverseOf(Storage matrix, Budget budget) {
   const auto a = std::make_shared<Storage>(std::move(matrix));
   const Scales scales = equilibrate(*a, Symmetry::kHermitian);
-  return tryFronts<Storage>(a, scales, Symmetry::kHermitian, budget).value_or(nullptr);
+  if (auto inverse = tryFronts<Storage>(a, scales, Symmetry::kHermitian, budget).value_or(nullptr)) {
+    if (inverse->description.inertia || scales.isLevel()) return inverse;
+  }
+  return tryFronts<Storage>(a, rescaleByNorms(*a, scales), Symmetry::kHermitian, budget).value_or(nullptr);
 }
 
 template <class Storage>
-std::optional<int> countNegative(const Storage& a, Budget budget) {
-  const auto outcome = byFronts(a, Symmetry::kHermitian, budget);
-  if (outcome.solver && tryOut(*outcome.solver, a, 2).settlesInertia()) return outcome.negative;
-  return std::nullopt;
+std::optional<int> countNegative(Storage a, Budget budget) {
+  const Scales scales = equilibrate(a, Symmetry::kHermitian);
+  if (const std::optional<int> negative = sureCount(a, budget); negative || scales.isLevel()) return negative;
+  rescaleByNorms(a, scales);
+  return sureCount(a, budget);
 }
 
 template <class Storage>
 std::optional<Inertia> inertiaOf(Storage a, Budget budget) {
-  equilibrate(a, Symmetry::kHermitian);
+  if (const Scales scales = equilibrate(a, Symmetry::kHermitian); !scales.isLevel()) {
+    rescaleByNorms(a, scales);
+    if (const std::optional<int> negative = sureCount(a, budget)) return Inertia{*negative, 0, a.rows - *negative};
+    equilibrate(a, Symmetry::kHermitian);
+  }
   using T = typename Storage::Scalar;
   std::vector<std::pair<T*, T>> diagonal;
   T* next = a.entries().data();
@@ -249,7 +265,7 @@ std::optional<Inertia> inertiaOf(Storage a, Budget budget) {
 #define EIGENPACK_INSTANTIATE(Storage)                                    \
   template std::shared_ptr<Inverse> inverseOf(Storage, Symmetry, Budget); \
   template std::shared_ptr<Inverse> hermitianInverseOf(Storage, Budget);  \
-  template std::optional<int> countNegative(const Storage&, Budget);      \
+  template std::optional<int> countNegative(Storage, Budget);             \
   template std::optional<Inertia> inertiaOf(Storage, Budget)
 
 EIGENPACK_INSTANTIATE(Planned<double>);

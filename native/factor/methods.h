@@ -20,9 +20,9 @@ std::shared_ptr<Inverse> inverseOf(Storage a, Symmetry symmetry, Budget budget);
 template <class Storage>
 std::shared_ptr<Inverse> hermitianInverseOf(Storage a, Budget budget);
 
-// The negative eigenvalues of an equilibrated Hermitian matrix, if rounding errors cannot have changed their number.
+// The negative eigenvalues of a Hermitian matrix, if rounding errors cannot have changed their number.
 template <class Storage>
-std::optional<int> countNegative(const Storage& a, Budget budget);
+std::optional<int> countNegative(Storage a, Budget budget);
 
 // The inertia of a Hermitian matrix that may be singular. An eigenvalue of the equilibrated matrix is zero when
 // rounding errors could change its sign. Nothing is returned when the symmetric factorization gives up.

@@ -253,6 +253,16 @@ Scales rescaleInPlace(Storage& a, const Scales& old) {
   return scales;
 }
 
+template <class Storage>
+Scales renormInPlace(Storage& a, const Scales& old) {
+  auto* next = a.entries().data();
+  a.forEach([&](int i, int j, auto value) { *next++ = value / (old.rows[i] * old.rows[j]); });
+  const std::vector<double> scales = ruiz(a, unitScales(a.rows)).rows;
+  next = a.entries().data();
+  a.forEach([&](int i, int j, auto value) { *next++ = value * (scales[i] * scales[j]); });
+  return {scales, scales};
+}
+
 bool areAlike(const std::vector<double>& scales) {
   constexpr double kHarmless = 64;
   return std::ranges::max(scales) <= kHarmless * std::ranges::min(scales);
@@ -284,6 +294,20 @@ Scales rescaleByRows(OwnedMatrix<T>& a, const Scales& scales) {
   return rescaleInPlace(a, scales);
 }
 
+template <class T>
+Scales rescaleByNorms(Csr<T>& a, const Scales& scales) {
+  return renormInPlace(a, scales);
+}
+
+template <class T>
+Scales rescaleByNorms(OwnedMatrix<T>& a, const Scales& scales) {
+  return renormInPlace(a, scales);
+}
+
+template Scales rescaleByNorms(Csr<double>&, const Scales&);
+template Scales rescaleByNorms(Csr<Complex>&, const Scales&);
+template Scales rescaleByNorms(OwnedMatrix<double>&, const Scales&);
+template Scales rescaleByNorms(OwnedMatrix<Complex>&, const Scales&);
 template Scales rescaleByRows(Csr<double>&, const Scales&);
 template Scales rescaleByRows(Csr<Complex>&, const Scales&);
 template Scales rescaleByRows(OwnedMatrix<double>&, const Scales&);

@@ -29,4 +29,11 @@ Scales rescaleByRows(Csr<T>& a, const Scales& scales);
 template <class T>
 Scales rescaleByRows(OwnedMatrix<T>& a, const Scales& scales);
 
+// The same for a symmetric matrix, with R = C as near the given units as the norms of the rows allow. That is the
+// better scaling where a matching has to use a diagonal that is nearly zero, as at the centre of a lattice's spectrum.
+template <class T>
+Scales rescaleByNorms(Csr<T>& a, const Scales& scales);
+template <class T>
+Scales rescaleByNorms(OwnedMatrix<T>& a, const Scales& scales);
+
 }  // namespace eigenpack::factor

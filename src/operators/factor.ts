@@ -48,13 +48,16 @@ export interface Budgeted<T> {
 }
 
 const combine = kernel<[n: number, matrices: Array<Handle | undefined>], number>('sparse.combine');
-const factorSum = kernel<[sum: Handle, coefficients: Float64Array, bytes: number], Budgeted<InverseRecord | undefined>>(
-  'sparse.factor',
-);
+const factorSum = kernel<
+  [sum: Handle, coefficients: Float64Array, bytes: number, hermitian: boolean],
+  Budgeted<InverseRecord | undefined>
+>('sparse.factor');
 const countSigns = kernel<[sum: Handle, coefficients: Float64Array, bytes: number], Budgeted<Inertia | undefined>>(
   'sparse.inertia',
 );
-const estimate = kernel<[sum: Handle, coefficients: Float64Array, limit: number], Estimate>('sparse.estimate');
+const estimate = kernel<[sum: Handle, coefficients: Float64Array, limit: number, hermitian: boolean], Estimate>(
+  'sparse.estimate',
+);
 const solveInPlace = typedKernel<[factors: Handle, B: Matrix]>('sparse.solveInPlace');
 const logDeterminant = kernel<[factors: Handle], Complex>('sparse.logDeterminant');
 const classify = kernel<[matrix: Handle, bytes: number], Budgeted<Definiteness>>('sparse.definiteness');
@@ -145,7 +148,9 @@ export class Combination extends Handle {
   *factor(coefficients: Coefficients, reserved = 0): Task<Factors | undefined> {
     this.isFactored = true;
     const data = pack(coefficients);
-    const record = yield* withinBudget(this.n, reserved, (bytes) => factorSum(this, data, bytes));
+    const record = yield* withinBudget(this.n, reserved, (bytes) =>
+      factorSum(this, data, bytes, this.isHermitian(coefficients)),
+    );
     if (record?.inertia && data.length === 4 && data[0] === 1 && data[1] === 0 && data[3] === 0) {
       this.inertias.push({ shift: -data[2], inertia: record.inertia });
     }
@@ -167,7 +172,13 @@ export class Combination extends Handle {
    * exceed `limit`, only the quickest ordering is tried, and the estimate errs upwards.
    */
   estimate(coefficients: Coefficients, limit = Infinity): Task<Estimate> {
-    return estimate(this, pack(coefficients), limit);
+    return estimate(this, pack(coefficients), limit, this.isHermitian(coefficients));
+  }
+
+  /** Whether the sum is known to be without forming it. */
+  private isHermitian(coefficients: Coefficients): boolean {
+    const isReal = coefficients.every((c) => typeof c === 'number' || c.im === 0);
+    return isReal && this.terms.every((term) => term === 'identity' || term.isKnownHermitian);
   }
 }
 

@@ -62,6 +62,8 @@ export class NativeMatrix extends NativeOperator {
   readonly norm1: number;
   /** The lower quartile of those sums, zeros apart: a size that penalty terms leave alone. */
   readonly typicalNorm: number;
+  /** Whether `asymmetry` has found it exactly Hermitian. */
+  isKnownHermitian = false;
 
   private constructor(
     record: MatrixRecord,
@@ -93,6 +95,7 @@ export class NativeMatrix extends NativeOperator {
   /** ‖A − Aᴴ‖₁ / ‖A‖₁ of a square matrix: 0 when it is exactly Hermitian. */
   *asymmetry(): Task<number> {
     const distance = yield* distanceFromHermitian(this);
+    this.isKnownHermitian = distance === 0;
     return distance === 0 ? 0 : distance / this.norm1;
   }
 

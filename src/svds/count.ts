@@ -23,7 +23,7 @@ export function* countedTriplets(call: SvdCall, search: (call: SvdCall) => Task<
     const last = values[values.length - 1];
     const side = smallest ? -1 : 1;
     const edge = last + side * ((settings.tol / 10) * last + counter.roundingAt(last));
-    if (edge <= counter.roundingAt(0)) return true;
+    if (smallest && edge <= counter.roundingAt(0)) return true;
     const mark = yield* counter.beside(edge, side);
     const above = countOf([mark, yield* counter.end(1)]);
     return (smallest ? tall.right.n - above : above) === values.filter((value) => side * (value - mark.at) > 0).length;

@@ -1,4 +1,4 @@
-import { countEigs, eigh, eigsh, SparseMatrix } from 'eigenpack';
+import { countEigs, eigh, eigsh, factorize, SparseMatrix } from 'eigenpack';
 import * as promises from 'eigenpack/promises';
 import { describe, expect, it } from 'vitest';
 import { changes } from '../gallery/changes.js';
@@ -142,6 +142,13 @@ describe('a count', () => {
       expect(await promises.countEigs(forest, { interval })).toEqual({ count: 7 });
     }
     expect(countEigs(forest, { interval: [1e-11, 1e-6] }).count).toBe(0);
+  });
+
+  it('has an end on the many copies at the centre of a lattice', () => {
+    // The diagonal vanishes there, and the two sublattices differ in size.
+    expect(countEigs(grid(31), { interval: [-1, 4] }).count).toBe((31 * 32) / 2);
+    expect(factorize(grid(31), { sigma: 4 + 1e-9 }).inertia).toEqual({ negative: 496, zero: 0, positive: 465 });
+    expectSound(expectValues(grid(15), { interval: [4, 4] }, Array(15).fill(4)), grid(15));
   });
 
   it('says when a value is too near an end', () => {

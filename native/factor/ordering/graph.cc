@@ -43,10 +43,21 @@ std::vector<int> countColumns(const Graph& graph, const EliminationTree& tree) {
   return weights;
 }
 
+bool isSymmetric(const Pattern& pattern) {
+  // Row j is asked for ascending columns i, so one cursor a row finds every mirror image.
+  std::vector<int> cursors(pattern.indptr);
+  for (int i = 0; i < pattern.rows; ++i) {
+    for (int j : pattern.row(i)) {
+      if (cursors[j] == pattern.indptr[j + 1] || pattern.indices[cursors[j]++] != i) return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 Graph graphOf(const Pattern& pattern) {
-  Graph graph = unite(pattern, transpose(pattern));
+  Graph graph = isSymmetric(pattern) ? pattern : unite(pattern, transpose(pattern));
   int kept = 0;
   for (int v = 0, p = 0; v < graph.rows; graph.indptr[++v] = kept) {
     for (; p < graph.indptr[v + 1]; ++p) {

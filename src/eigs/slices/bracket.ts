@@ -7,7 +7,7 @@ import { type Counter, countOf, ODD, type Window } from './counter.js';
 const SURPLUS = { share: 0.1, least: 8 };
 
 /** The counts that one search may take, and those in a row that may repeat the last two, as they do at a multiple value. */
-const PROBES = { most: 40, repeated: 5 };
+const PROBES = { most: 16, repeated: 4 };
 
 /** The most by which one step enlarges or shrinks the reach. */
 const STRIDE = 32;
@@ -92,12 +92,7 @@ function* search(k: number, guess: number, windowsOf: (reach: number) => Task<Wi
     if (count >= k) long = { reach, count, windows };
     else short = { reach, count };
     if (count === 0) origin = reach;
-    if (
-      long &&
-      repeated >= PROBES.repeated &&
-      (short.count > 0 || long.count <= 2 * k || repeated >= 2 * PROBES.repeated)
-    )
-      break;
+    if (long && repeated >= PROBES.repeated) break;
 
     const from = count > 0 ? { reach, count } : long;
     const factor = from && repeated === 0 ? (target / from.count) ** power : STRIDE;
