@@ -39,7 +39,7 @@ const double* chunkOf(const Image& image, int chunk, double* room) {
   (*image.matrix)->visit([&]<class Storage>(const Storage& M) {
     if constexpr (requires { M.pattern; }) {
       const multigrid::SparseRows<double> rows{M.pattern->indptr.data(), M.pattern->indices.data(),
-                                               reinterpret_cast<const double*>(M.values.data()),
+                                               reinterpret_cast<const double*>(M.values.data()), M.pattern->count(),
                                                kIsComplex<typename Storage::Scalar>};
       multigrid::multiplyRows<double, kLanes>(rows, first, count, {image.factor, image.panel->row(0)}, room);
     }

@@ -203,7 +203,8 @@ const float* Multigrid::cycle(size_t depth) {
   float *b = level.b.data(), *x = level.x.data(), *work = level.work.data();
   if (level.A.parts.rows == 0) return b;
   const auto set = [](float* y, const Rounded& M, Multiple<float> by, Multiple<float> u = {}, Multiple<float> v = {}) {
-    const SparseRows<float> rows{M.parts.indptr.data(), M.parts.indices.data(), M.parts.values.data(), M.complex};
+    const SparseRows<float> rows{M.parts.indptr.data(), M.parts.indices.data(), M.parts.values.data(),
+                                 M.parts.indptr.back(), M.complex};
     constexpr size_t kGrain = 8000;
     const int least = static_cast<int>(kGrain * M.parts.rows / (M.parts.count() + 1)) + 1;
     Ranges(M.parts.rows, least, 64).each([&](int, int first, int end) {

@@ -8,6 +8,9 @@
 namespace eigenpack::multigrid {
 namespace {
 
+// The entries by which the rows of x are fetched early. That speeds up graphs, whose rows are anywhere in memory.
+constexpr int kAhead = 128;
+
 template <class Real, int Bytes>
 struct Register {
   typedef Real Vector __attribute__((vector_size(Bytes)));
@@ -20,6 +23,8 @@ struct Kernel {
   EIGENPACK_INLINE static void run(SparseRows<Real> M, int first, int count, Multiple<Real> x, Real* y,
                                    Multiple<Real> u, Multiple<Real> v) {
     constexpr int kLanes = std::min<int>(Width, 8 * W / sizeof(Real)), kVectors = Width / kLanes;
+    // Single precision is for multigrid, and so for meshes, which need no help.
+    constexpr bool kFetches = sizeof(Real) == sizeof(double);
     using Vector = typename Register<Real, kLanes * sizeof(Real)>::Vector;
     using Loose = typename Register<Real, kLanes * sizeof(Real)>::Unaligned;
     for (int i = first; i < first + count; ++i, y += Width) {
@@ -27,17 +32,24 @@ struct Kernel {
       Vector sums[2][kVectors] = {};
       int p = M.indptr[i];
       const int end = M.indptr[i + 1];
+      const int ahead = M.count - end > 4 * kAhead ? kAhead : 0;
+      const auto fetch = [&](int place) {
+        __builtin_prefetch(x.rows + size_t{Width} * M.indices[place + ahead], 0, 2);
+      };
       for (; p < end - !IsComplex; p += IsComplex ? 1 : 2) {
         for (int s = 0; s < 2; ++s) {
           const Loose* row = reinterpret_cast<const Loose*>(x.rows + size_t{Width} * M.indices[IsComplex ? p : p + s]);
+          if (kFetches && (!IsComplex || s == 0)) fetch(p + s);
           const Real entry = M.values[IsComplex ? 2 * static_cast<size_t>(p) + s : p + s];
           for (int k = 0; k < kVectors; ++k) sums[s][k] += row[k] * entry;
         }
       }
       if (!IsComplex && p < end) {
+        if (kFetches) fetch(p);
         const Loose* row = reinterpret_cast<const Loose*>(x.rows + size_t{Width} * M.indices[p]);
         for (int k = 0; k < kVectors; ++k) sums[0][k] += row[k] * M.values[p];
       }
+      if (kFetches) __builtin_prefetch(M.values + p + 2 * ahead), __builtin_prefetch(M.indices + p + 4 * ahead);
       for (int k = 0; k < kVectors; ++k) {
         Vector second = sums[1][k];
         for (int lane = 0; IsComplex && lane < kLanes; lane += 2) {

@@ -10,6 +10,7 @@ struct SparseRows {
   const int* indptr;
   const int* indices;
   const Real* values;
+  int count;  // of entries
   bool complex;
 };
 
