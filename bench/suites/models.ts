@@ -1,7 +1,7 @@
 // Everyday problems beside the fastest peer, with `verify` on, `tol: 1e-8` and no other tuning. Every side computes vectors.
 import { availableParallelism } from 'node:os';
 import { type Benchmark, formatSeconds, median, type Row } from '../harness.js';
-import { elasticity, laplacian, type Model, sparseData, spinChain } from '../models/generators.js';
+import { elasticity, laplacian, type Model, powerLawGraph, sparseData, spinChain } from '../models/generators.js';
 import { type Measurement, ours, type Peer, save, scipy, slepc } from '../models/sides.js';
 
 interface Case {
@@ -60,6 +60,27 @@ const cases: Case[] = [
     options: { k: undefined, interval: [1, 1.1] },
     peers: [slicing([1, 1.1])],
     floor: 2,
+  },
+  {
+    name: 'laplacian-3d',
+    work: "3-D Laplacian, 249,984 unknowns, 10 lowest by `'SM'`",
+    model: () => laplacian(62, 63, 64),
+    tenth: () => laplacian(28, 29, 31),
+    k: 10,
+    options: { which: 'SM' },
+    peers: [slepc()],
+    floor: 3,
+    memory: { megabytes: 600 },
+  },
+  {
+    name: 'graph',
+    work: 'Laplacian of a power-law graph, 100,000 vertices, 4 lowest',
+    model: () => powerLawGraph(100_000, 5),
+    tenth: () => powerLawGraph(10_000, 5),
+    k: 4,
+    options: { which: 'SA' },
+    peers: [scipy('lobpcg'), scipy('lobpcg', { guards: 2 })],
+    floor: 3,
   },
   {
     name: 'spin-chain',

@@ -177,21 +177,21 @@ Sparse<T> coarsen(const Sparse<T>& A, double radius, bool isFinest, Unknowns<T>&
   // A weak coupling is credited to the row's own aggregate. That keeps the coarse matrix sparse, and the smooth vector
   // in the coarse space.
   const auto prolongator = [&](double weight) {
-    return assemble<T>(
-        A.rows, count, [&](int i) { return A.indptr[i + 1] - A.indptr[i] + 1; },
-        [&](int i, auto add) {
-          if (owners[i] < 0) return;
-          add(owners[i], smooth[i] * lengths[owners[i]]);
-          for (int p = A.indptr[i]; weight > 0 && p < A.indptr[i + 1]; ++p) {
-            const int j = A.indices[p], owner = couplings.isStrong(i, p) && owners[j] >= 0 ? owners[j] : owners[i];
-            add(owner, times(A.values[p], smooth[j]) * (-weight * lengths[owner]));
-          }
-        });
+    return assemble<T>(A.rows, count, [&](int i, auto add) {
+      if (owners[i] < 0) return;
+      add(owners[i], smooth[i] * lengths[owners[i]]);
+      for (int p = A.indptr[i]; weight > 0 && p < A.indptr[i + 1]; ++p) {
+        const int j = A.indices[p], owner = couplings.isStrong(i, p) && owners[j] >= 0 ? owners[j] : owners[i];
+        add(owner, times(A.values[p], smooth[j]) * (-weight * lengths[owner]));
+      }
+    });
   };
   Sparse<T> P = prolongator(4 / (3 * radius));
   std::vector<double> work(A.rows);
-  forEachRow(A.rows,
-             [&](int i) { work[i] = static_cast<double>(workOfRow(A, P, i)) * (P.indptr[i + 1] - P.indptr[i]); });
+  forEachRow(A.rows, [&](int i) {
+    A.forRow(i, [&](int j, T) { work[i] += P.indptr[j + 1] - P.indptr[j]; });
+    work[i] *= P.indptr[i + 1] - P.indptr[i];
+  });
   if (std::accumulate(work.begin(), work.end(), 0.0) > kMostWork * A.count()) P = prolongator(0);
   unknowns = std::move(coarse);
   return P;

@@ -22,9 +22,7 @@ constexpr double kMostEntries = 4;
 
 template <class T>
 Sparse<T> sumOf(const operators::Matrix& A, double a, const operators::Matrix* B, double b) {
-  const auto patternA = A.pattern(), patternB = B ? B->pattern() : nullptr;
-  const auto most = [&](int i) { return patternA->row(i).size() + (B ? patternB->row(i).size() : 0) + 1; };
-  return assemble<T>(A.rows(), A.rows(), most, [&](int i, auto add) {
+  return assemble<T>(A.rows(), A.rows(), [&](int i, auto add) {
     const auto addRow = [&](const operators::Matrix& matrix, double factor) {
       matrix.visit([&]<class Storage>(const Storage& m) {
         if constexpr (requires { m.pattern; } && (kIsComplex<T> || !kIsComplex<typename Storage::Scalar>)) {
@@ -99,11 +97,9 @@ Sparse<T> inverseRoot(const Sparse<T>& A, const std::vector<double>& noise) {
     for (int i = 0; i < n; ++i) error += absSquared(V(i, j)) * noise[i];
     values[j] = std::abs(values[j]) > kNull * error ? 1 / std::sqrt(std::abs(values[j])) : 0;
   }
-  return assemble<T>(
-      n, n, [&](int) { return n; },
-      [&](int i, auto add) {
-        for (int j = 0; j < n; ++j) add(j, V(i, j) * values[j]);
-      });
+  return assemble<T>(n, n, [&](int i, auto add) {
+    for (int j = 0; j < n; ++j) add(j, V(i, j) * values[j]);
+  });
 }
 
 }  // namespace
@@ -161,7 +157,7 @@ void Multigrid::build(Sparse<T> M, std::span<const int> exponents) {
       P = isLast ? inverseRoot(M, noise) : coarsen(M, level.radius, levels_.size() == 1, unknowns);
     Sparse<T> R = adjoint(P), coarse;
     if (!isLast && P.cols > 0) {
-      coarse = product(R, product(M, P));
+      coarse = product(R, M, P);
       std::vector<double> scales = diagonalOf(coarse), coarseNoise(coarse.rows);
       forEachRow(coarse.rows, [&](int a) {
         double error = 0;

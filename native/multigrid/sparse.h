@@ -17,7 +17,7 @@ template <class T>
 struct Sparse {
   int rows = 0, cols = 0;
   std::vector<int> indptr;
-  Buffer<int> indices;  // these two may have room to spare
+  Buffer<int> indices;
   Buffer<T> values;
 
   size_t count() const { return rows > 0 ? indptr[rows] : 0; }
@@ -60,74 +60,105 @@ void forEachRow(int rows, const Body& body) {
   });
 }
 
-// The matrix whose row i is the sum of what terms(i, add) gives to add(j, value): at most most(i) terms.
-template <class T, class Most, class Terms>
-Sparse<T> assemble(int rows, int cols, const Most& most, const Terms& terms) {
+// Sums the terms of one sparse row at a time.
+template <class T>
+class Accumulator {
+ public:
+  explicit Accumulator(int cols) : sums_(cols), marks_(cols), found_(cols + 1) {}
+
+  // Calls terms(add), which calls add(j, value) for each term, and then take(j, sum) for each column that had one.
+  template <class Terms, class Take>
+  void sum(const Terms& terms, const Take& take) {
+    T* sums = sums_.data();
+    int *marks = marks_.data(), *found = found_.data(), length = 0;
+    // Whether a column is new cannot be predicted, so this has no branch.
+    terms([&, mark = ++row_](int j, T value) {
+      found[length] = j;
+      length += marks[j] != mark;
+      marks[j] = mark;
+      sums[j] += value;
+    });
+    for (int p = 0; p < length; ++p) take(found[p], std::exchange(sums[found[p]], T{}));
+  }
+
+ private:
+  Buffer<T> sums_;
+  Buffer<int> marks_, found_;
+  int row_ = 0;
+};
+
+// Turns the lengths of the rows, from indptr[1] on, into their places.
+inline void addUp(std::vector<int>& indptr) {
+  for (size_t i = 1; i < indptr.size(); ++i) {
+    if (indptr[i] > INT_MAX - indptr[i - 1]) throw std::bad_alloc();
+    indptr[i] += indptr[i - 1];
+  }
+}
+
+// The matrix whose row i is the sum of what terms(i, add) gives to add(j, value). It goes through the terms twice,
+// first to count: that is quicker than touching more fresh memory than the result needs.
+template <class T, class Terms>
+Sparse<T> assemble(int rows, int cols, const Terms& terms) {
   const Ranges ranges(rows, 256, 16);
-  struct Part {
-    std::vector<int> indices;
-    std::vector<T> values;
-  };
-  std::vector<Part> parts(ranges.parts());
   Sparse<T> result{rows, cols, std::vector<int>(rows + 1), {}, {}};
-  ranges.each([&](int part, int first, int end) {
-    Part own;
-    Buffer<T> sums(cols);
-    Buffer<int> lastRows(cols), found(cols + 1);
-    size_t room = 0;
-    for (int i = first; i < end; ++i) room += std::min<size_t>(most(i), cols);
-    own.indices.reserve(room), own.values.reserve(room);
+  ranges.each([&](int, int first, int end) {
+    Buffer<int> marks(cols);
     for (int i = first; i < end; ++i) {
-      checkpointAt(i);
       int length = 0;
-      // Whether a column is new cannot be predicted, so this has no branch.
-      terms(i, [&](int j, T value) {
-        found[length] = j;
-        length += lastRows[j] != i + 1;
-        lastRows[j] = i + 1;
-        sums[j] += value;
-      });
-      own.indices.insert(own.indices.end(), found.data(), found.data() + length);
-      for (int p = 0; p < length; ++p) own.values.push_back(std::exchange(sums[found[p]], T{}));
+      terms(i, [&](int j, T) { length += std::exchange(marks[j], i + 1) != i + 1; });
       result.indptr[i + 1] = length;
     }
-    parts[part] = std::move(own);
   });
-  for (int i = 0; i < rows; ++i) {
-    if (result.indptr[i + 1] > INT_MAX - result.indptr[i]) throw std::bad_alloc();
-    result.indptr[i + 1] += result.indptr[i];
-  }
+  addUp(result.indptr);
   result.indices = Buffer<int>(result.count()), result.values = Buffer<T>(result.count());
-  ranges.each([&](int part, int first, int) {
-    const Part own = std::move(parts[part]);
-    std::ranges::copy(own.indices, result.indices.data() + result.indptr[first]);
-    std::ranges::copy(own.values, result.values.data() + result.indptr[first]);
+  ranges.each([&](int, int first, int end) {
+    Accumulator<T> row(cols);
+    for (int i = first, p = result.indptr[first]; i < end; ++i) {
+      row.sum([&](auto add) { terms(i, add); }, [&](int j, T sum) { result.indices[p] = j, result.values[p++] = sum; });
+    }
   });
   return result;
 }
 
-// The multiplications in row i of A B.
+// R A P, a row at a time, so that neither R A nor A P is stored.
 template <class T>
-size_t workOfRow(const Sparse<T>& A, const Sparse<T>& B, int i) {
-  size_t work = 0;
-  A.forRow(i, [&](int j, T) { work += B.indptr[j + 1] - B.indptr[j]; });
-  return work;
-}
-
-template <class T>
-Sparse<T> product(const Sparse<T>& A, const Sparse<T>& B) {
-  return assemble<T>(
-      A.rows, B.cols, [&](int i) { return workOfRow(A, B, i); },
-      [&](int i, auto add) {
-        A.forRow(i, [&](int k, T a) { B.forRow(k, [&](int j, T b) { add(j, times(a, b)); }); });
-      });
+Sparse<T> product(const Sparse<T>& R, const Sparse<T>& A, const Sparse<T>& P) {
+  const Ranges ranges(R.rows, 16, 16);
+  std::vector<std::vector<std::pair<int, T>>> parts(ranges.parts());
+  Sparse<T> result{R.rows, P.cols, std::vector<int>(R.rows + 1), {}, {}};
+  ranges.each([&](int part, int first, int end) {
+    Accumulator<T> inner(A.cols), outer(P.cols);
+    std::vector<std::pair<int, T>> entries;
+    // A guess that spares most of the regrowth: coarse rows are a few times as long as fine ones.
+    entries.reserve(5 * (A.count() / A.rows + 1) * (end - first));
+    for (int i = first; i < end; ++i) {
+      checkpoint();
+      const size_t before = entries.size();
+      const auto timesA = [&](auto add) {
+        R.forRow(i, [&](int k, T r) { A.forRow(k, [&](int j, T a) { add(j, times(r, a)); }); });
+      };
+      const auto timesP = [&](auto add) {
+        inner.sum(timesA, [&](int k, T ra) { P.forRow(k, [&](int j, T p) { add(j, times(ra, p)); }); });
+      };
+      outer.sum(timesP, [&](int j, T sum) { entries.emplace_back(j, sum); });
+      result.indptr[i + 1] = static_cast<int>(entries.size() - before);
+    }
+    parts[part] = std::move(entries);
+  });
+  addUp(result.indptr);
+  result.indices = Buffer<int>(result.count()), result.values = Buffer<T>(result.count());
+  ranges.each([&](int part, int first, int) {
+    int p = result.indptr[first];
+    for (const auto& [j, value] : std::exchange(parts[part], {})) result.indices[p] = j, result.values[p++] = value;
+  });
+  return result;
 }
 
 template <class T>
 Sparse<T> adjoint(const Sparse<T>& A) {
   Sparse<T> result{A.cols, A.rows, std::vector<int>(A.cols + 1), Buffer<int>(A.count()), Buffer<T>(A.count())};
   for (size_t p = 0; p < A.count(); ++p) ++result.indptr[A.indices[p] + 1];
-  for (int j = 0; j < A.cols; ++j) result.indptr[j + 1] += result.indptr[j];
+  addUp(result.indptr);
   std::vector<int> next(result.indptr);
   for (int i = 0; i < A.rows; ++i) {
     A.forRow(i, [&](int j, T value) { result.indices[next[j]] = i, result.values[next[j]++] = conjugate(value); });
