@@ -11,6 +11,7 @@
 namespace eigenpack::multigrid {
 namespace {
 
+constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // A level of this order is solved by its eigenvectors.
 constexpr int kCoarsest = 100;
 // The smoother damps the eigenvalues from this share of the largest up. The coarse levels take the rest.
@@ -93,7 +94,7 @@ Sparse<T> inverseRoot(const Sparse<T>& A, const std::vector<double>& noise) {
   std::vector<double> values(n);
   lapack::hermitianEig<T>(V, values);
   for (int j = 0; j < n; ++j) {
-    double error = std::numeric_limits<double>::epsilon();
+    double error = kEpsilon;
     for (int i = 0; i < n; ++i) error += absSquared(V(i, j)) * noise[i];
     values[j] = std::abs(values[j]) > kNull * error ? 1 / std::sqrt(std::abs(values[j])) : 0;
   }
@@ -117,10 +118,11 @@ Multigrid::Multigrid(const operators::Matrix& A, double a, const operators::Matr
   require(n > 0 && A.cols() == n && A.pattern(), "a square sparse matrix");
   require(!B || (B->rows() == n && B->cols() == n && B->pattern()), "sparse matrices of one order");
   require(exponents.empty() || std::cmp_equal(exponents.size(), n), "an exponent for each unknown");
+  const double negligible = std::abs(a) * std::max(kEpsilon * A.typicalNorm(), kEpsilon * kEpsilon * A.norm1());
   if (A.isComplex() || (B && B->isComplex())) {
-    build(sumOf<Complex>(A, a, B, b), exponents);
+    build(sumOf<Complex>(A, a, B, b), negligible, exponents);
   } else {
-    build(sumOf<double>(A, a, B, b), exponents);
+    build(sumOf<double>(A, a, B, b), negligible, exponents);
   }
 }
 
@@ -131,21 +133,21 @@ Multigrid::Level& Multigrid::addLevel(int rows) {
 }
 
 template <class T>
-void Multigrid::build(Sparse<T> M, std::span<const int> exponents) {
-  // An empty row, as an isolated vertex has, is scaled like the weakest of the others.
+void Multigrid::build(Sparse<T> M, double negligible, std::span<const int> exponents) {
+  // A negligible row, as an isolated vertex has, is scaled like the weakest of the others.
   scales_ = diagonalOf(M);
   double weakest = INFINITY;
-  for (double entry : scales_) weakest = entry > 0 ? std::min(weakest, entry) : weakest;
+  for (double entry : scales_) weakest = entry > negligible ? std::min(weakest, entry) : weakest;
   std::vector<T> constant(M.rows);
   for (int i = 0; i < M.rows; ++i) {
-    const double root = std::sqrt(scales_[i] > 0 ? scales_[i] : weakest < INFINITY ? weakest : 1);
+    const double root = std::sqrt(scales_[i] > negligible ? scales_[i] : weakest < INFINITY ? weakest : 1);
     constant[i] = exponents.empty() ? root : std::ldexp(root, -exponents[i]);
     scales_[i] = 1 / root;
   }
   scale(M, scales_, true);
   Unknowns<T> unknowns = examine(M, std::move(constant));
   // The rounding error of each diagonal entry. It grows from level to level, as smooth vectors cancel in M.
-  std::vector<double> noise(M.rows, std::numeric_limits<double>::epsilon());
+  std::vector<double> noise(M.rows, kEpsilon);
 
   for (double room = kMostEntries * M.count();;) {
     Level& level = addLevel(M.rows);

@@ -40,7 +40,7 @@ class Multigrid final : public Resource {
   };
 
   template <class T>
-  void build(Sparse<T> M, std::span<const int> exponents);
+  void build(Sparse<T> M, double negligible, std::span<const int> exponents);
   Level& addLevel(int rows);
   template <int Width>
   void applyTo(const double* const* in, double* const* out);

@@ -1,19 +1,20 @@
 // The choice among three routes to the lowest values of a Hermitian problem: Lanczos on the matrix itself, LOBPCG, and
 // Lanczos with a shift and its factors. 'SA', 'SM' and a shift at the bottom of the spectrum all ask for those values.
 //
-// The model prices each route, in nanoseconds of a two-core machine, from the diagonal and one breadth-first search:
+// The model prices each route from the diagonal and a breadth-first search of the graph:
 //
-//   Lanczos      steps ∝ √(‖A‖/gap), which is the graph's depth times the root of the diagonal's spread
-//   LOBPCG       a constant number of steps with multigrid, on a mesh; steps ∝ depth with Jacobi, which undoes the spread
-//   shift        the factorization, from the widths of the search's levels, and a constant number of solves
+//   Lanczos   steps ∝ √(‖A‖/gap), which is the graph's depth times the root of the diagonal's spread
+//   LOBPCG    on a mesh, a constant number of steps with multigrid; else steps ∝ depth with Jacobi, which undoes the spread
+//   shift     the factorization, from the widths of the search's levels, and a constant number of solves
 //
-// The cheapest starts. Once it has spent what a surer route would cost, it gives way to that, so a wrong prediction about
-// doubles the time at worst. No ordering is computed until an iteration has overrun by as much as one costs.
+// The cheapest starts. It gives way once it has overrun and has more left to do than a surer route would cost. No ordering
+// is computed for the choice until an iteration has overrun by as much as one costs.
 import { real } from '../matrix/complex.js';
 import { widthOf } from '../matrix/scalar.js';
 import { Combination, definiteness } from '../operators/factor.js';
 import type { NativeMatrix } from '../operators/native-matrix.js';
 import { type Diagonals, diagonalsOf, isMesh, type Levels, levelsOf } from '../operators/survey.js';
+import { maxBytes } from '../runtime/config.js';
 import { cheapest } from '../runtime/lists.js';
 import type { Task } from '../runtime/task.js';
 import { Selection } from '../spectrum/selection.js';
@@ -26,32 +27,34 @@ import { areNearest, inOrder, targetOf } from './problem/lowest.js';
 /** Each is surer than those before it: its cost depends less on the spectrum. */
 const ROUTES = ['lanczos', 'lobpcg', 'shift'] as const;
 type Route = (typeof ROUTES)[number];
+type Matrices = [A: NativeMatrix, B?: NativeMatrix];
 
-/** Measured on grids, solids and graphs of 10⁴ to 10⁶ unknowns. */
+/** Fitted on two cores, to grids, solids and graphs of 3,000 to 250,000 unknowns. Only their ratios matter. */
 const NANOSECONDS = {
-  /** For an entry of a matrix or of its factor, times one vector; and for an entry of a Krylov basis in one step. */
-  product: 0.4,
-  solve: 0.6,
-  basis: 0.15,
-  /** For an operation of a factorization; and for an entry of the matrix, as it is ordered and planned. */
-  flop: 0.012,
-  ordering: 250,
-  /** For a step of LOBPCG: an entry of a matrix times a vector, an entry of the block, and that times the block's size. */
-  blockProduct: 0.15,
-  block: 2,
-  blockSquared: 0.15,
-  /** For an entry of the matrix, as the multigrid is built and as it is applied to a vector. */
-  coarsening: 60,
-  cycle: 0.35,
-  /** For a step of LOBPCG, whatever the size. */
-  overhead: 5e5,
+  /** A Krylov step: for an entry of a matrix, of a factor, and of the basis. */
+  krylov: { entry: 0.4, factor: 1.2, basis: 0.15 },
+  /** A factorization: for an entry of the matrix, as it is ordered, and for an operation. */
+  factorization: { entry: 330, flop: 0.012 },
+  /** A step of LOBPCG: whatever the size; and for each vector, for an entry, a row, and a row of each other vector. */
+  lobpcg: { step: 5e5, entry: 0.12, row: 3, pair: 0.15 },
+  /** Multigrid: building it, for an entry and a row; and applying it to a vector, for an entry. */
+  multigrid: { entry: 60, row: 700, cycle: 0.25 },
 };
 
-/** The steps for each decimal digit, those of `verify` included. */
-const STEPS = { lanczos: 12, lanczosPerLevel: 0.6, jacobi: 12, jacobiPerLevel: 0.2, multigrid: 4.5, shift: 2.5 };
+/** The steps for each decimal digit, those of `verify` included, and the further ones for each level of the graph. */
+const STEPS = { lanczos: 30, lanczosPerLevel: 0.25, jacobi: 22, jacobiPerLevel: 0.2, multigrid: 3, shift: 4 };
 
-/** Rows longer than a scalar problem's on a 3-D mesh mean a system, as of elasticity, on which multigrid is slower. */
-const SYSTEMS = { row: 30, slowdown: 3 };
+/** How much slower multigrid is where the diagonal does not dominate, as in elasticity. */
+const NOT_DOMINANT = 2;
+
+/** An iteration must be predicted to beat a shift by this factor, as it is the likelier to overrun. */
+const RISK = 1.3;
+
+/** An iteration that has cost this many times a surer route gives way to it, however near its end it seems. */
+const MOST_OVERRUN = 3;
+
+/** The restarts of Lanczos that cost several times what the search of the graph does. */
+const FIRST_SURVEY = 16;
 
 /** A shift this share of the typical value above the least aᵢᵢ/bᵢᵢ may be meant for the null space below it. */
 const NEAR_BOTTOM = 1e-6;
@@ -59,227 +62,234 @@ const NEAR_BOTTOM = 1e-6;
 /** Beyond this norm, and below its inverse, the products of a block can leave the range of doubles. */
 const LARGEST_NORM = 1e200;
 
-/** The restarts of Lanczos that cost several times what the search of the graph does. */
-const FIRST_SURVEY = 16;
+/** The predicted costs of one call, in nanoseconds. */
+class Costs {
+  /** Whether the fill comes from an ordering. The levels overrate that of graphs that are nearly trees. */
+  isExact = false;
+  readonly isMesh: boolean;
+  private readonly n: number;
+  private readonly width: number;
+  private readonly entries: number;
+  /** Whether Lanczos would have to factor B. */
+  private readonly factorsB: boolean;
+
+  constructor(
+    private readonly call: Call,
+    private readonly matrices: Matrices,
+    private readonly diagonals: Diagonals,
+    private levels: Levels,
+  ) {
+    const [[A, B], { n, dtype }] = [matrices, call.problem.space];
+    [this.n, this.width, this.entries] = [n, widthOf(dtype), A.nnz + (B?.nnz ?? 0)];
+    this.isMesh = A.storage !== 'dense' && isMesh(levels, n);
+    this.factorsB = (B?.nnz ?? 0) > n;
+  }
+
+  static *of(call: Call, matrices: Matrices, diagonals: Diagonals): Task<Costs> {
+    const [[A, B = A], { n }] = [matrices, call.problem.space];
+    const isDense = A.storage === 'dense' || B.storage === 'dense';
+    const levels = isDense
+      ? { depth: 1, work: n ** 3 / 3, entries: n ** 2 / 2 }
+      : yield* levelsOf(B.nnz > A.nnz ? B : A);
+    return new Costs(call, matrices, diagonals, levels);
+  }
+
+  total(route: Route): number {
+    const { n, width, levels, matrices } = this;
+    const { selection, tol } = this.call.settings;
+    const { leastRatio, meanRatio, greatestRatio, floor } = this.diagonals;
+    // Residuals reach their rounding errors at about the upper limit.
+    const digits = Math.min(13, Math.max(3, -Math.log10(tol)));
+    const { entry, flop } = NANOSECONDS.factorization;
+    const factorization = entry * this.entries + flop * width ** 2 * levels.work;
+    if (route === 'shift') {
+      // Showing that 'SA' is semidefinite may take a factorization of its own.
+      const checks = selection.criterion === 'SR' && floor < 0 && leastRatio >= 0 ? 1 : 0;
+      return (1 + checks) * factorization + (STEPS.shift * digits + 4 * selection.count) * this.step(route);
+    }
+    if (route === 'lanczos') {
+      const base = Math.min(0, 2 * leastRatio);
+      const typical = leastRatio > 0 ? Math.sqrt(leastRatio) * Math.sqrt(meanRatio) : meanRatio - base;
+      const spread = (greatestRatio - base) / typical || 1;
+      const steps = digits * (STEPS.lanczos + STEPS.lanczosPerLevel * levels.depth) * (1 + selection.count / 10);
+      return (this.factorsB ? factorization : 0) + steps * Math.sqrt(spread) * this.step(route);
+    }
+    if (!this.isMesh) return digits * (STEPS.jacobi + STEPS.jacobiPerLevel * levels.depth) * this.step(route);
+    const building = width * (NANOSECONDS.multigrid.entry * matrices[0].nnz + NANOSECONDS.multigrid.row * n);
+    return building + digits * STEPS.multigrid * (floor < 0 ? NOT_DOMINANT : 1) * this.step(route);
+  }
+
+  step(route: Route): number {
+    const { n, width, entries } = this;
+    if (route === 'lobpcg') {
+      const { step, entry, row, pair } = NANOSECONDS.lobpcg;
+      const lanes = width * blockSize(this.call);
+      const cycle = this.isMesh ? NANOSECONDS.multigrid.cycle * this.matrices[0].nnz : 0;
+      return step + lanes * (entry * entries + cycle + n * (row + pair * lanes));
+    }
+    const { entry, factor, basis } = NANOSECONDS.krylov;
+    const solved = route === 'shift' || this.factorsB ? this.levels.entries : 0;
+    return width * (entry * entries + factor * solved + basis * n * sizesOf(this.call).ncv);
+  }
+
+  /** A factor with a large dense end makes the ordering itself slow. */
+  get ordering(): number {
+    return NANOSECONDS.factorization.entry * this.entries + this.levels.entries;
+  }
+
+  get mayFit(): boolean {
+    return this.call.reserved + 8 * this.width * this.levels.entries <= maxBytes();
+  }
+
+  *order(): Task<void> {
+    const [[A, B], { width }] = [this.matrices, this];
+    using sums = yield* Combination.of(this.n, [A, B ?? 'identity']);
+    const { flops, bytes } = yield* sums.estimate([1, 1]);
+    this.levels = { ...this.levels, work: flops / width ** 2, entries: bytes / (8 * width) };
+    this.isExact = true;
+  }
+}
 
 export class Routes {
-  private levels?: Levels;
-  private isOrdered = false;
-  /** Whether the last iteration gave way, and did not fail. */
-  private resumable = false;
-  private readonly open = new Set<Route>(ROUTES);
+  private costs?: Costs;
+  /** Those that have been neither ruled out nor tried to the end. */
+  private open: Route[] = [...ROUTES];
+  /** The point whose nearest values are wanted, unless the lowest were asked for by name. */
+  private readonly target: number | undefined;
 
   private constructor(
     private readonly call: Call,
-    private readonly matrices: [NativeMatrix, NativeMatrix?],
+    private readonly matrices: Matrices,
     private readonly diagonals: Diagonals,
-    /** The point whose nearest values are wanted, unless the lowest were asked for by name. */
-    private readonly target: number | undefined,
-    /** The restarts after which the caller has a better way than any of these. */
-    private readonly patience: number,
   ) {
-    const { ncv, maxRestarts } = call.settings;
+    const { method, ncv, maxRestarts, selection } = call.settings;
     const { norm } = call.problem.A;
-    if (ncv !== undefined || !(norm < LARGEST_NORM && norm > 1 / LARGEST_NORM)) this.open.delete('lobpcg');
+    this.target = targetOf(selection);
+    if (method !== 'auto' || ncv !== undefined || !(norm < LARGEST_NORM && norm > 1 / LARGEST_NORM))
+      this.close('lobpcg');
     // A limit on the restarts of 'SA' is one on its whole work.
-    if (maxRestarts !== undefined && target === undefined) this.open = new Set(['lanczos']);
+    if (maxRestarts !== undefined && this.target === undefined) this.close('lobpcg', 'shift');
   }
 
-  /** The routes of a call that may be asking for the lowest values, and leaves the method open. */
-  static *of(call: Call, patience: number): Task<Routes | undefined> {
+  /** The routes of a call that may be asking for the lowest values. */
+  static *of(call: Call): Task<Routes | undefined> {
     const { problem, settings } = call;
     const { B, weight, hermitian } = problem;
     const [matrices, target] = [matricesOf(problem), targetOf(settings.selection)];
-    const isLowest = settings.selection.criterion === 'SR' || (target !== undefined && !settings.radius);
+    const isLowest = target === undefined ? settings.selection.criterion === 'SR' : settings.method === 'auto';
     const isDefinite = !B || (weight?.operand === B && weight.definite);
-    if (!hermitian || !matrices || !isLowest || !isDefinite || settings.method === 'arpack') return undefined;
-    if (settings.method !== 'auto' && target !== undefined) return undefined;
+    if (!hermitian || !matrices || !isLowest || !isDefinite || settings.radius) return undefined;
     const none = new Float64Array(0);
     const diagonals = yield* diagonalsOf(matrices[0], 1, matrices[1], 1, none, none, none);
-    const isInside = target !== undefined && target > diagonals.leastRatio + NEAR_BOTTOM * typicalSize(problem);
-    // A diagonal of zeros has values on both sides of it.
-    if (isInside || (target !== undefined && diagonals.greatestRatio <= target)) return undefined;
-    return new Routes(call, matrices, diagonals, target, patience);
+    const highest = Math.min(diagonals.greatestRatio, diagonals.leastRatio + NEAR_BOTTOM * typicalSize(problem));
+    return target === undefined || target < highest ? new Routes(call, matrices, diagonals) : undefined;
   }
 
   *solve(): Task<Outcome> {
-    const { stats, settings } = this.call;
+    const { problem, settings, stats } = this.call;
     // Lanczos is soon done on most Hamiltonians, so those are spared the search until it has been slow.
-    const isPlain = settings.method !== 'auto' || (this.target === undefined && this.diagonals.leastRatio < 0);
-    if (settings.method !== 'auto') this.open.delete('lobpcg');
-    let route = isPlain ? 'lanczos' : yield* this.cheapestOf([...this.open]);
-    let [best, refusal]: [Outcome?, unknown?] = [];
+    const isHamiltonian = this.target === undefined && !problem.B && this.diagonals.leastRatio < 0;
+    let route = isHamiltonian || settings.method !== 'auto' ? 'lanczos' : yield* this.cheapestOf(this.open);
+    let [failed, refusal]: [Outcome?, unknown?] = [];
     for (;;) {
-      this.open.delete(route);
+      let next: Route[] | undefined;
       try {
-        const outcome = yield* this.take(route);
-        if (outcome?.end === 'interior') for (const other of ['lanczos', 'lobpcg'] as const) this.open.delete(other);
-        else if (outcome) {
-          if (succeeded(this.call, outcome) || route === 'shift') return outcome;
-          best = outcome;
-        }
+        const outcome = yield* route === 'shift' ? this.shift() : this.iterate(route);
+        if (outcome === 'overrun') next = this.surerThan(route);
+        else if (outcome?.end === 'interior') this.close('lanczos', 'lobpcg');
+        else if (outcome && (route === 'shift' || succeeded(this.call, outcome))) return outcome;
+        else failed = outcome ?? failed;
       } catch (error) {
         if ((error as { code?: string }).code !== 'ERR_TOO_LARGE') throw error;
         refusal ??= error;
       }
-      // A route that gave way to one which then proved impossible is open again.
-      const surer = this.surerThan(route);
-      if (this.open.size === 0 || (surer.length === 0 && best && !this.resumable)) break;
-      route = yield* this.cheapestOf(surer.length > 0 ? surer : [...this.open]);
+      // A route that gave way stays open, in case the surer ones prove impossible.
+      if (!next) this.close(route);
+      if (this.open.length === 0) break;
+      route = yield* this.cheapestOf(next ?? this.open);
       stats.recoveries.push(route === 'shift' ? 'shift-invert' : route);
     }
-    if (best) return best;
+    if (failed) return failed;
     throw refusal;
   }
 
-  private surerThan(route: Route): Route[] {
-    return ROUTES.slice(ROUTES.indexOf(route) + 1).filter((other) => this.open.has(other));
+  /** Undefined if no shift is known to be below the values. */
+  private *shift(): Task<Outcome | undefined> {
+    const { problem, settings, reserved } = this.call;
+    if (this.target !== undefined) return yield* run(krylov, this.call);
+    const [[A, B], { floor, leastRatio }] = [this.matrices, this.diagonals];
+    const isSemidefinite = floor >= 0 || (leastRatio >= 0 && (yield* definiteness(A, reserved)) !== 'indefinite');
+    if (B && !isSemidefinite) return undefined;
+    const sigma = real(B ? 0 : Math.max(floor, isSemidefinite ? 0 : -Infinity));
+    return yield* run(krylov, {
+      ...this.call,
+      problem: { ...problem, sigma, bound: undefined },
+      settings: { ...settings, selection: new Selection(sigma, settings.selection.count) },
+    });
   }
 
-  /** Undefined if the route turns out not to exist. */
-  private *take(route: Route): Task<Outcome | undefined> {
-    const { call, target, patience } = this;
+  private *iterate(route: 'lanczos' | 'lobpcg'): Task<Outcome | 'overrun'> {
+    const { call, target } = this;
     const { problem, settings, stats } = call;
-    const { selection } = settings;
-    if (route === 'shift') {
-      // biome-ignore lint/correctness/useYield: other routes need steps of their own to answer.
-      const shouldYield = function* (restarts: number): Task<boolean> {
-        return restarts >= patience;
-      };
-      if (target !== undefined) return yield* run(krylov, { ...call, shouldYield });
-      const bottom = yield* this.bottom();
-      if (bottom === undefined) return undefined;
-      const sigma = real(bottom);
-      return yield* run(krylov, {
-        ...call,
-        problem: { ...problem, sigma, bound: undefined },
-        settings: { ...settings, selection: new Selection(sigma, selection.count) },
-      });
+    const [first, hasOverrun] = [stats.applications, this.hasOverrun.bind(this)];
+    let gaveWay = false;
+    function* shouldYield(restarts: number, stepsLeft?: number): Task<boolean> {
+      if (call.shouldYield && (yield* call.shouldYield(restarts))) return true;
+      const steps = route === 'lanczos' ? stats.applications - first : restarts;
+      gaveWay = yield* hasOverrun(route, restarts, steps, stepsLeft);
+      return gaveWay;
     }
-
-    const first = stats.applications;
-    const routes = this;
-    function* shouldYield(restarts: number): Task<boolean> {
-      if (restarts >= routes.patience) return true;
-      if (!(yield* routes.hasOverrun(route, stats.applications - first, restarts))) return false;
-      routes.open.add(route);
-      routes.resumable = true;
-      return true;
-    }
-    this.resumable = false;
-    const unshifted = { ...call, problem: { ...problem, sigma: undefined }, shouldYield };
+    const bound = problem.B ? undefined : Math.min(problem.bound ?? Infinity, -this.diagonals.floor);
+    const unshifted = { ...call, problem: { ...problem, sigma: undefined, bound }, shouldYield };
     if (route === 'lobpcg') {
-      const preconditioner = this.isMesh(yield* this.survey()) ? 'multigrid' : 'jacobi';
-      return yield* run(lobpcg, { ...unshifted, settings: { ...settings, preconditioner } });
+      const preconditioner = (yield* this.survey()).isMesh ? 'multigrid' : 'jacobi';
+      const outcome = yield* run(lobpcg, { ...unshifted, settings: { ...settings, preconditioner } });
+      return gaveWay ? 'overrun' : outcome;
     }
-    if (!problem.B) unshifted.problem.bound = Math.min(problem.bound ?? Infinity, -this.diagonals.floor);
-    const lowest = new Selection('SR', selection.count);
-    const outcome = yield* run(krylov, { ...unshifted, settings: { ...settings, selection: lowest } });
-    const { pairs } = outcome;
+    const selection = new Selection('SR', settings.selection.count);
+    const outcome = yield* run(krylov, { ...unshifted, settings: { ...settings, selection } });
+    const { pairs, end } = outcome;
+    if (gaveWay && end !== 'complete') return 'overrun';
     if (target === undefined || !pairs?.values.length) return outcome;
-    const [{ re: least }, { re: last }] = [pairs.values[0], pairs.values[pairs.values.length - 1]];
-    const error = 64 * Number.EPSILON * typicalSize(problem);
-    if (outcome.end === 'complete' && !areNearest(least, last, target, error)) return { end: 'interior' };
-    return { ...outcome, pairs: inOrder(pairs, selection) };
+    const [least, last] = [pairs.values[0].re, pairs.values[pairs.values.length - 1].re];
+    const rounding = 64 * Number.EPSILON * typicalSize(problem);
+    if (end === 'complete' && !areNearest(least, last, target, rounding)) return { end: 'interior' };
+    return { ...outcome, pairs: inOrder(pairs, settings.selection) };
   }
 
-  /** A shift that no value is below, if one can be found. */
-  private *bottom(): Task<number | undefined> {
-    const [A, B] = this.matrices;
-    const { floor, leastRatio } = this.diagonals;
-    if (floor >= 0) return B ? 0 : floor;
-    if (leastRatio >= 0 && (yield* definiteness(A, this.call.reserved)) !== 'indefinite') return 0;
-    return B ? undefined : floor;
-  }
-
-  /** Whether an iteration that has taken this many products has spent what a surer route would. */
-  private *hasOverrun(route: Route, products: number, restarts: number): Task<boolean> {
+  /** An iteration that cannot tell how many steps it has left is taken to be half done. */
+  private *hasOverrun(route: Route, restarts: number, steps: number, stepsLeft = steps): Task<boolean> {
     const surer = this.surerThan(route);
-    if (surer.length === 0 || (!this.levels && restarts < FIRST_SURVEY)) return false;
-    const levels = yield* this.survey();
-    const spent = route === 'lanczos' ? products * this.lanczosStep(levels) : restarts * this.lobpcgStep(levels);
-    // The levels overrate the fill of graphs that are nearly trees. A dense end makes an ordering itself slow.
-    const ordering = NANOSECONDS.ordering * this.entries + levels.entries;
-    if (this.open.has('shift') && !this.isOrdered && spent > this.cost(route, levels) + ordering) {
-      using sums = yield* Combination.of(this.call.problem.space.n, [this.matrices[0], this.matrices[1] ?? 'identity']);
-      const { flops, bytes } = yield* sums.estimate([1, 1]);
-      [levels.work, levels.entries, this.isOrdered] = [flops / this.width ** 2, bytes / 8 / this.width, true];
-    }
-    return surer.some((other) => this.cost(other, levels) <= spent);
+    if (surer.length === 0 || (!this.costs && restarts < FIRST_SURVEY)) return false;
+    const costs = yield* this.survey();
+    const [spent, left, predicted] = [steps * costs.step(route), stepsLeft * costs.step(route), costs.total(route)];
+    const mayOrder = surer.includes('shift') && !costs.isExact && spent > predicted + costs.ordering;
+    if (mayOrder && left > costs.ordering) yield* costs.order();
+    return surer.some((other) => {
+      const cost = other === 'shift' && !costs.mayFit ? Infinity : costs.total(other);
+      return spent > MOST_OVERRUN * cost || (spent > Math.min(predicted, cost) && left > cost);
+    });
   }
 
   private *cheapestOf(routes: Route[]): Task<Route> {
     if (routes.length === 1) return routes[0];
-    const levels = yield* this.survey();
-    return cheapest(routes, (route) => this.cost(route, levels));
+    const costs = yield* this.survey();
+    return cheapest(routes, (route) => {
+      if (route !== 'shift') return RISK * costs.total(route);
+      return costs.mayFit ? costs.total(route) : Infinity;
+    });
   }
 
-  private *survey(): Task<Levels> {
-    const { n } = this.call.problem.space;
-    const [A, B] = this.matrices;
-    const dense = { depth: 1, work: n ** 3 / 3, entries: n ** 2 / 2 };
-    this.levels ??=
-      A.storage === 'dense' || B?.storage === 'dense' ? dense : yield* levelsOf(B && B.nnz > A.nnz ? B : A);
-    return this.levels;
+  private *survey(): Task<Costs> {
+    this.costs ??= yield* Costs.of(this.call, this.matrices, this.diagonals);
+    return this.costs;
   }
 
-  private cost(route: Route, levels: Levels): number {
-    const { problem, settings } = this.call;
-    const { n } = problem.space;
-    const { count } = settings.selection;
-    const { leastRatio, meanRatio, greatestRatio, floor } = this.diagonals;
-    // A method that converges linearly is good to rounding at about this many digits.
-    const digits = Math.min(13, Math.max(3, -Math.log10(settings.tol)));
-    const factorization = NANOSECONDS.ordering * this.entries + NANOSECONDS.flop * this.width ** 2 * levels.work;
-    if (route === 'shift') {
-      const step = this.krylovStep + 2 * NANOSECONDS.solve * this.width * levels.entries;
-      // Showing 'SA' to be semidefinite may take a factorization of its own.
-      const checks = this.target === undefined && floor < 0 && leastRatio >= 0 ? 1 : 0;
-      return (1 + checks) * factorization + (STEPS.shift * digits + 4 * count) * step;
-    }
-    if (route === 'lanczos') {
-      const base = Math.min(0, 2 * leastRatio);
-      const spread = (greatestRatio - base) / (meanRatio - base) || 1;
-      const steps =
-        digits * (STEPS.lanczos + STEPS.lanczosPerLevel * levels.depth) * Math.sqrt(spread) * (1 + count / 10);
-      return (this.hasMassMatrix ? factorization : 0) + steps * this.lanczosStep(levels);
-    }
-    const step = this.lobpcgStep(levels);
-    if (!this.isMesh(levels)) return digits * (STEPS.jacobi + STEPS.jacobiPerLevel * levels.depth) * step;
-    const slowdown = this.matrices[0].nnz > SYSTEMS.row * n ? SYSTEMS.slowdown : 1;
-    return NANOSECONDS.coarsening * this.width * this.matrices[0].nnz + digits * STEPS.multigrid * slowdown * step;
+  private surerThan(route: Route): Route[] {
+    return this.open.filter((other) => ROUTES.indexOf(other) > ROUTES.indexOf(route));
   }
 
-  /** A step's products with A and B, and its orthogonalization. */
-  private get krylovStep(): number {
-    const basis = this.call.problem.space.n * sizesOf(this.call).ncv;
-    return this.width * (NANOSECONDS.product * this.entries + NANOSECONDS.basis * basis);
-  }
-
-  private lanczosStep({ entries }: Levels): number {
-    return this.krylovStep + (this.hasMassMatrix ? 2 * NANOSECONDS.solve * this.width * entries : 0);
-  }
-
-  private lobpcgStep(levels: Levels): number {
-    const { blockProduct, block, blockSquared, cycle, overhead } = NANOSECONDS;
-    const lanes = this.width * blockSize(this.call);
-    const sparse = blockProduct * this.entries + (this.isMesh(levels) ? cycle * this.matrices[0].nnz : 0);
-    return overhead + lanes * (sparse + this.call.problem.space.n * (block + blockSquared * lanes));
-  }
-
-  private isMesh(levels: Levels): boolean {
-    return this.matrices[0].storage !== 'dense' && isMesh(levels, this.call.problem.space.n);
-  }
-
-  private get hasMassMatrix(): boolean {
-    return (this.matrices[1]?.nnz ?? 0) > this.call.problem.space.n;
-  }
-
-  private get entries(): number {
-    return this.matrices[0].nnz + (this.matrices[1]?.nnz ?? 0);
-  }
-
-  private get width(): number {
-    return widthOf(this.call.problem.space.dtype);
+  private close(...routes: Route[]): void {
+    this.open = this.open.filter((route) => !routes.includes(route));
   }
 }

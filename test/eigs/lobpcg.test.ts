@@ -116,6 +116,12 @@ describe('multiple values', () => {
     expectSpectrum(eigsh(A, { ...lowest, k: 3 }).values, [value, value, value], exactly);
   });
 
+  it('takes vertices whose weights all but underflow as isolated', () => {
+    const A = toSparse(directSum(times(1e-200, chain(2, -1, 1, -1)), chain(200, -1, 2, -1, 1)));
+    const { values } = eigsh(A, { ...lowest, k: 4, preconditioner: 'multigrid' });
+    expectSpectrum(values, [0, 0, 0, 4 * Math.sin(Math.PI / 400) ** 2], exactly);
+  });
+
   it('counts isolated vertices', () => {
     const A = toSparse(
       directSum(

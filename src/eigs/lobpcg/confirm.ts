@@ -30,7 +30,7 @@ export interface Question {
   /** The steps after which copies of the kth value are suspected of holding the test up. */
   steps: number;
   /** Called at each step. */
-  shouldStop(): Task<boolean>;
+  shouldStop(stepsLeft: number): Task<boolean>;
 }
 
 /** Each column divides the digits that the test needs. Those of an operator are paid for one by one, so it gets few. */
@@ -94,7 +94,8 @@ export class Confirmation {
       open = open.filter((j) => !(lengths[j] <= goals[j]));
       if (open.length === 0) return 'complete';
       trend.record(open.map((j) => lengths[j] / goals[j]));
-      if (trend.steps > maxSteps || trend.hasStalled || (yield* question.shouldStop())) return 'undecided';
+      if (trend.steps > maxSteps || trend.hasStalled || (yield* question.shouldStop(trend.stepsLeft)))
+        return 'undecided';
       const whereOpen = (value: (j: number) => number): number[] => lanes.map((j) => (open.includes(j) ? value(j) : 0));
 
       yield* T.apply([r], [q]);

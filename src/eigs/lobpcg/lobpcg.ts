@@ -47,7 +47,7 @@ function ensureRoom(call: Call): number {
   const width = widthOf(space.dtype);
   const lanes = LANES * Math.ceil((width * blockSize(call)) / LANES);
   const blocks = 3 + [A, B].filter((side) => side && !sparseOf(side)).length;
-  const result = widthOf(output.dtype) * settings.selection.count * Number(output.vectors);
+  const result = widthOf(output.dtype) * settings.selection.count * (Number(output.vectors) + 2 * Number(output.schur));
   // Five more panels serve the confirmation and the exchange of columns. The team keeps 32 partial sums.
   const doubles = space.n * (blocks * lanes + 5 * LANES + 3 * width + 3 + result) + 300 * lanes ** 2;
   const mayCoarsen = sparseOf(A) && (settings.preconditioner ?? 'multigrid') === 'multigrid';
@@ -121,12 +121,14 @@ class Iteration {
     for (let round = 0; round < 2 * k + 8; round++) {
       const end = yield* this.converge(T);
       if (end !== 'complete' || !this.call.settings.verify) return end;
+      let tested = 0;
       const finding = yield* this.confirmation.run(T, {
         measures: this.measures,
         width: this.tieWidth,
         share: 1 / 4 / 16 ** round,
         steps: 100 + 3 * this.steps,
-        shouldStop: () => this.shouldYield(),
+        // Its steps cost about half as much.
+        shouldStop: (left) => this.shouldYield(this.steps + ++tested / 2, left / 2),
       });
       if (typeof finding === 'string') return finding === 'complete' ? finding : 'unconfirmed';
       yield* subspace.restart([subspace.X, [finding.missed]]);
@@ -142,8 +144,8 @@ class Iteration {
     const values = this.measures.slice(0, this.k).map(({ theta, energy }) => real(pencil.back(theta + energy)));
     const order = settings.selection.order(values).filter((j) => !this.unconverged.includes(j));
     let held: { panel: number; vectors: Matrix } | undefined;
-    return yield* checkedPairs(
-      this.call,
+    const pairs = yield* checkedPairs(
+      { ...this.call, output: { ...output, vectors: output.vectors || output.schur } },
       order.map((j) => values[j]),
       function* (place, x) {
         const panel = Math.floor(order[place] / columns);
@@ -158,6 +160,10 @@ class Iteration {
         yield* divide(data, 1 / Math.sqrt(pencil.b), x);
       },
     );
+    // Orthonormal eigenvectors are their own Schur vectors.
+    return output.schur && pairs.vectors
+      ? { ...pairs, schurVectors: copyToDense(pairs.vectors, 'X'), vectors: output.vectors ? pairs.vectors : undefined }
+      : pairs;
   }
 
   private *converge(T: Preconditioner): Task<'complete' | 'incomplete' | 'interior'> {
@@ -181,7 +187,8 @@ class Iteration {
       if (call.settings.report) yield* call.settings.report(this.progress(open.length));
       if (open.length === 0) return 'complete';
       this.isSpent ||= this.steps >= this.maxSteps;
-      if ((trend.hasStalled && !call.settings.maxRestarts) || (yield* this.shouldYield())) return 'incomplete';
+      if ((trend.hasStalled && !call.settings.maxRestarts) || (yield* this.shouldYield(this.steps, trend.stepsLeft)))
+        return 'incomplete';
 
       active = all.filter((p) => p >= panelOf(k) || open.some((j) => panelOf(j) === p));
       const errors = this.measures.map(({ residual, mass }) => residual / mass);
@@ -247,8 +254,8 @@ class Iteration {
     return !areNearest(thetas[0], thetas[this.k - 1], target / pencil.back(1), error);
   }
 
-  private *shouldYield(): Task<boolean> {
-    this.isSpent ||= this.call.shouldYield !== undefined && (yield* this.call.shouldYield(this.steps));
+  private *shouldYield(steps: number, left: number): Task<boolean> {
+    this.isSpent ||= this.call.shouldYield !== undefined && (yield* this.call.shouldYield(steps, left));
     return this.isSpent;
   }
 

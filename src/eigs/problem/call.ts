@@ -48,8 +48,8 @@ export interface Call {
   reserved: number;
   /** Where its shifts are factored, if it is one of many on the same matrices. */
   shifted?: Shifted;
-  /** Whether another method would now be the quicker, when a search has taken this many restarts. */
-  shouldYield?: (restarts: number) => Task<boolean>;
+  /** Whether another method would now be the quicker, when a search has taken this many restarts, and may know how many are left. */
+  shouldYield?: (restarts: number, left?: number) => Task<boolean>;
   /** Whether a count shows k values to be the wanted ones, or undefined if none is made. The method holds `reserved` bytes. */
   isComplete?: (values: readonly Complex[], reserved: number) => Task<boolean | undefined>;
 }

@@ -25,5 +25,6 @@ export function inOrder(pairs: Pairs, selection: Selection): Pairs {
     residuals: Float64Array.from(order, (j) => pairs.residuals[j]),
     errors: Float64Array.from(order, (j) => pairs.errors[j]),
     vectors: pairs.vectors && columnsOf(pairs.vectors, order),
+    schurVectors: pairs.schurVectors && columnsOf(pairs.schurVectors, order),
   };
 }

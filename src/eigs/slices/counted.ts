@@ -2,6 +2,7 @@
 // as the evidence that no value is missing.
 import { real } from '../../matrix/complex.js';
 import { widthOf } from '../../matrix/scalar.js';
+import { levelsOf } from '../../operators/survey.js';
 import { EigenpackError } from '../../runtime/errors.js';
 import { budget } from '../../runtime/memory.js';
 import type { Task } from '../../runtime/task.js';
@@ -25,6 +26,9 @@ const CHEAP = 60;
 
 /** Without a shift, the products after which the ordering of a sparse matrix costs little beside them. */
 const LEAST_PRODUCTS = 1000;
+
+/** The most by which the levels of a mesh overrate the work of its factorization. */
+const OVERRATED = 10;
 
 export function* counted(call: Call, solve: Solver): Task<Outcome> {
   const { problem, settings, stats } = call;
@@ -111,6 +115,11 @@ function workOfStep({ problem: { A, B, space }, settings }: Call): number {
   return 2 * ((A.matrix?.bytes ?? 0) + (B?.matrix?.bytes ?? 0) + 2 * basis);
 }
 
+/** Whether a factorization would plainly take far more than this work. Even the ordering of such a graph is slow. */
+function* fillsIn({ problem: { A } }: Call, work: number): Task<boolean> {
+  return A.matrix?.storage === 'sparse' && (yield* levelsOf(A.matrix)).work > OVERRATED * work;
+}
+
 function* areSlicesQuicker(call: Call, lazy: Lazy): Task<boolean> {
   const { problem, settings } = call;
   const { selection, method, ncv, v0, maxRestarts, preconditioner } = settings;
@@ -119,6 +128,7 @@ function* areSlicesQuicker(call: Call, lazy: Lazy): Task<boolean> {
   // Without a shift, a singular B has infinite values at the ends of its spectrum.
   if (!problem.sigma && problem.B && !(problem.weight?.operand === problem.B && problem.weight.definite)) return false;
   const limit = (STEPS * selection.count * workOfStep(call)) / PROBES[problem.sigma ? 'shifted' : 'regular'];
+  if (yield* fillsIn(call, limit)) return false;
   const counter = yield* lazy.get();
   const cost = yield* counter.estimate(limit);
   // The result and its copy, and a slice's basis.
@@ -136,6 +146,7 @@ function* isCountCheap(call: Call, lazy: Lazy, reserved: number): Task<boolean> 
   const isShifted = counter.pencil.sums.isFactored;
   if (!mayOrder && !isShifted) return false;
   const search = (stats.applications * workOfStep(call)) / 4;
+  if (!isShifted && (yield* fillsIn(call, search))) return false;
   const cost = yield* counter.estimate(isShifted ? Infinity : search);
   if (reserved + cost.bytes + counter.roomFor(cost) > budget()) return false;
   return isShifted ? cost.flops <= CHEAP * cost.bytes : workOfFactoring(cost) <= search && cost.bytes <= reserved;

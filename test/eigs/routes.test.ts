@@ -1,0 +1,122 @@
+import { configure, eigs, eigsh } from 'eigenpack';
+import { afterEach, describe, expect, it } from 'vitest';
+import { build, chain, diagonal, kronSum, sum, toSparse } from '../gallery/triplets.js';
+import { coded } from '../support/errors.js';
+import { range } from '../support/gallery.js';
+import { randomSource } from '../support/random.js';
+import { expectSpectrum } from '../support/spectrum.js';
+import { expectSound, expectWanted } from './support.js';
+
+const exactly = { absolute: 1e-12, ordered: true };
+const line = (m) => range(m, (j) => 4 * Math.sin(((j + 1) * Math.PI) / (m + 1) / 2) ** 2);
+const valuesOf = (sides) =>
+  sides
+    .map(line)
+    .reduce((all, axis) => all.flatMap((x) => axis.map((y) => x + y)))
+    .sort((x, y) => x - y);
+const grid = (sides) => kronSum(sides.map((m) => chain(m, -1, 2, -1)));
+const questions = [{ which: 'SA' }, { which: 'SM' }, { sigma: -1e-3 }];
+
+/** The Laplacian of a graph that grew by preferential attachment, or its normalized form. */
+function network(n, links, normalized) {
+  const [random, ends, degrees] = [randomSource(1), [0, 1], new Float64Array(n)];
+  for (let v = 2; v < n; v++) {
+    for (const u of new Set(range(links, () => ends[Math.floor((ends.length * (random() + 1)) / 2)]))) ends.push(v, u);
+  }
+  for (const v of ends) degrees[v]++;
+  const weight = (u, v) => (normalized ? 1 / Math.sqrt(degrees[u] * degrees[v]) : 1);
+  return toSparse(
+    build(n, (add) => {
+      for (const [p, v] of ends.entries()) {
+        add(v, v, weight(v, v));
+        add(v, ends[p ^ 1], -weight(v, ends[p ^ 1]));
+      }
+    }),
+  );
+}
+
+describe.each(questions)('the lowest values by %o', (question) => {
+  const options = { ...question, k: 4, tol: 1e-8 };
+
+  it('of a solid come from LOBPCG', () => {
+    const sides = [30, 31, 32];
+    const { values, stats } = eigsh(toSparse(grid(sides)), options);
+    expectSpectrum(values, valuesOf(sides).slice(0, 4), exactly);
+    expect(stats).toMatchObject({ method: 'lobpcg', factorizations: 0, recoveries: [] });
+  });
+
+  it('of a small plane come from a shift', () => {
+    const { values, stats } = eigsh(toSparse(grid([50, 40])), options);
+    expectSpectrum(values, valuesOf([50, 40]).slice(0, 4), exactly);
+    expect(stats).toMatchObject({ method: 'krylov-schur', recoveries: [] });
+    expect(stats.applications).toBeLessThan(100);
+  });
+
+  it('of a network take no factors, and those of a tree do', () => {
+    const A = network(4000, 5, true);
+    const { values, stats } = eigsh(A, options);
+    expectSpectrum(values, eigsh(A, { k: 4, which: 'SA', method: 'lobpcg', tol: 1e-8 }).values, exactly);
+    expect(stats).toMatchObject({ method: 'krylov-schur', factorizations: 0 });
+    expect(eigsh(network(4000, 1, false), options).stats.applications).toBeLessThan(200);
+  });
+});
+
+describe('a wrong prediction', () => {
+  const limit = configure().maxBytes;
+  afterEach(() => configure({ maxBytes: limit }));
+
+  it('of definiteness leads to a shift', () => {
+    const sides = [22, 23, 24];
+    const A = toSparse(
+      sum(
+        grid(sides),
+        diagonal(22 * 23 * 24, () => -0.3),
+      ),
+    );
+    const options = { k: 3, which: 'SM', tol: 1e-8 };
+    const { values, stats } = eigsh(A, options);
+    expectWanted(
+      values,
+      valuesOf(sides).map((value) => value - 0.3),
+      options,
+      () => 1e-12,
+    );
+    expect(stats.recoveries).toEqual(['shift-invert']);
+  });
+
+  it('of the rate leads to a shift', () => {
+    // The square of a Laplacian, as a plate's stiffness is, has the square of its condition number.
+    const L = toSparse(grid([70, 60]));
+    const { values, stats } = eigsh(L.multiply(L), { k: 2, which: 'SA', method: 'krylov-schur' });
+    expectSpectrum(
+      values,
+      valuesOf([70, 60])
+        .slice(0, 2)
+        .map((value) => value ** 2),
+      exactly,
+    );
+    expect(stats.recoveries).toEqual(['shift-invert']);
+    expect(stats.applications).toBeLessThan(3000);
+  });
+
+  it('of the room leads to an iteration, where there is one', () => {
+    const sides = [90, 80];
+    const A = toSparse(grid(sides));
+    configure({ maxBytes: 3.4e6 });
+    const options = { k: 2, tol: 1e-8, vectors: false };
+    const { values, stats } = eigsh(A, { ...options, which: 'SM' });
+    expectSpectrum(values, valuesOf(sides).slice(0, 2), exactly);
+    expect(stats.applications).toBeGreaterThan(100);
+    expect(() => eigsh(A, { ...options, sigma: 1 })).toThrow(coded('ERR_TOO_LARGE'));
+  });
+});
+
+it('eigs takes the same routes for a Hermitian matrix', () => {
+  const sides = [30, 31, 32];
+  const A = toSparse(grid(sides));
+  const result = eigs(A, { k: 2, which: 'SM', schur: true, tol: 1e-10 });
+  expectSpectrum(result.values, valuesOf(sides).slice(0, 2), exactly);
+  expectSound(result, A, { limit: 1e-10 });
+  expect(result.stats.method).toBe('lobpcg');
+  expect(result.schurVectors.data).toEqual(result.vectors.data);
+});
