@@ -159,14 +159,19 @@ bool divideAndConquer(std::span<double> d, std::span<double> e, DenseView<double
 
   int pieces = 2;
   while (n > pieces * kLargestPiece) pieces *= 2;
-  const auto start = [&](int64_t piece) { return static_cast<int>(piece * n / pieces); };
+  // dlaed2 insists that the upper of two pieces be no larger than the lower.
+  std::vector<int> start[pieces + 1];
+  start[pieces] = n;
+  for (int width = pieces / 2; width > 0; width /= 2) {
+    for (int p = width; p < pieces; p += 2 * width) start[p] = std::midpoint(start[p - width], start[p + width]);
+  }
   for (int p = 1; p < pieces; ++p) {
-    const int cut = start(p);
+    const int cut = start[p];
     for (const int j : {cut - 1, cut}) d[j] -= std::abs(e[cut - 1]);
   }
   std::atomic<bool> converged = true;
   parallelFor(pieces, [&](int p) {
-    const int first = start(p), size = start(p + 1) - first;
+    const int first = start[p], size = start[p + 1] - first;
     std::fill_n(&Z(0, first), size_t{1} * size * n, 0);
     if (!byLapack(size, &d[first], &e[first], &Z(first, first), n)) converged = false;
   });
@@ -174,7 +179,7 @@ bool divideAndConquer(std::span<double> d, std::span<double> e, DenseView<double
   Merger merger(d, Z);
   for (int width = 1; width < pieces; width *= 2) {
     for (int p = width; p < pieces; p += 2 * width) {
-      if (!merger.merge(start(p - width), start(p), start(p + width), e[start(p) - 1])) return false;
+      if (!merger.merge(start[p - width], start[p], start[p + width], e[start[p] - 1])) return false;
     }
   }
   merger.sort();

@@ -174,6 +174,13 @@ describe('tridiagonal matrices', () => {
 });
 
 describe('divide and conquer over several pieces', () => {
+  test('every way in which eight pieces can differ in length', () => {
+    for (let n = 401; n <= 408; n++) {
+      const { values } = eighTridiagonal(Array(n).fill(2), Array(n - 1).fill(-1));
+      expectSpectrum(values, list(n, laplacianValue(n)), { absolute: 1e-14, ordered: true });
+    }
+  });
+
   const wilkinson = (i) => Math.abs((i % 21) - 10);
   test.each([
     ['a chain, whose pieces are all alike', 257, () => 2, () => -1],
