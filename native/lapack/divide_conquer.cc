@@ -160,7 +160,7 @@ bool divideAndConquer(std::span<double> d, std::span<double> e, DenseView<double
   int pieces = 2;
   while (n > pieces * kLargestPiece) pieces *= 2;
   // dlaed2 insists that the upper of two pieces be no larger than the lower.
-  std::vector<int> start[pieces + 1];
+  std::vector<int> start(pieces + 1);
   start[pieces] = n;
   for (int width = pieces / 2; width > 0; width /= 2) {
     for (int p = width; p < pieces; p += 2 * width) start[p] = std::midpoint(start[p - width], start[p + width]);
