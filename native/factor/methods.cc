@@ -206,9 +206,14 @@ bool hasRoomForFronts(const Planned<T>&, Budget) {
 template <class Storage>
 std::shared_ptr<Inverse> inverseOf(Storage matrix, Symmetry symmetry, Budget budget) {
   const auto a = std::make_shared<Storage>(std::move(matrix));
-  const Scales scales = equilibrate(*a, symmetry);
+  Scales scales = equilibrate(*a, symmetry);
   if (symmetry != Symmetry::kNone && hasRoomForFronts(*a, budget)) {
     if (const auto inverse = tryFronts<Storage>(a, scales, symmetry, budget)) return *inverse;
+    if (!scales.isLevel()) {
+      scales = rescaleByNorms(*a, scales);
+      // A zero pivot proves nothing here, as there was none in the first scaling.
+      if (const auto inverse = tryFronts<Storage>(a, scales, symmetry, budget).value_or(nullptr)) return inverse;
+    }
   }
   const std::shared_ptr<Inverse> inverse = byLu(a, scales, budget);
   return inverse || scales.keepsUnknowns() ? inverse : byLu(a, rescaleByRows(*a, scales), budget);
