@@ -94,6 +94,14 @@ describe('the choice of method', () => {
 });
 
 describe('pivoting', () => {
+  it.each([0.5, 0.7])('does not take growth that overflows for a zero pivot, on a cycle shifted by %d', (shift) => {
+    using A = NativeMatrix.capture(SparseMatrix.diagonals(3000, { [-2999]: 1, 0: -shift, 1: 1 }), 'A');
+    using factors = runBlocking(factor(3000, [[1, A]]));
+    const x = new Float64Array(3000);
+    runBlocking(factors.apply(new Float64Array(3000).fill(1 - shift), x));
+    expect(Math.max(...x.map((entry) => Math.abs(entry - 1)))).toBeLessThan(1e-13);
+  });
+
   const draw = scalarSource('float64', 3);
   const unit = (i) => 10 ** (((i * 7) % 25) - 12);
   const saddle = (i, j) => (i % 3 === 0 && j % 3 === 0 ? 0 : draw());

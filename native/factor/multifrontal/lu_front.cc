@@ -68,7 +68,8 @@ int choosePivot(std::span<const T> column, int k, int candidates) {
     if (const double size = roughMagnitude(column[i]); size > best) best = size, row = i;
   }
   for (T entry : column.subspan(candidates)) outside = std::max(outside, roughMagnitude(entry));
-  if (best == 0 && outside == 0) return kBreakdown;
+  // NaN, from growth that has overflowed, is no zero.
+  if (best == 0 && std::ranges::all_of(column.subspan(k), [](T entry) { return entry == T{}; })) return kBreakdown;
   return best > 0 && best >= kThreshold * outside ? row : kPutOff;
 }
 
