@@ -57,18 +57,16 @@ function memoryCheck(call: Call, region: Shape): (total: number) => Task<boolean
   const { n } = problem.space;
   // The vectors are held once as they are found, and once in the result, beside the basis of a search.
   const bytesOf = (count: number): number => reserved + 16 * n * (SURVEY_STEPS + (output.vectors ? 2 * count : 0));
-  let isCounted = bytesOf(n) <= maxBytes();
+  let count = bytesOf(n) <= maxBytes() ? n : undefined;
   return function* (total) {
-    if (!isCounted && (total >= COUNT_AFTER || bytesOf(total + 2 * SURVEY_STEPS) > maxBytes())) {
-      isCounted = true;
-      const winding = yield* countAsGiven(call, region);
-      const isExact = winding.end === 'counted';
-      const bound = isExact ? winding : yield* countAsGiven(call, widened(region));
-      if (bound.end === 'counted') {
-        const what = `${problem.caller}, for the ${isExact ? '' : 'about '}${bound.count} values in the region,`;
-        ensureBytes(bytesOf(bound.count), what);
-      }
+    if (count === undefined && (total >= COUNT_AFTER || bytesOf(total + 2 * SURVEY_STEPS) > maxBytes())) {
+      const exact = yield* countAsGiven(call, region);
+      const winding = exact.end === 'counted' ? exact : yield* countAsGiven(call, widened(region));
+      count = winding.end === 'counted' ? winding.count : n;
+      const what = `${problem.caller}, for the ${winding === exact ? '' : 'about '}${count} values in the region,`;
+      if (winding.end === 'counted') ensureBytes(bytesOf(count), what);
     }
+    ensureBytes(bytesOf(Math.min(total, count ?? n)), `${problem.caller}, for ${total} values in the region,`);
     return true;
   };
 }
