@@ -93,14 +93,16 @@ function* iterate(call: Call, mayGoDense: boolean): Task<Outcome> {
   if (method !== krylov) return yield* run(method, call);
   // By n restarts the iteration has cost as much as the dense method will.
   const patience = mayGoDense ? Math.max(300, problem.space.n) : Infinity;
+  // At small orders the dense method is surer than a sweep, and no slower.
+  const maySweep = !(mayGoDense && problem.space.n <= DENSE_ORDER.interior);
   const fallbacks = new Fallbacks(call, (other) => run(krylov, other));
   function* shouldYield(restarts: number): Task<boolean> {
-    return restarts >= patience || (!fallbacks.hasCutShort && (yield* fallbacks.isQuicker(restarts)));
+    return restarts >= patience || (maySweep && !fallbacks.hasCutShort && (yield* fallbacks.isQuicker(restarts)));
   }
   const routes = yield* Routes.of({ ...call, shouldYield });
   if (routes) return yield* routes.solve();
   const outcome = yield* run(krylov, { ...call, shouldYield });
-  if (succeeded(call, outcome) || outcome.end === 'infinite') return outcome;
+  if (succeeded(call, outcome) || outcome.end === 'infinite' || !maySweep) return outcome;
   return (yield* fallbacks.run()) ?? (fallbacks.hasCutShort ? yield* run(krylov, { ...call, shouldYield }) : outcome);
 }
 

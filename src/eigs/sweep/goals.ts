@@ -30,7 +30,8 @@ export function bestValues(call: Call, bound: number, allows: Goal['allows']): G
       if (!last) return;
       edge = merit(last) + resolution(last);
       const { re, im } = this.box;
-      if (selection.criterion === 'LR') re[0] = edge;
+      if (edge >= (call.problem.bound ?? Infinity)) re[0] = Infinity;
+      else if (selection.criterion === 'LR') re[0] = edge;
       else if (selection.criterion === 'SR') re[1] = -edge;
       else if (selection.criterion === 'LI') im[0] = edge;
       else if (selection.criterion === 'SI') im[1] = -edge;

@@ -125,7 +125,7 @@ class Sweep {
     for (let step = 0; this.cells.length > 0; step++) {
       if (this.failures >= MAX_FAILURES || !(yield* goal.allows(0))) return { end: 'incomplete' };
       const sigma = this.nextShift(step);
-      const ncv = call.settings.ncv ?? SURVEY_STEPS;
+      const ncv = Math.max(call.settings.ncv ?? 0, SURVEY_STEPS);
       const survey = yield* Survey.of(this.callAt(sigma, 1, ncv), sigma, step);
       if (!(survey instanceof Survey)) return survey.end === 'ill-conditioned' ? PSEUDOSPECTRUM : survey;
       const first = this.disks.length;
