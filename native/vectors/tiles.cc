@@ -43,6 +43,10 @@ class Tiles {
     *reinterpret_cast<typename Lanes<W>::Unaligned*>(to) = x;
   }
 
+  EIGENPACK_INLINE static void fetchAhead(const T* entry, int bytes) {
+    __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<uintptr_t>(entry) + bytes));
+  }
+
   // y = i x
   EIGENPACK_INLINE static void rotate(Vector& y, const Vector& x) {
     if constexpr (W == 8) y = __builtin_shufflevector(-x, x, 1, 8, 3, 10, 5, 12, 7, 14);
@@ -92,6 +96,7 @@ class Tiles {
         }
         for (int a = 0; a < A; ++a) {
           load(v, &V(i + u * kRows, a));
+          fetchAhead(&V(i + u * kRows, a), 1024);
           for (int b = 0; b < B; ++b) {
             for (int p = 0; p < kParts; ++p) sums[a][b][p][u] += v * x[b][p];
           }
@@ -126,7 +131,7 @@ class Tiles {
       for (int k = 0; k < whole; k += B) {
         // The tiles of a row take turns to fetch the cache lines of a later one.
         const int ahead = 512 + 64 * (k / B % 4);
-        combineTile<4, B>(V, C.columns(k, B), Y.columns(k, B), i, ahead, keep, sign);
+        combineTile<4, B>(V, C.columns(k, B), Y.columns(k, B), i, ahead, whole == B, keep, sign);
       }
     }
     for (int k = 0; k < whole; ++k) {
@@ -143,12 +148,14 @@ class Tiles {
   }
 
   template <int U, int B>
-  EIGENPACK_INLINE static void combineTile(In<T> V, In<T> C, Out<T> Y, int i, int ahead, bool keep, double sign) {
+  EIGENPACK_INLINE static void combineTile(In<T> V, In<T> C, Out<T> Y, int i, int ahead, bool alone, bool keep,
+                                           double sign) {
     Vector sums[B][kParts][U] = {};
     for (int j = 0; j < V.cols; ++j) {
       Vector v[U];
       for (int u = 0; u < U; ++u) load(v[u], &V(i + u * kRows, j));
-      if constexpr (B > 1) __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<uintptr_t>(&V(i, j)) + ahead));
+      // A tile that is alone in its row has to fetch all that it reads.
+      for (int line = 0; line < (alone ? U * W / 8 : 1); ++line) fetchAhead(&V(i, j), ahead + 64 * line);
       for (int b = 0; b < B; ++b) {
         const double* c = reinterpret_cast<const double*>(&C(j, b));
         for (int p = 0; p < kParts; ++p) {

@@ -1,14 +1,14 @@
 // Two ways to show that no eigenvalue outside the locked basis beats the kth value. Each bounds from below, all over the
 // wanted set, the filter p of an iteration from a random vector: see spectrum/completeness.ts.
 import { abs, add, distance, real } from '../../matrix/complex.js';
-import type { Complex } from '../../matrix/scalar.js';
+import { type Complex, widthOf } from '../../matrix/scalar.js';
 import type { Space } from '../../operators/vectors.js';
-import { largest, range } from '../../runtime/lists.js';
+import { cheapest, largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { growthNeeded } from '../../spectrum/completeness.js';
 import type { Projection } from '../problem/pairs.js';
 import { type Iteration, Probe, type Ritz } from './engine.js';
-import { mostGuards } from './sizes.js';
+import { bytesOf, mostGuards } from './sizes.js';
 import { startVector } from './start.js';
 import { distanceTo, nearestEdges, type WantedSet } from './wanted-set.js';
 
@@ -62,12 +62,15 @@ export interface Guard {
   tight: boolean;
 }
 
+/** The cost of a probe's step in vectors read: for each recurrence, for each locked vector, and a guess for JavaScript. */
+const STEP_READS = { recurrence: 10, locked: 2, userOperator: 100 };
+
 /** Guards that are this near to orthonormal change C by less than its values' errors. */
 const GUARD_SLACK = ROUNDING.iteration * Number.EPSILON;
 
 /**
  * The guards of a search that has found all the wanted values. γ stays within half the gap to the next value, and for the
- * `tight` ones within half a tie.
+ * `tight` ones within half a tie. Each adds to the cost of a step, so they are taken only as far as they shorten the probe.
  */
 export function chooseGuards(iteration: Iteration, { values, estimates }: Ritz, order: number[]): Guard[] {
   const { call, transform, selection, hermitian, tol } = iteration;
@@ -89,7 +92,18 @@ export function chooseGuards(iteration: Iteration, { values, estimates }: Ritz, 
     if (!(gamma <= nearest / 2)) break;
     guards.push({ index, theta, residual, tight: gamma <= tie / 2 });
   }
-  return guards;
+  const {
+    op,
+    locked: { space },
+    width = 1,
+  } = iteration;
+  const product = op.chain ? bytesOf(op.chain).read / (8 * widthOf(space.dtype) * space.n) : STEP_READS.userOperator;
+  const work = (count: number): number => {
+    const next = values[order[selection.count + count] ?? order[order.length - 1]];
+    const step = product + STEP_READS.recurrence * width + STEP_READS.locked * (selection.count + count);
+    return step / Math.sqrt(Math.max(distanceTo(beyond, next), 0) + tie);
+  };
+  return guards.slice(0, cheapest(range(guards.length + 1), work));
 }
 
 /** The set that C must have no value in, if the set is made of half-lines and the guards lie outside it. */

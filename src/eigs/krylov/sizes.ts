@@ -1,7 +1,7 @@
 // How large the Krylov basis is, and how much memory goes with it.
 import { widthOf } from '../../matrix/scalar.js';
+import type { Chain } from '../../operators/linear-map.js';
 import { NativeMatrix } from '../../operators/native-matrix.js';
-import type { NativeOperator } from '../../operators/native-operator.js';
 import { budget, ensureBytes, ensureInt32 } from '../../runtime/memory.js';
 import type { Selection } from '../../spectrum/selection.js';
 import type { Call } from '../problem/call.js';
@@ -52,6 +52,12 @@ const BLOCK = { width: 4, steps: 8 };
  */
 const BLOCK_BYTES = { least: 2 ** 20, forMany: 500, forFew: 2000 };
 
+/** What a product reads, and the part of it that is no matrix. A solve reads symmetric factors twice. */
+export function bytesOf({ stages }: Chain): { read: number; factors: number } {
+  const factors = stages.reduce((sum, stage) => sum + (stage instanceof NativeMatrix ? 0 : stage.bytes), 0);
+  return { read: stages.reduce((sum, { bytes }) => sum + bytes, factors), factors };
+}
+
 /**
  * The block engine's sizes, if it suits a first search with this operator and there is room for it. The caller's `ncv`
  * and `maxRestarts` are meant for the method on one vector.
@@ -65,10 +71,7 @@ export function blockSizes(iteration: Iteration): { width: number; ncv: number }
   const [n, ncv] = [problem.space.n, 2 * selection.count + BLOCK.steps * width];
   if (ncv + width + 2 * selection.count + SPARE >= n) return undefined;
 
-  const bytesOf = (stages: NativeOperator[]): number => stages.reduce((sum, { bytes }) => sum + bytes, 0);
-  const factors = bytesOf(op.chain.stages.filter((stage) => !(stage instanceof NativeMatrix)));
-  // A solve reads symmetric factors twice.
-  const read = bytesOf(op.chain.stages) + factors;
+  const { read, factors } = bytesOf(op.chain);
   const reals = n * widthOf(problem.space.dtype);
   const perUnknown = selection.count >= 2 * width ? BLOCK_BYTES.forMany : BLOCK_BYTES.forFew;
   if (read < Math.max(BLOCK_BYTES.least, perUnknown * reals)) return undefined;
