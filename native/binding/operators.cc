@@ -110,6 +110,7 @@ void apply(std::shared_ptr<operators::Operator> op, std::span<const T> x, std::s
 template <class T>
 void applyBlock(std::shared_ptr<operators::Operator> op, DenseView<const T> X, DenseView<T> Y) {
   require(X.rows == op->cols() && Y.rows == op->rows() && X.cols == Y.cols, "columns that fit the operator");
+  preferHugePages(Y.data, Y.size() * sizeof(T));
   op->applyBlock(vectors::Columns<const T>(X), vectors::Columns<T>(Y));
 }
 

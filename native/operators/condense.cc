@@ -11,6 +11,8 @@ namespace {
 // The most products that condensation may take, for each stored entry of the matrix.
 constexpr double kMaxFill = 30;
 
+constexpr int kSampledRows = 64;
+
 template <class T>
 std::shared_ptr<Matrix> condensed(const Matrix& m, const Matrix& a, const std::vector<int>& places, int order,
                                   bool hermitian) {
@@ -56,6 +58,12 @@ std::shared_ptr<Matrix> condensed(const Matrix& m, const Matrix& a, const std::v
 std::vector<int> findPenalties(const Matrix& a, double gap) {
   const int n = a.rows();
   require(a.cols() == n && n > 0, "a square matrix");
+  // A penalty is at most the norm, and `gap` times every coupling. Usually the first row shows that there is none.
+  for (int i = 0; i < std::min(n, kSampledRows); ++i) {
+    bool isTooLarge = false;
+    a.forEachInRow(i, [&](int j) { isTooLarge |= j != i && gap * magnitude(a.at(i, j)) > a.norm1(); });
+    if (isTooLarge) return {};
+  }
   std::vector<double> diagonal(n), rowSums(n), columnSums(n), inRow(n), inColumn(n);
   a.visit([&](const auto& storage) {
     storage.forEach([&](int i, int j, auto value) {

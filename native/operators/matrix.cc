@@ -1,11 +1,9 @@
 #include "operators/matrix.h"
 
 #include <algorithm>
-#include <atomic>
-#include <bit>
 
 #include "core/error.h"
-#include "core/team.h"
+#include "operators/passes.h"
 #include "operators/product.h"
 #include "vectors/vectors.h"
 
@@ -29,39 +27,6 @@ std::vector<double> skewSums(const OwnedMatrix<T>& a) {
   return sums;
 }
 
-// Whether the entries above the diagonal mirror those below it, by comparing sums of 64-bit hashes. Unlike a search for
-// each mirror image, that reads the matrix in order and on all threads.
-template <class T>
-bool isMirrored(const Csr<T>& a) {
-  const auto stir = [](uint64_t z, uint64_t more) {
-    z ^= more;
-    z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
-    z = (z ^ z >> 27) * 0x94d049bb133111eb;
-    return z ^ z >> 31;
-  };
-  const Pattern& at = *a.pattern;
-  const int parts = std::clamp(at.count() >> 16, 1, 64);
-  std::atomic<uint64_t> total = 0;
-  parallelFor(parts, [&](int part) {
-    uint64_t sum = 0;
-    for (int64_t i = int64_t{at.rows} * part / parts; i < int64_t{at.rows} * (part + 1) / parts; ++i) {
-      for (int p = at.indptr[i]; p < at.indptr[i + 1]; ++p) {
-        const int64_t j = at.indices[p];
-        uint64_t hash =
-            stir(stir(0, std::min(i, j) << 32 | std::max(i, j)), std::bit_cast<uint64_t>(std::real(a.values[p])));
-        if constexpr (kIsComplex<T>) {
-          // Adding zero turns −0 into 0.
-          hash = stir(hash, std::bit_cast<uint64_t>((i < j ? a.values[p].imag() : -a.values[p].imag()) + 0.0));
-          if (i == j && a.values[p].imag() != 0) sum += hash;
-        }
-        sum += hash * static_cast<uint64_t>((i < j) - (i > j));
-      }
-    }
-    total += sum;
-  });
-  return total == 0;
-}
-
 template <class T>
 std::vector<double> skewSums(const Csr<T>& a) {
   if (isMirrored(a)) return {};
@@ -80,26 +45,6 @@ std::vector<double> skewSums(const Csr<T>& a) {
     }
   });
   return sums;
-}
-
-template <class T>
-Csr<T> adjointOf(const Csr<T>& a) {
-  Csr<T> result = transpose(a);
-  for (T& value : result.entries()) value = conjugate(value);
-  return result;
-}
-
-template <class T>
-OwnedMatrix<T> adjointOf(const OwnedMatrix<T>& a) {
-  constexpr int kStrip = 16;  // rows, which are read a cache line or two at a time
-  OwnedMatrix<T> result(a.cols, a.rows);
-  parallelFor(a.rows / kStrip + 1, [&](int strip) {
-    const int first = strip * kStrip, end = first + std::min(kStrip, a.rows - first);
-    for (int j = 0; j < a.cols; ++j) {
-      for (int i = first; i < end; ++i) result(j, i) = conjugate(a(i, j));
-    }
-  });
-  return result;
 }
 
 template <class T>
@@ -148,7 +93,10 @@ Matrix::Matrix(Storage storage, bool banded) : storage_(std::move(storage)), ban
 }
 
 std::vector<double> Matrix::columnSums() const {
-  std::vector<double> sums(cols());
+  std::vector<double> sums;
+  sums.reserve(cols());
+  preferHugePages(sums.data(), sums.capacity() * sizeof(double));
+  sums.resize(cols());
   visit([&](const auto& a) { a.forEach([&](int, int j, auto value) { sums[j] += magnitude(value); }); });
   return sums;
 }
@@ -233,11 +181,21 @@ std::shared_ptr<Matrix> Matrix::withRowsAt(std::span<const int> places) const {
 double Matrix::magnitudeOfProduct(std::span<const double> x) const {
   const bool interleaved = std::ssize(x) != cols();
   require(x.size() == (interleaved ? 2 : 1) * size_t(cols()), "a vector that fits the matrix");
-  std::vector<double> sizes(cols()), sums(rows());
-  for (size_t j = 0; j < sizes.size(); ++j) {
-    sizes[j] = interleaved ? magnitude(Complex(x[2 * j], x[2 * j + 1])) : std::abs(x[j]);
-  }
-  visit([&](const auto& a) { a.forEach([&](int i, int j, auto value) { sums[i] += magnitude(value) * sizes[j]; }); });
+  Buffer<double> moduli(interleaved ? cols() : 0), sums(rows());
+  for (size_t j = 0; j < moduli.size(); ++j) moduli[j] = magnitude(Complex(x[2 * j], x[2 * j + 1]));
+  const double* sizes = interleaved ? moduli.data() : x.data();
+  const auto term = [&](int j, auto value) { return magnitude(value) * std::abs(sizes[j]); };
+  visit([&]<class S>(const S& a) {
+    if constexpr (kIsSparse<S>) {
+      forEachRow(a, [&, &at = *a.pattern](int, int i) {
+        double sum = 0;
+        for (int p = at.indptr[i]; p < at.indptr[i + 1]; ++p) sum += term(at.indices[p], a.values[p]);
+        sums[i] = sum;
+      });
+    } else {
+      a.forEach([&](int i, int j, auto value) { sums[i] += term(j, value); });
+    }
+  });
   return vectors::norm(rows(), sums.data());
 }
 
@@ -256,6 +214,14 @@ double Matrix::localAsymmetry() const {
 
 std::vector<double> Matrix::gershgorin() const {
   require(rows() == cols(), "a square matrix");
+  // The rows of a Hermitian matrix say all, and they can be shared among threads.
+  const auto mirrored = visit([]<class S>(const S& a) -> std::vector<double> {
+    if constexpr (kIsSparse<S>) {
+      if (isMirrored(a)) return gershgorinByRows(a);
+    }
+    return {};
+  });
+  if (!mirrored.empty()) return mirrored;
   std::vector<double> rowSums(rows()), sums(rows()), byRows(3, -INFINITY), byColumns = byRows;
   visit([&](const auto& a) {
     a.forEach([&](int i, int j, auto value) {

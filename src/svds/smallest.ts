@@ -28,6 +28,9 @@ const MAX_ATTEMPTS = 4;
 /** The restarts on MᴴM that cost about as much as the ordering behind an estimate of the factors. */
 const FIRST_ESTIMATE = 12;
 
+/** Beyond this condition number MᴴM is sure to take more restarts than that, so the estimate does not wait for them. */
+const SLOW_CONDITION = 50;
+
 /** How many operations a factorization does in the time of one of an iteration, which waits for memory. */
 const SPEED_RATIO = 5;
 
@@ -90,7 +93,7 @@ function* byProducts(call: SvdCall, bordered: Bordered): Task<SvdOutcome | undef
     let price: number | undefined;
     function* shouldYield(): Task<boolean> {
       if (smallest < least) return true;
-      if (stats.restarts < FIRST_ESTIMATE) return false;
+      if (stats.restarts < FIRST_ESTIMATE && smallest > tall.norm / SLOW_CONDITION) return false;
       if (price === undefined) {
         const { flops, bytes } = yield* (yield* bordered.sums()).estimate([1, 1], HOPELESS * step);
         price = reserved + 2 * bytes > maxBytes() ? Infinity : (2 * flops) / SPEED_RATIO + (SOLVES * bytes) / 2;

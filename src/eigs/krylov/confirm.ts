@@ -65,6 +65,9 @@ export interface Guard {
 /** The cost of a probe's step in vectors read: for each recurrence, for each locked vector, and a guess for JavaScript. */
 const STEP_READS = { recurrence: 10, locked: 2, userOperator: 100 };
 
+/** Guards take memory, so they must cut the probe's work to this share. */
+const WORTH_MEMORY = 0.75;
+
 /** Guards that are this near to orthonormal change C by less than its values' errors. */
 const GUARD_SLACK = ROUNDING.iteration * Number.EPSILON;
 
@@ -99,11 +102,13 @@ export function chooseGuards(iteration: Iteration, { values, estimates }: Ritz, 
   } = iteration;
   const product = op.chain ? bytesOf(op.chain).read / (8 * widthOf(space.dtype) * space.n) : STEP_READS.userOperator;
   const work = (count: number): number => {
-    const next = values[order[selection.count + count] ?? order[order.length - 1]];
+    // An eigenvalue lies within its residual of the next Ritz value, and may be that much nearer.
+    const next = order[selection.count + count] ?? order[order.length - 1];
     const step = product + STEP_READS.recurrence * width + STEP_READS.locked * (selection.count + count);
-    return step / Math.sqrt(Math.max(distanceTo(beyond, next), 0) + tie);
+    return step / Math.sqrt(Math.max(distanceTo(beyond, values[next]) - estimates[next], 0) + tie);
   };
-  return guards.slice(0, cheapest(range(guards.length + 1), work));
+  const count = cheapest(range(guards.length + 1), work);
+  return work(count) < WORTH_MEMORY * work(0) ? guards.slice(0, count) : [];
 }
 
 /** The set that C must have no value in, if the set is made of half-lines and the guards lie outside it. */
