@@ -29,7 +29,8 @@ function withSpectrum(values, dtype = 'float64') {
 }
 
 function expectExact(result, expected, absolute = 1e-12) {
-  expect(result.stats).toMatchObject({ method, evidence: 'search' });
+  expect(result.stats.method).toBe(method);
+  expect(result.stats.evidence).not.toBe('none');
   expectSpectrum(result.values, expected, { absolute, ordered: true });
   expect(Math.max(...result.residuals)).toBeLessThan(1e-13);
   expect(orthogonalityError(result.vectors)).toBeLessThan(1e-13);
@@ -49,6 +50,10 @@ describe('the block engine', () => {
   test('leaves more copies than it has columns to the probe', () => {
     const first = [2, 2, 2, 2, 2, 2, 2, 2, 2, 1.01];
     expectExact(eigsh(withSpectrum(leading(first)), { k: 10, which: 'LA', method }), first);
+    // No count by inertia stands in for the probe of svds.
+    const { values, stats } = svds(withSpectrum(leading(first)), { k: 10, method });
+    expect(stats.evidence).toBe('search');
+    expectSpectrum(values, first, { absolute: 1e-12, ordered: true });
   });
 
   test.each([
@@ -98,7 +103,9 @@ describe('guards', () => {
   test.each([2, 1.35, 1.3 + 1e-4, 1.3 + 1e-7, 1.3, 1.3 - 1e-7, 1.29])('do not hide a value at %d', (hidden) => {
     const expected = [hidden, ...visible].sort((a, b) => b - a).slice(0, 3);
     for (const tol of [0, 1e-7]) {
-      const { values } = eigsh(sparseDiagonal(leading([hidden, ...visible])), { k: 3, method, v0, tol });
+      const A = sparseDiagonal(leading([hidden, ...visible]));
+      const { values, stats } = eigsh({ n, dtype: A.dtype, apply: (x, y) => A.apply(x, y) }, { k: 3, method, v0, tol });
+      expect(stats.evidence).toBe('search');
       expectSpectrum(values, expected, { absolute: 1e-10, ordered: true });
     }
   });
