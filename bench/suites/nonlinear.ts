@@ -74,7 +74,7 @@ async function gunTime(): Promise<Row[]> {
     ({ values }) => values.data,
   );
   const peers = { 'SLEPc NLEIGS with MUMPS': scipy('nleigs.py', { folder, ...gunRegion }) };
-  return [await compare({ work: 'gun, all 21 values', ours, peers, target: 1.5, tolerance: 1e-8 })];
+  return [await compare({ work: 'gun, all 21 values', ours, peers, target: 2, tolerance: 1e-8 })];
 }
 
 type Triplet = [i: number, j: number, value: number];

@@ -3,9 +3,49 @@
 #include <limits>
 
 #include "core/error.h"
+#include "vectors/lanes.h"
 #include "vectors/vectors.h"
 
 namespace eigenpack::cork {
+namespace {
+
+using vectors::LooseQuad;
+using vectors::Quad;
+
+// y += c·x
+struct AddMultiple {
+  template <int>
+  EIGENPACK_INLINE static void run(size_t n, Complex c, const Complex* x, Complex* y) {
+    const Quad turn = {-c.imag(), c.imag(), -c.imag(), c.imag()};
+    for (size_t p = 0; p + 2 <= n; p += 2) {
+      const Quad entries = *reinterpret_cast<const LooseQuad*>(x + p);
+      *reinterpret_cast<LooseQuad*>(y + p) +=
+          entries * c.real() + __builtin_shufflevector(entries, entries, 1, 0, 3, 2) * turn;
+    }
+    if (n % 2 == 1) y[n - 1] += times(c, x[n - 1]);
+  }
+};
+
+// sum += xᴴ y
+struct AddInnerProduct {
+  template <int>
+  EIGENPACK_INLINE static void run(size_t n, const Complex* x, const Complex* y, Complex& sum) {
+    Quad straight[2] = {}, crossed[2] = {};
+    size_t p = 0;
+    for (; p + 4 <= n; p += 4) {
+      for (int u = 0; u < 2; ++u) {
+        const Quad a = reinterpret_cast<const LooseQuad*>(x + p)[u], b = reinterpret_cast<const LooseQuad*>(y + p)[u];
+        straight[u] += a * b;
+        crossed[u] += a * __builtin_shufflevector(b, b, 1, 0, 3, 2);
+      }
+    }
+    const Quad s = straight[0] + straight[1], c = crossed[0] + crossed[1];
+    sum += Complex((s[0] + s[2]) + (s[1] + s[3]), (c[0] + c[2]) - (c[1] + c[3]));
+    for (; p < n; ++p) sum += times(conjugate(x[p]), y[p]);
+  }
+};
+
+}  // namespace
 
 template <class Use>
 void Coordinates::pairWith(const Coordinates& u, Use&& use) {
@@ -17,7 +57,7 @@ void Coordinates::pairWith(const Coordinates& u, Use&& use) {
 void Coordinates::add(Complex c, const Coordinates& u) {
   if (c == 0.0) return;
   pairWith(u, [c](Complex* own, const Complex* theirs, size_t count) {
-    for (size_t p = 0; p < count; ++p) own[p] += times(c, theirs[p]);
+    vectors::vectorized<AddMultiple, kAvx2>(count, c, theirs, own);
   });
 }
 
@@ -33,7 +73,7 @@ std::vector<Complex> Coordinates::orthonormalize(const std::vector<Coordinates>&
     for (size_t j = 0; j < U.size(); ++j) {
       Complex c = 0;
       pairWith(U[j], [&c](const Complex* own, const Complex* theirs, size_t count) {
-        for (size_t p = 0; p < count; ++p) c += times(conjugate(theirs[p]), own[p]);
+        vectors::vectorized<AddInnerProduct, kAvx2>(count, theirs, own, c);
       });
       add(-c, U[j]);
       h[j] += c;

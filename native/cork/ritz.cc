@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/job.h"
+#include "dense/schur.h"
 #include "lapack/qz.h"
 #include "lapack/scaling.h"
 #include "vectors/vectors.h"
@@ -20,6 +21,43 @@ double largestColumn(DenseView<const Complex> A) {
   return largest;
 }
 
+// With one shift, at the origin, K is the identity, and a restart leaves it a diagonal of phases. The QR algorithm on
+// H K⁻¹ then does the work of QZ in a third of the time. Returns false, and changes nothing, for any other K.
+bool reduceAsMatrix(const lapack::Pencil<Complex>& pencil, int first) {
+  const auto& [S, T, Y, Z] = pencil;
+  const int m = S.rows - first;
+  if (m == 0) return false;
+  const OwnedMatrix<Complex> R(m, m), V(m, m), above(first, m);
+  for (int j = 0; j < m; ++j) {
+    for (int i = 0; i < m; ++i) {
+      const Complex entry = S(first + i, first + j);
+      if (i == j ? !(std::abs(std::abs(entry) - 1) <= 32 * kEpsilon)
+                 : !(std::abs(entry.real()) + std::abs(entry.imag()) <= 16 * kEpsilon))
+        return false;
+    }
+    const Complex inverse = 1.0 / S(first + j, first + j);
+    for (int i = 0; i < m; ++i) R(i, j) = times(T(first + i, first + j), inverse);
+  }
+  std::vector<Complex> values(m), inverses(m);
+  dense::schur<Complex>(R, V, values);
+  for (int i = 0; i < m; ++i) inverses[i] = 1.0 / S(first + i, first + i);
+  for (int j = 0; j < m; ++j) {
+    for (int i = 0; i < m; ++i) {
+      Y(first + i, first + j) = V(i, j);
+      Z(first + i, first + j) = times(inverses[i], V(i, j));
+      S(first + i, first + j) = i == j ? 1 : 0;
+      T(first + i, first + j) = i <= j ? R(i, j) : 0;
+    }
+  }
+  if (first == 0) return true;
+  for (const DenseView<Complex>& A : {S, T}) {
+    lapack::gemm<Complex>('N', 'N', first, m, m, 1, &A(0, first), A.rows, &Z(first, first), Z.rows, 0, above.data,
+                          first);
+    for (int j = 0; j < m; ++j) std::ranges::copy(above.column(j), &A(0, first + j));
+  }
+  return true;
+}
+
 }  // namespace
 
 SchurForm::SchurForm(DenseView<const Complex> K, DenseView<const Complex> H, int size, int locked, Complex shift,
@@ -33,6 +71,7 @@ SchurForm::SchurForm(DenseView<const Complex> K, DenseView<const Complex> H, int
   setIdentity<Complex>(Y);
   setIdentity<Complex>(Z_);
   const lapack::Pencil<Complex> pencil{S, T, Y, Z_};
+  if (reduceAsMatrix(pencil, locked)) return;
   const lapack::Range active{locked, size};
   std::vector<Complex> alpha(size);
   std::vector<double> beta(size);

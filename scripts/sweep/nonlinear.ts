@@ -2,7 +2,7 @@
 // the eigenvalues, and compares with the closed forms. It exits with 1 if a set is wrong or a call is refused.
 //
 //   npx tsx scripts/sweep/nonlinear.ts [FIRST_SEED [SEEDS [PATTERN]]]
-import { changes, fault, models, solvers } from '../../test/nonlinear/cases.js';
+import { changes, fault, furtherSolvers, models, solvers } from '../../test/nonlinear/cases.js';
 
 const { randomSource }: { randomSource(seed: number): () => number } = require('../../test/support/random');
 
@@ -27,7 +27,7 @@ function run(name: string, trial: ReturnType<(typeof solvers)[string]>): void {
 
 for (let seed = Number(first); seed < Number(first) + Number(seeds); seed++) {
   let index = 0;
-  for (const [solver, trialOf] of Object.entries(solvers)) {
+  for (const [solver, trialOf] of Object.entries({ ...solvers, ...furtherSolvers })) {
     for (const [model, build] of Object.entries(models)) {
       for (const [change, apply] of Object.entries(changes)) {
         const name = `seed ${seed}; ${solver}; ${model}; ${change}`;

@@ -24,13 +24,14 @@ import {
   settingsOf,
   shiftList,
 } from './cork/options.js';
-import { type CorkResult, emptyStats, resultOf } from './cork/result.js';
+import { better, type CorkResult, emptyStats, resultOf } from './cork/result.js';
 import { Target } from './cork/target.js';
 import { type PolynomialBasis, readBasis } from './problem/bases.js';
 import { blockSizes, degreeOf, linearPencil, type Pencil, rescaled, weightsNear } from './problem/pencil.js';
 import { equilibrated, relativeSizes, SOFT_ROWS, tropicalRange } from './problem/scaling.js';
 import { largestModuli, sparseRow, type Table } from './problem/table.js';
 import { namedList, Terms } from './problem/terms.js';
+import { nearestByRings } from './rings.js';
 
 /** The pencil whose first block row is [A₀ − λB₀, …], and whose other rows are (M − λN) ⊗ I. */
 export interface StructuredPencil {
@@ -151,11 +152,15 @@ export function* polyeigsTask<const Options extends PolyeigsOptions = object>(
   );
 }
 
+/** An error in the k-th value, over its distance, beside which the order of the values is in doubt. */
+const BLURRED = 1e-7;
+
 interface Form {
   /** A guess at the modulus of the smaller eigenvalues. */
   scale: number;
   /** The fraction of it by which a shift is first moved. */
   nudge: number;
+  /** For a polynomial: the distance from the centre for which its blocks are scaled. */
   radius?: number;
   lowRank: boolean;
   /** The functions themselves, with no further factor, which a count needs. */
@@ -176,7 +181,20 @@ export function* nearest<Options>(
   const farthest = Math.max(scale, tropicalRange(yield* relativeSizes(terms, 1)).greatest);
   const problem = { ...pencilProblem(name, terms, pencil, nudge * scale, tail), radius, farthest };
   const [target, stats] = [new Target(centres, settings.k), emptyStats(name)];
-  const search: Search = (settings) => cork(problem, new Target(centres, settings.k), settings, stats, shifts);
+  const search: Search = function* (settings) {
+    const wanted = new Target(centres, settings.k);
+    const direct = yield* cork(problem, wanted, settings, stats, shifts);
+    // A value that only Newton's method could finish may have tied with a nearer one by the errors of the linearization.
+    // Values that are all at the centre have no order.
+    const reach = wanted.extent(direct.pairs);
+    const isBlurred =
+      stats.recoveries.includes('newton') && reach > problem.nudge && (wanted.last?.error ?? 0) > BLURRED * reach;
+    const hasScales = radius !== undefined && centres.length === 1 && degreeOf(pencil) > 1;
+    if (!hasScales || direct.all || !(direct.failure ? direct.failure.inaccurate : isBlurred)) return direct;
+    const ranged = { terms: givenTerms, pencil, least: scale, greatest: farthest };
+    const divided = yield* nearestByRings(ranged, centres[0], settings, stats);
+    return direct.failure || !divided.failure ? better(direct, divided) : direct;
+  };
   const outcome = yield* weightsAt
     ? countedNearest(search, problem, weightsAt, target, settings, stats)
     : search(settings);

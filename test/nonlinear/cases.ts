@@ -250,6 +250,43 @@ export const solvers: Record<string, (model: Model, random: Random, seed: number
   },
 };
 
+/** Kinds of call that only the sweep runs on every model. */
+export const furtherSolvers: typeof solvers = {
+  'delayEigs, rightmost'(model, random, seed) {
+    const { A0, E, tau, matrix, exact } = delayed(model);
+    const k = 1 + Math.floor(4 * Math.abs(random()));
+    // The rightmost roots are the nearest to a point far to their right.
+    const solve = () => delayEigs({ A0, E, delays: [{ tau, matrix }] }, { which: 'LR', k, seed });
+    return { exact, unit: 1 / tau, sigma: real(1e8 / tau), k, solve };
+  },
+  'polyeigs, counted'(model, random, seed) {
+    const { coefficients, exact, unit } = vibration(model, random);
+    const asked = question(exact, unit, random);
+    const { k, sigma } = asked;
+    return { ...asked, solve: () => polyeigs(coefficients, { k, sigma, seed, verify: 'count', left: true }) };
+  },
+  'nonlinearEigs, one function'(model, random, seed) {
+    const { terms, ...asked } = withPole(model, random);
+    return { ...asked, solve: () => nonlinearEigs(asFunction(terms), { region: asked.region, seed }) };
+  },
+  'nonlinearEigs, pole'(model, random, seed) {
+    const { terms, ...asked } = withPole(model, random);
+    return { ...asked, solve: () => nonlinearEigs(terms, { region: asked.region, seed }) };
+  },
+};
+
+/** K − λM + c/(λ − p)·M, whose values gather at p, and a disk about p. */
+function withPole({ n, K, M, mu, unit }: Model, random: Random) {
+  const [p, c] = [(2 + random()) * unit ** 2, 0.3 * unit ** 4];
+  const exact = mu.flatMap((x) => quadraticRoots(real(-x - p), x * p - c));
+  const terms = [
+    { matrix: assemble(n, [1, K]), f: () => 1 },
+    { matrix: assemble(n, [-1, M]), f: (z: Complex) => sub(z, div(c, sub(z, p))) },
+  ];
+  const asked = { exact, unit: unit ** 2, sigma: real(p), k: mu.length + 1 };
+  return { ...asked, ...diskFor(asked), terms };
+}
+
 /**
  * What is wrong with the answer to a trial, if anything. Each value must match an exact one of its own, and be as near
  * `sigma` as the one of its rank. A value is right to six digits, or to four where it is a Jordan block at 0.

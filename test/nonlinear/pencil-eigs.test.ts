@@ -200,3 +200,19 @@ describe('polyeigs', () => {
     for (const z of error.partial.values) expect(distance(z, nearest(all, z, 1)[0])).toBeLessThan(1e-8);
   });
 });
+
+// The product of λ − rⱼ·diag(1.25, 1.75), with the rⱼ a decade apart
+it.each([
+  [0.5, 3],
+  [30, 8],
+])('polyeigs resolves a polynomial of degree 12 with values at as many scales, near %d', (sigma, k) => {
+  const scales = Array.from({ length: 12 }, (_, j) => (-10) ** (j - 6));
+  const expanded = (b) => scales.reduce((c, r) => [0].concat(c).map((x, i) => x - r * b * (c[i] ?? 0)), [1]);
+  const [p, q] = [1.25, 1.75].map(expanded);
+  const coefficients = p.map((x, i) => [
+    [x + q[i], x - q[i]],
+    [x - q[i], x + q[i]],
+  ]);
+  const all = scales.flatMap((r) => [1.25 * r, 1.75 * r]);
+  expectSpectrum(polyeigs(coefficients, { k, sigma }).values, nearest(all, sigma, k), { relative: 1e-7 });
+});

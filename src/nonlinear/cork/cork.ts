@@ -159,7 +159,7 @@ export function* cork(
       const neighbours = choice.rest.filter((ritz) => converged(ritz) && isResolved(ritz));
       yield* krylov.close(basis.toLock(passed.filter(converged), neighbours));
       locked = outcome.pairs.filter((_, j) => converged(passed[j]));
-      yield* krylov.start(linearization.degree, settings.seed, ++sequence);
+      yield* krylov.start(krylov.sizes.degree, settings.seed, ++sequence);
       if (krylov.invariant) return outcome;
     }
   }

@@ -13,6 +13,11 @@ import { type CorkStats, recover, type Settings } from './options.js';
 import type { Outcome } from './result.js';
 import type { Target } from './target.js';
 
+/** The regular part of equilibrated terms, which the caller owns, if shared null vectors have been met. */
+export function* withoutNullSpace(terms: Terms, stats: CorkStats): Task<Terms | undefined> {
+  return stats.recoveries.includes('shared-null-space') ? (yield* regularPart(terms, stats))?.terms : undefined;
+}
+
 /** log det T(z), up to a constant. */
 export class Determinant implements Disposable {
   private constructor(
@@ -25,9 +30,7 @@ export class Determinant implements Disposable {
 
   /** The terms are equilibrated. Their shared null vectors are left out, if the search has met any. */
   static *of(whole: Terms, weightsAt: (z: Complex) => Task<Complex[]>, stats: CorkStats): Task<Determinant> {
-    const regular = stats.recoveries.includes('shared-null-space')
-      ? (yield* regularPart(whole, stats))?.terms
-      : undefined;
+    const regular = yield* withoutNullSpace(whole, stats);
     const terms = regular ?? whole;
     let sums: Combination | undefined;
     try {

@@ -1,5 +1,5 @@
 // Which eigenvalues are wanted: the k nearest some centres, all in a region, or the k nearest within a region.
-import { add, distance, polar } from '../../matrix/complex.js';
+import { add, between, distance, polar } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { largest } from '../../runtime/lists.js';
 import { circle, disk, extent, FRINGE, gapTo, type Shape, turns } from '../../spectrum/shapes.js';
@@ -114,9 +114,17 @@ export class Target {
     ];
     const clearance = FRINGE * Math.min(reach, region?.radius ?? Infinity);
     const isClear = (z: Complex, by: number): boolean => known.every(({ value }) => distance(z, value) > by);
-    const rings = this.holes.flatMap(({ centre, radius }) =>
-      circle(centre, radius, HOLE_POINTS).filter((z) => this.distance(z) < reach && isClear(z, radius / 4)),
-    );
+    const rings = this.holes.flatMap(({ centre, radius }) => {
+      // The edge of a large hole is like the region's own.
+      const isLarge = radius > CLEAR_OF_HOLE * (region?.radius ?? 0);
+      const beside = zeros
+        .filter((z) => distance(z, centre) < radius)
+        .map((z) => between(centre, z, radius / distance(z, centre)));
+      const points = isLarge
+        ? [...circle(centre, radius, OUTLINE_POINTS), ...beside]
+        : circle(centre, radius, HOLE_POINTS);
+      return points.filter((z) => this.distance(z) < reach && isClear(z, isLarge ? clearance : radius / 4));
+    });
     return [...points.filter((z) => !this.isInHole(z) && isClear(z, clearance)), ...rings];
   }
 

@@ -9,7 +9,7 @@ import { polygon, type Shape } from '../../spectrum/shapes.js';
 import { windingCount } from '../../spectrum/winding.js';
 import { isEmpty } from '../approximation/exclusion.js';
 import { cork } from '../cork/cork.js';
-import { asTask, completed, Determinant, reseeded } from '../cork/count.js';
+import { asTask, completed, Determinant, reseeded, withoutNullSpace } from '../cork/count.js';
 import { pencilProblem } from '../cork/linearization.js';
 import { type CorkStats, recover, type Settings } from '../cork/options.js';
 import type { Pair } from '../cork/pairs.js';
@@ -108,7 +108,8 @@ export class Boxes {
       this.terms,
       this.taus.map((_, t) => largest(table.map((weights) => abs(weights[t])))),
     );
-    return yield* isEmpty(terms, table, this.stats);
+    using regular = yield* withoutNullSpace(terms, this.stats);
+    return yield* isEmpty(regular ?? terms, table, this.stats);
   }
 
   /**

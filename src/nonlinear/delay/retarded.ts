@@ -12,6 +12,7 @@ import { codedError } from '../../runtime/errors.js';
 import { largest } from '../../runtime/lists.js';
 import { ensureBytes } from '../../runtime/memory.js';
 import { pause, type Task } from '../../runtime/task.js';
+import { type CorkStats, recover } from '../cork/options.js';
 import { regularPart } from '../problem/null-space.js';
 import { equilibrated } from '../problem/scaling.js';
 import { nonzeros, Terms } from '../problem/terms.js';
@@ -60,11 +61,14 @@ export function* systemOf(terms: Terms, taus: number[]): Task<System> {
 }
 
 /** A system with the roots of the equilibrated terms, and perhaps more at 0, whose E is regular. */
-export function* retardedForm(terms: Terms, taus: number[], counter: { factorizations: number }): Task<System> {
+export function* retardedForm(terms: Terms, taus: number[], counter: CorkStats): Task<System> {
   let system = yield* systemOf(terms, taus);
   if (yield* isRegular(system.E, counter)) return system;
   using regular = (yield* regularPart(terms, counter))?.terms;
-  if (regular) system = yield* systemOf(regular, taus);
+  if (regular) {
+    recover(counter, 'shared-null-space');
+    system = yield* systemOf(regular, taus);
+  }
   for (let index = 0; !(yield* isRegular(system.E, counter)); index++) {
     const next: System | undefined = differentiated(system) ?? (yield* rotated(system));
     if (!next || index === MAX_INDEX) {

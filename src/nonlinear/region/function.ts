@@ -8,13 +8,14 @@ import { codedError, describe } from '../../runtime/errors.js';
 import { isRecord } from '../../runtime/options.js';
 import type { Task } from '../../runtime/task.js';
 import { cutAcross, type Shape } from '../../spectrum/shapes.js';
+import type { LogDeterminant } from '../../spectrum/winding.js';
 import { type Surrogate, surrogate } from '../approximation/surrogate.js';
 import type { Settings } from '../cork/options.js';
 import type { Outcome } from '../cork/result.js';
 import type { MatrixFunction } from '../problem/sample-basis.js';
 import type { Table } from '../problem/table.js';
 import { type Attempt, Counter } from './counter.js';
-import { inHalves, type Request, type SplitForm, searchShape } from './search.js';
+import { inHalves, lazyDeterminant, type Request, type SplitForm, searchShape } from './search.js';
 
 /** The cuts on the way to one part, after which the function is taken to have no fit. */
 const MAX_CUTS = 12;
@@ -23,7 +24,10 @@ const COUNT_CALLS = 120;
 
 export function searchFunction(T: MatrixFunction, request: Request, settings: Settings): Task<Outcome> {
   const { region, stats, target } = request;
+  /** With shared null vectors, T has no determinant. The basis of the part in hand, which is first, has a regular part. */
+  const regular: LogDeterminant[] = [];
   function* logDet(z: Complex): Task<Complex | undefined> {
+    if (stats.recoveries.includes('shared-null-space')) return regular.length > 0 ? yield* regular[0](z) : undefined;
     const value = yield* T.value(z);
     if (!value) return undefined;
     using matrix = NativeMatrix.capture(T.stored(value), 'The result of at');
@@ -37,7 +41,15 @@ export function searchFunction(T: MatrixFunction, request: Request, settings: Se
     const fit = attempt.forcedCuts > cuts ? undefined : yield* surrogate(T, shape);
     const plain = { ...attempt, forcedCuts: 0 };
     const zoom = (near: Shape): Task<Outcome> => visit(near, near, plain, 0);
-    const search = (form: SplitForm): Task<Outcome> => searchShape({ ...form, zoom }, shape, request, plain, counter);
+    function* search(form: SplitForm): Task<Outcome> {
+      using determinant = lazyDeterminant(form, shape, stats);
+      regular.unshift(determinant.at);
+      try {
+        return yield* searchShape({ ...form, zoom }, shape, request, plain, counter);
+      } finally {
+        regular.shift();
+      }
+    }
     const outcome = fit && (yield* searchSurrogate(fit, attempt.settings, search));
     if (outcome) return outcome;
     if (cuts === MAX_CUTS) throw noFit(shape);

@@ -6,6 +6,7 @@ import { describe } from '../../runtime/errors.js';
 import { ensureBytes } from '../../runtime/memory.js';
 import type { Task } from '../../runtime/task.js';
 import { type Cut, disk, gapTo, joined, type Shape, turns } from '../../spectrum/shapes.js';
+import type { LogDeterminant } from '../../spectrum/winding.js';
 import { type Cell, cover } from '../approximation/cover.js';
 import type { Hole } from '../approximation/poles.js';
 import { type Evaluate, usualSizes } from '../approximation/samples.js';
@@ -42,35 +43,36 @@ export interface Request {
 }
 
 export function* searchSplitForm(form: SplitForm, request: Request, settings: Settings): Task<Outcome> {
-  const { region, stats } = request;
-  // Few calls need the determinant, and the search shows first whether it has shared null vectors to leave out.
-  const made: { terms?: Terms; determinant?: Determinant } = {};
+  const { region, target, stats } = request;
+  using determinant = lazyDeterminant(form, region, stats);
+  const counter = new Counter(determinant.at, region, stats);
+  const search = (attempt: Attempt): Task<Outcome> => searchShape(form, region, request, attempt, counter);
+  return yield* counter.checked(search, form.terms, target, settings);
+}
+
+/** It is set up at its first use: by then a search has shown whether there are shared null vectors to leave out. */
+export function lazyDeterminant(form: SplitForm, shape: Shape, stats: CorkStats): Disposable & { at: LogDeterminant } {
+  let terms: Terms | undefined;
+  let determinant: Determinant | undefined;
   function* weightsAt(z: Complex): Task<Complex[]> {
-    return (yield* form.evaluate([z]))[0];
+    return (yield* form.weightsNear([z]))[0];
   }
-  function* logDet(z: Complex): Task<Complex | undefined> {
-    if (!made.determinant) {
-      const table = (yield* form.evaluate(turns(7).map(region.edge))).filter((values) => values.every(isFiniteComplex));
-      made.terms = yield* equilibrated(
-        form.terms,
-        table.length > 0 ? usualSizes(table) : form.terms.norms.map(() => 1),
-      );
-      made.determinant = yield* Determinant.of(made.terms, weightsAt, stats);
-    }
-    return yield* made.determinant.at(z);
-  }
-  try {
-    const counter = new Counter(logDet, region, stats);
-    return yield* counter.checked(
-      (attempt) => searchShape(form, region, request, attempt, counter),
-      form.terms,
-      request.target,
-      settings,
-    );
-  } finally {
-    made.determinant?.[Symbol.dispose]();
-    made.terms?.[Symbol.dispose]();
-  }
+  return {
+    *at(z) {
+      if (!determinant) {
+        const table = (yield* form.evaluate(turns(7).map(shape.edge))).filter((values) =>
+          values.every(isFiniteComplex),
+        );
+        terms = yield* equilibrated(form.terms, table.length > 0 ? usualSizes(table) : form.terms.norms.map(() => 1));
+        determinant = yield* Determinant.of(terms, weightsAt, stats);
+      }
+      return yield* determinant.at(z);
+    },
+    [Symbol.dispose]() {
+      determinant?.[Symbol.dispose]();
+      terms?.[Symbol.dispose]();
+    },
+  };
 }
 
 /** The outcome for a shape that is cut in two, given the means to get that of either half. */
