@@ -44,11 +44,14 @@ const NANOSECONDS = {
 /** The steps for each decimal digit, those of `verify` included, and the further ones for each level of the graph. */
 const STEPS = { lanczos: 30, lanczosPerLevel: 0.25, jacobi: 22, jacobiPerLevel: 0.2, multigrid: 3, shift: 4 };
 
-/** How much slower multigrid is where the diagonal does not dominate, as in elasticity. */
+/** How much slower the iterations are on a mesh where the diagonal does not dominate, as in solids and plates. */
 const NOT_DOMINANT = 2;
 
 /** An iteration must be predicted to beat a shift by this factor, as it is the likelier to overrun. */
 const RISK = 1.3;
+
+/** Below this many nanoseconds there is too little to gain to take that risk. */
+const SLIGHT = 1e8;
 
 /** An iteration that has cost this many times a surer route gives way to it, however near its end it seems. */
 const MOST_OVERRUN = 3;
@@ -100,6 +103,7 @@ class Costs {
     const { leastRatio, meanRatio, greatestRatio, floor } = this.diagonals;
     // Residuals reach their rounding errors at about the upper limit.
     const digits = Math.min(13, Math.max(3, -Math.log10(tol)));
+    const slowdown = this.isMesh && floor < 0 && leastRatio >= 0 ? NOT_DOMINANT : 1;
     const { entry, flop } = NANOSECONDS.factorization;
     const factorization = entry * this.entries + flop * width ** 2 * levels.work;
     if (route === 'shift') {
@@ -112,11 +116,11 @@ class Costs {
       const typical = leastRatio > 0 ? Math.sqrt(leastRatio) * Math.sqrt(meanRatio) : meanRatio - base;
       const spread = (greatestRatio - base) / typical || 1;
       const steps = digits * (STEPS.lanczos + STEPS.lanczosPerLevel * levels.depth) * (1 + selection.count / 10);
-      return (this.factorsB ? factorization : 0) + steps * Math.sqrt(spread) * this.step(route);
+      return (this.factorsB ? factorization : 0) + slowdown * steps * Math.sqrt(spread) * this.step(route);
     }
     if (!this.isMesh) return digits * (STEPS.jacobi + STEPS.jacobiPerLevel * levels.depth) * this.step(route);
     const building = width * (NANOSECONDS.multigrid.entry * matrices[0].nnz + NANOSECONDS.multigrid.row * n);
-    return building + digits * STEPS.multigrid * (floor < 0 ? NOT_DOMINANT : 1) * this.step(route);
+    return building + digits * STEPS.multigrid * slowdown * this.step(route);
   }
 
   step(route: Route): number {
@@ -274,6 +278,9 @@ export class Routes {
   private *cheapestOf(routes: Route[]): Task<Route> {
     if (routes.length === 1) return routes[0];
     const costs = yield* this.survey();
+    // Only a shift is sure to give the values nearest a point.
+    const isSlight = this.target !== undefined && costs.mayFit && costs.total('shift') < SLIGHT;
+    if (isSlight && routes.includes('shift')) return 'shift';
     return cheapest(routes, (route) => {
       if (route !== 'shift') return RISK * costs.total(route);
       return costs.mayFit ? costs.total(route) : Infinity;

@@ -122,6 +122,23 @@ describe('multiple values', () => {
     expectSpectrum(values, [0, 0, 0, 4 * Math.sin(Math.PI / 400) ** 2], exactly);
   });
 
+  it('is not held up by more isolated vertices than the block holds', () => {
+    const A = toSparse(
+      directSum(
+        diagonal(12, () => 0),
+        ...range(10, (c) => chain(5 + c, -1, 2, -1, 1)),
+      ),
+    );
+    const { values, stats } = eigsh(A, { ...lowest, k: 6, preconditioner: 'jacobi' });
+    expectSpectrum(
+      values,
+      range(6, () => 0),
+      exactly,
+    );
+    // The longest path has a condition number of 80, so about 9 steps gain a digit.
+    expect(stats.restarts).toBeLessThan(2 * 9 * 16);
+  });
+
   it('counts isolated vertices', () => {
     const A = toSparse(
       directSum(

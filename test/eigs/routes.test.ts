@@ -1,6 +1,6 @@
 import { configure, eigs, eigsh } from 'eigenpack';
 import { afterEach, describe, expect, it } from 'vitest';
-import { build, chain, diagonal, kronSum, sum, toSparse } from '../gallery/triplets.js';
+import { build, chain, kronSum, toSparse } from '../gallery/triplets.js';
 import { isNormalized } from '../support/algebra.js';
 import { coded } from '../support/errors.js';
 import { range } from '../support/gallery.js';
@@ -68,22 +68,11 @@ describe('a wrong prediction', () => {
   const limit = configure().maxBytes;
   afterEach(() => configure({ maxBytes: limit }));
 
-  it('of definiteness leads to a shift', () => {
-    const sides = [22, 23, 24];
-    const A = toSparse(
-      sum(
-        grid(sides),
-        diagonal(22 * 23 * 24, () => -0.3),
-      ),
-    );
-    const options = { k: 3, which: 'SM', tol: 1e-8 };
-    const { values, stats } = eigsh(A, options);
-    expectWanted(
-      values,
-      valuesOf(sides).map((value) => value - 0.3),
-      options,
-      () => 1e-12,
-    );
+  it('that sigma is at the bottom leads to a shift', () => {
+    const sides = [24, 25, 26];
+    const options = { k: 3, sigma: 0.3, tol: 1e-8 };
+    const { values, stats } = eigsh(toSparse(grid(sides)), options);
+    expectWanted(values, valuesOf(sides), options, () => 1e-12);
     expect(stats.recoveries).toEqual(['shift-invert']);
   });
 

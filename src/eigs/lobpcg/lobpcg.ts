@@ -193,7 +193,7 @@ class Iteration {
       active = all.filter((p) => p >= panelOf(k) || open.some((j) => panelOf(j) === p));
       const errors = this.measures.map(({ residual, mass }) => residual / mass);
       const R = active.map((p) => W[p]);
-      T.follow?.(subspace.thetas, errors[0]);
+      T.follow?.(subspace.thetas, errors);
       yield* T.apply(R, R);
       yield* subspace.step(active, SMALL_ERRORS * open.reduce((least, j) => Math.min(least, errors[j]), Infinity));
       this.steps++;

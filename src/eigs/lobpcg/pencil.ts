@@ -98,6 +98,12 @@ export class Pencil implements Disposable {
     return this.call.problem.B ? (floor >= 0 ? 0 : -Infinity) : floor;
   }
 
+  /** The size of a typical row of a·A. */
+  get typical(): number {
+    const { A } = this.call.problem;
+    return Math.abs(this.a) * (A.matrix?.typicalNorm ?? A.norm) || 1;
+  }
+
   /** The eigenvalue of the problem that θ stands for. */
   back(theta: number): number {
     return (theta / this.a) * this.b;
@@ -187,19 +193,17 @@ export class Pencil implements Disposable {
 
   /** Writes A x − θ B x into R for each column of a panel, with θ = 0 for those beyond `thetas`. */
   *residuals(X: Handle, thetas: ArrayLike<number>, R: Handle): Task<Measure[]> {
-    const { A } = this.call.problem;
     const width = widthOf(this.dtype);
     const [[AX], [BX]] = [yield* this.images('A', [X]), yield* this.images('B', [X])];
     const lanes = Float64Array.from(range(LANES), (lane) => thetas[Math.floor(lane / width)] ?? 0);
     const sums = yield* residuals(X, AX, BX, lanes, this.weights, R);
-    const typical = Math.abs(this.a) * (A.matrix?.typicalNorm ?? A.norm);
     return range(this.columns).map((j) => {
       const total = (name: keyof Sums): number => sums[name][width * j] + (width === 2 ? sums[name][2 * j + 1] : 0);
       const [residual, mass, length, weighted] = (['residual', 'mass', 'length', 'weighted'] as const).map((name) =>
         Math.sqrt(total(name)),
       );
       const theta = lanes[width * j];
-      const noise = Number.EPSILON * (Math.max(weighted, typical * length) + Math.abs(theta) * length);
+      const noise = Number.EPSILON * (Math.max(weighted, this.typical * length) + Math.abs(theta) * length);
       return { theta, residual, mass, length, energy: total('energy'), noise };
     });
   }

@@ -5,6 +5,7 @@ import type { NativeMatrix } from '../../operators/native-matrix.js';
 import { isMesh, levelsOf } from '../../operators/survey.js';
 import { divide, norm, Space } from '../../operators/vectors.js';
 import { Handle, kernel } from '../../runtime/kernel.js';
+import { largest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import type { Call } from '../problem/call.js';
 import { type Block, type Pencil, sparseOf } from './pencil.js';
@@ -16,13 +17,19 @@ const createCycle = kernel<[A: Handle, a: number, B: Handle | undefined, b: numb
 );
 const applyCycle = kernel<[cycle: Handle, R: Block, Z: Block]>('multigrid.apply');
 
+/**
+ * Ritz values that are this close, beside a typical row, lie in a null space that may be larger than the block. An
+ * inverse that magnifies the rest of it by 1/s holds residuals above ε/√s, so σ then keeps this distance.
+ */
+const NULL_SPACE = { spread: 1e-13, shift: 1e-3 };
+
 export interface Preconditioner extends Disposable {
   /** Z = T R, where Z may be R. */
   apply(R: Block, Z: Block): Task<void>;
   /** Whether it makes a random block a better start. */
   readonly smooths?: boolean;
-  /** Fits σ to the Ritz values. `error` bounds the distance from the first to an eigenvalue. */
-  follow?(thetas: Vector, error: number): void;
+  /** Fits σ to the Ritz values. The `errors` bound their distances from eigenvalues. */
+  follow?(thetas: Vector, errors: number[]): void;
 }
 
 /** The one that was asked for, or else the one that suits the matrix. */
@@ -34,7 +41,7 @@ export function* preconditionerFor(pencil: Pencil, asked: Call['settings']['prec
     return new Multigrid(pencil, matrix);
   }
   // Without a diagonal this is the identity.
-  return new Jacobi(diagonals ?? { leastRatio: 0, excess: new Float64Array(n), masses: new Float64Array(0) }, call);
+  return new Jacobi(diagonals ?? { leastRatio: 0, excess: new Float64Array(n), masses: new Float64Array(0) }, pencil);
 }
 
 /** The diagonal. Its σ follows the last wanted value, which helps where that is near the least aᵢᵢ/bᵢᵢ, as in graphs. */
@@ -44,17 +51,21 @@ class Jacobi implements Preconditioner {
 
   constructor(
     private readonly diagonals: { leastRatio: number; excess: Vector; masses: Vector },
-    private readonly call: Call,
+    private readonly pencil: Pencil,
   ) {}
 
   apply(R: Block, Z: Block): Task<void> {
     return divideRows(R, this.diagonals.excess, this.diagonals.masses, this.distance, Z);
   }
 
-  follow(thetas: Vector): void {
-    const { problem, settings } = this.call;
+  follow(thetas: Vector, errors: number[]): void {
+    const { call, typical } = this.pencil;
+    const { problem, settings } = call;
     if (!problem.A.matrix) return;
-    const clearance = (thetas[thetas.length - 1] - thetas[0]) / 4 + Number.EPSILON;
+    // An isolated vertex has a value on the diagonal, and a σ too near it would drown all else in its direction.
+    const spread = thetas[thetas.length - 1] - thetas[0];
+    const clearance =
+      spread <= NULL_SPACE.spread * typical ? NULL_SPACE.shift * typical : Math.max(spread / 4, largest(errors));
     this.distance = Math.max(0, this.diagonals.leastRatio - thetas[settings.selection.count - 1]) + clearance;
   }
 
@@ -63,12 +74,6 @@ class Jacobi implements Preconditioner {
 
 /** A σ this many times farther below the Ritz values than they are apart is worth a new hierarchy. */
 const TOO_FAR = 4;
-
-/**
- * Ritz values that are this close, beside a typical row, lie in a null space that may be larger than the block. An
- * inverse that magnifies the rest of it by 1/s holds residuals above ε/√s, so σ then keeps this distance.
- */
-const NULL_SPACE = { spread: 1e-13, shift: 1e-3 };
 
 /** A V-cycle of smoothed aggregation. Its σ is a guess at first, and it is built again if that was a poor one. */
 class Multigrid implements Preconditioner {
@@ -91,10 +96,9 @@ class Multigrid implements Preconditioner {
     yield* applyCycle(this.cycle, R, Z);
   }
 
-  follow(thetas: Vector, error: number): void {
+  follow(thetas: Vector, [error]: number[]): void {
     const [first, spread] = [thetas[0], thetas[thetas.length - 1] - thetas[0]];
-    const { call, a, floor } = this.pencil;
-    const typical = Math.abs(a) * (call.problem.A.matrix?.typicalNorm ?? 0);
+    const { typical, floor } = this.pencil;
     if (spread < NULL_SPACE.spread * typical) {
       if (first - this.sigma < (NULL_SPACE.shift * typical) / 2) this.moveTo(first - NULL_SPACE.shift * typical);
       return;
