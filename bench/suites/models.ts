@@ -101,7 +101,17 @@ const cases: Case[] = [
     tenth: () => sparseData(20_000, 4000, 10),
     solver: 'svds',
     k: 50,
-    peers: [scipy('svds', { solver: 'arpack' }), scipy('svds', { solver: 'propack', maxiter: 2000 })],
+    // PROPACK does not restart, and on so flat a spectrum is the slower.
+    peers: [scipy('svds', { solver: 'arpack' })],
+    floor: 2,
+  },
+  {
+    name: 'svds-decaying',
+    work: '`svds`, 200,000 × 40,000, k = 50, columns of power-law lengths',
+    model: () => sparseData(200_000, 40_000, 20, 0.6),
+    solver: 'svds',
+    k: 50,
+    peers: [scipy('svds', { solver: 'arpack' }), scipy('svds', { solver: 'propack' })],
     floor: 2,
   },
 ];
