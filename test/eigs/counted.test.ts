@@ -109,7 +109,7 @@ describe('many values', () => {
   it('come from one basis when hundreds tie with the last', () => {
     const { values } = eigsh(
       diagonalOf(600, (i) => Math.max(i - 400, 0)),
-      { k: 45, sigma: -1 },
+      { k: 70, sigma: -1 },
     );
     expect(Math.max(...values.map(Math.abs))).toBeLessThan(1e-12);
   });

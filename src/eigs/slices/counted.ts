@@ -14,8 +14,8 @@ import { Counter } from './counter.js';
 import { Evidence } from './evidence.js';
 import { pairsIn, workOfFactoring } from './slices.js';
 
-/** Fewer values than this would hardly fill one slice. */
-const MANY = 40;
+/** Fewer values than this would hardly fill two slices, and one basis then spares the counts. */
+const MANY = 64;
 
 /** About how many factorizations it takes to find where the k values lie, and how many steps other methods take for each. */
 const PROBES = { shifted: 4, regular: 12 };
