@@ -16,6 +16,10 @@ constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 constexpr int kCoarsest = 100;
 // The smoother damps the eigenvalues from this share of the largest up. The coarse levels take the rest.
 constexpr double kDamped = 1.0 / 8;
+// Coarse vectors have more energy than the smooth ones that they stand for, so their corrections fall short. Those to
+// the first levels are stretched; on all levels the factors would pile up. The cycle stays positive definite.
+constexpr float kStretch = 1.3f;
+constexpr size_t kStretched = 2;
 // An energy within this factor of its rounding error is that of a null vector.
 constexpr double kNull = 100;
 // Coarsening stops when all levels together have this many times the entries of the first.
@@ -217,7 +221,7 @@ const float* Multigrid::cycle(size_t depth) {
   if (level.P.parts.rows > 0) {
     set(work, level.A, {-1, x}, {1, b});
     set(levels_[depth + 1].b.data(), level.R, {1, work});
-    set(x, level.P, {1, cycle<Width>(depth + 1)}, {1, x});
+    set(x, level.P, {depth < kStretched ? kStretch : 1, cycle<Width>(depth + 1)}, {1, x});
   }
   set(work, level.A, {-second, x}, {second, b}, {1, x});
   set(x, level.A, {-first, work}, {first, b}, {1, work});
