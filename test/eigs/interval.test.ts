@@ -153,6 +153,11 @@ describe('a count', () => {
 
   it('says when a value is too near an end', () => {
     expect(() => countEigs(forest, { interval: [1e-16, 1] })).toThrow(/too near interval\[0\]/);
+    // The lowest value of this beam is π⁴/n⁴, which is 2e-15 of its norm.
+    const beam = string(8000).multiply(string(8000));
+    const interval = [0, 0.8 * stringValues(8000)[0] ** 2];
+    expect(() => countEigs(beam, { interval })).toThrow(/too near interval\[1\]/);
+    expect(eigsh(beam, { interval }).values).toHaveLength(0);
   });
 });
 

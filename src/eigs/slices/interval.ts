@@ -16,6 +16,9 @@ export type Interval = readonly [a: number, b: number];
 /** Where rounding errors exceed this share of an end, a value within them need not be one that the user put there. */
 const DOUBT = 1e-5;
 
+/** At such an end, the most by which a computed value may lie outside and still be on it, over the end's size. */
+const LEEWAY = 1e-3;
+
 export function* countInInterval(call: Call, interval: Interval): Task<number> {
   using counter = yield* Counter.of(call);
   const window = yield* windowOf(counter, interval);
@@ -32,7 +35,7 @@ export function* pairsInInterval(call: Call, interval: Interval): Task<Outcome> 
   // At an end that is in doubt the computed values decide, which are more accurate than a count can be sure of.
   const doubts = yield* doubtsOf(counter, interval, window);
   const [least, most] = [-1, 1].map((side, i) => {
-    const error = Math.min(4 * Number.EPSILON * counter.size, Math.abs(interval[i]) / 2);
+    const error = Math.min(4 * Number.EPSILON * counter.size, LEEWAY * Math.abs(interval[i]));
     return doubts[i] ? interval[i] + side * error : side * Infinity;
   });
   const choose = (values: number[]): number[] =>
@@ -50,10 +53,12 @@ function* windowOf(counter: Counter, [a, b]: Interval): Task<Window> {
   return [yield* counter.beside(a, -1), high];
 }
 
-/** Whether each end has a value too near it. Near 0, and with 0 in the interval, that is a null vector's, and no doubt. */
+/** Whether each end has a value too near it. An end that is all but 0, with 0 inside, is meant for null vectors. */
 function* doubtsOf(counter: Counter, [a, b]: Interval, [low, high]: Window): Task<boolean[]> {
+  const isZero = (end: number): boolean =>
+    a <= 0 && b >= 0 && (end === 0 || (Number.isFinite(b - a) && Math.abs(end) < DOUBT * (b - a)));
   const isWide = (end: number, passed: number): boolean =>
-    passed > DOUBT * Math.abs(end) && !(a <= 0 && b >= 0 && passed >= Math.abs(end));
+    passed > DOUBT * Math.abs(end) && !(isZero(end) && passed >= Math.abs(end));
   return [
     isWide(a, a - low.at) && (yield* counter.beside(a, 1)).below > low.below,
     isWide(b, high.at - b) && (yield* counter.beside(b, -1)).below < high.below,
