@@ -7,8 +7,10 @@
 // Values of MUMPS's INFOG(1).
 enum { kStructurallySingular = -6, kSingular = -10, kNoMemory = -13 };
 
-// Pivoting can outgrow the room that the analysis foresaw. This is the first margin and the last, in per cent.
-enum { kFirstMargin = 30, kLastMargin = 30000 };
+// Pivoting can outgrow the room that the analysis foresaw. This is the first margin and the last, in per cent. Pivots
+// that are put off can fill a whole front, as around the hub of a graph, so only memory and the range of an int limit
+// it.
+enum { kFirstMargin = 30, kLastMargin = INT32_MAX / 4 };
 
 static Mat shifted, factors;
 static Vec whole[2];  // for a bordered matrix
@@ -20,7 +22,7 @@ static bool needsMargin(int status) {
 // Whether the matrix was regular.
 static bool succeeded(int status) {
   if (status >= 0 || status == kSingular || status == kStructurallySingular) return status >= 0;
-  if (status == kNoMemory || status == -5 || status == -7) {
+  if (status == kNoMemory || status == -5 || status == -7 || needsMargin(status)) {
     fail("ERR_TOO_LARGE", "The factors do not fit the memory of the ranks. Use more hosts.");
   }
   fail("ERR_CLUSTER", "MUMPS failed with INFOG(1) = %d", status);

@@ -113,14 +113,16 @@ static double histogram(Vec x, double counts[2 * kExponents]) {
   return overRanks(total, MPI_SUM);
 }
 
-// The power of two below which about this share of those entries lie, or 0 if there are none.
-double quantile(Vec x, double share) {
-  double counts[2 * kExponents] = {0}, left = share * histogram(x, counts);
+// The power of two below which about this share of those entries lie, and `more` besides. It is 0 if there are too few.
+static double orderStatistic(Vec x, double share, double more) {
+  double counts[2 * kExponents] = {0}, left = share * histogram(x, counts) + more;
   for (int e = 0; e < 2 * kExponents; ++e) {
     if ((left -= counts[e]) < 0) return ldexp(1, e - kExponents);
   }
   return 0;
 }
+
+double quantile(Vec x, double share) { return orderStatistic(x, share, 0); }
 
 // SplitMix64's mixing function.
 static uint64_t mixed(uint64_t z) {
@@ -146,7 +148,8 @@ void fillRandom(Vec x, double seed) {
 
 static Mat takeMatrix(void) { return take() ? problem.B : problem.A; }
 
-// which → the 1-norm, the ∞-norm, the sum of a typical row, and the largest sum off the diagonal.
+// which, k → the 1-norm, the ∞-norm, the sum of a typical row, the largest sum off the diagonal, and the kth smallest
+// sum of a column.
 void measure(void) {
   Mat matrix = takeMatrix();
   Vec sums = rowSums(matrix, false), couplings = rowSums(matrix, true), columns;
@@ -160,6 +163,7 @@ void measure(void) {
   put(largest(sums));
   put(quantile(sums, 0.25));
   put(largest(couplings));
+  put(orderStatistic(columns, 0, take() - 1));
   MatDestroy(&sizes);
   VecDestroy(&sums), VecDestroy(&couplings), VecDestroy(&columns), VecDestroy(&ones);
 }

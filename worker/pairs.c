@@ -194,6 +194,12 @@ void images(void) {
   PetscScalar* column = allocate(problem.found, sizeof *column);
   for (PetscInt j = 0; j < problem.found; ++j) {
     BVCopyVec(problem.locked, j, v);
+    // A solve clears v of the vectors of large values, which the inverse hardly sees and A would magnify.
+    if (problem.mode == kGramInverse) {
+      solveBlock(false, false, v, v), unscale((Result){{v}}, NULL, 0);
+      appendOrthonormal(problem.locked, j, v);
+      BVCopyVec(problem.locked, j, v);
+    }
     MatMult(problem.A, v, u);
     appendOrthonormal(leftBasis, j, u);
     BVSetActiveColumns(leftBasis, 0, j + 1);

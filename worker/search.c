@@ -18,6 +18,7 @@ static struct {
 } wanted;
 
 static Vec work, leftWork;
+static Vec hasMass;  // under a shift in the inner product of B: 0 where its row is zero, and 1 elsewhere
 static double applications;
 
 void applyB(Vec x, Vec y) { problem.B ? MatMult(problem.B, x, y) : VecCopy(x, y); }
@@ -30,6 +31,23 @@ static void clearPenalised(Vec x) {
   VecGetArrayRead(problem.compliance, &compliance), VecGetArray(x, &entries);
   for (PetscInt i = 0; i < length; ++i) entries[i] = compliance[i] == 0 ? entries[i] : 0;
   VecRestoreArrayRead(problem.compliance, &compliance), VecRestoreArray(x, &entries);
+}
+
+// The inner product cannot see these unknowns, so nothing would keep them from growing until they overflow. They change
+// no product with B, and `purify` restores them.
+static void clearMassless(Vec x) {
+  if (hasMass) VecPointwiseMult(x, x, hasMass);
+}
+
+static Vec nonzeroRows(Mat matrix) {
+  Vec sums = rowSums(matrix, false);
+  PetscScalar* entries;
+  PetscInt length;
+  VecGetLocalSize(sums, &length);
+  VecGetArray(sums, &entries);
+  for (PetscInt i = 0; i < length; ++i) entries[i] = entries[i] != 0;
+  VecRestoreArray(sums, &entries);
+  return sums;
 }
 
 // A step of Jacobi's iteration on the penalised rows of (A − value) x = 0.
@@ -55,7 +73,7 @@ void applyOperator(Vec x, Vec y) {
       clearPenalised(y);
       break;
     case kInverse:
-      if (problem.hermitian) applyB(x, work), solve(work, y);
+      if (problem.hermitian) applyB(x, work), solve(work, y), clearMassless(y);
       if (!problem.hermitian) solve(x, work), applyB(work, y);
       break;
     case kGram:
@@ -73,7 +91,8 @@ void begin(void) {
   problem.hermitian = take();
   const int weight = take();
   problem.weight = weight == 0 ? NULL : weight == 1 ? problem.B : problem.A;
-  VecDestroy(&work), VecDestroy(&leftWork);
+  VecDestroy(&work), VecDestroy(&leftWork), VecDestroy(&hasMass);
+  if (problem.mode == kInverse && weight == 1) hasMass = nonzeroRows(problem.B);
   MatCreateVecs(problem.A, &work, &leftWork);
   BVDestroy(&problem.locked);
   problem.found = 0;
@@ -239,6 +258,7 @@ void search(void) {
   Vec start = like(work);
   fillRandom(start, take());
   if (problem.mode == kCondensed) clearPenalised(start);
+  clearMassless(start);
   // A solve with anything outside the range of B would magnify a null vector that A and B share.
   if (problem.mode == kInverse && !problem.hermitian) applyB(start, work), VecCopy(work, start);
   // This leaves nothing in penalised unknowns that a product with A would magnify.

@@ -7,6 +7,7 @@ import type { Settings } from '../spectrum/options.js';
 import { Selection } from '../spectrum/selection.js';
 import { placeShift } from '../spectrum/shift.js';
 import { residualLimit } from '../spectrum/tolerances.js';
+import { STIFF } from './inputs.js';
 import { LEAST_OFFSET, ODD, type Pair, type Pencil } from './pencil.js';
 import { coefficientsOf, type End, endsOf, type Limits, type Ritz, Search } from './search.js';
 
@@ -16,10 +17,10 @@ export const CLEARANCE = ODD / 100;
 const GROWTH = { singular: 1e10, noise: 1e14, useless: 1e17 };
 /** A defective infinite eigenvalue is made finite by rounding, at about 1/√ε times the size of the others. */
 const INFINITE_RATIO = 1e6;
-/** Rows this many times a typical one cost the others too many digits in a product. */
-export const STIFF = 1e4;
 /** The counts that are spent on bringing a shift closer to an end of the spectrum, once it has overshot. */
 const BISECTIONS = 8;
+/** A shift that needs more restarts than this is far from the wanted values. */
+const SHIFT_CYCLES = 20;
 
 export interface Outcome {
   end: Exclude<End, 'swamped'> | 'infinite' | 'ill-conditioned';
@@ -28,6 +29,8 @@ export interface Outcome {
   /** The unconverged values that a search ended with. */
   rest?: Ritz[];
 }
+
+type Guess = Pick<Ritz, 'value' | 'doubt'>;
 
 export function succeeded({ end, pairs }: Outcome, { tol }: Settings): boolean {
   return end === 'complete' && pairs.every(({ error }) => error <= residualLimit(tol));
@@ -38,7 +41,7 @@ export const usualCycles = (n: number): number => Math.max(300, Math.ceil(Math.m
 
 export function findPairs(pencil: Pencil, settings: Settings): Task<Outcome> {
   const { selection } = settings;
-  return typeof selection.criterion === 'object' ? nearest(pencil, settings) : outermost(pencil, settings);
+  return typeof selection.criterion === 'object' ? aroundShift(pencil, settings) : outermost(pencil, settings);
 }
 
 function* pairsOf(pencil: Pencil, search: Search, selection: Selection): Task<Pair[]> {
@@ -59,6 +62,27 @@ function merged(selection: Selection, parts: Outcome[]): Outcome {
   return { ...(parts.find(({ end }) => end !== 'complete') ?? parts[0]), pairs };
 }
 
+/** A shift far beyond an end of a Hermitian spectrum asks for the values at that end, which a nearer one finds sooner. */
+function* aroundShift(pencil: Pencil, settings: Settings): Task<Outcome> {
+  const { selection, maxRestarts } = settings;
+  if (!pencil.hermitian || pencil.weight === 2 || maxRestarts !== undefined) return yield* nearest(pencil, settings);
+  const outcome = yield* nearest(pencil, settings, { cycles: SHIFT_CYCLES });
+  if (outcome.end !== 'incomplete' && outcome.end !== 'unconfirmed') return outcome;
+  const below = yield* pencil.countBelow((selection.criterion as Complex).re, -1);
+  if (below > 0 && below < pencil.n) return yield* nearest(pencil, settings);
+  pencil.stats.recoveries.push('moved-shift');
+  const end = new Selection(below === 0 ? 'SR' : 'LR', selection.count);
+  const nearer = yield* fromBeyond(pencil, settings, end, below, guessAt(end, outcome));
+  // With a singular B a nearer point may not be found.
+  return nearer.end === 'infinite' ? yield* nearest(pencil, settings) : nearer;
+}
+
+/** The best estimate that a search has left of an end of the spectrum. */
+function guessAt(end: Selection, { rest = [], pairs }: Outcome): Guess | undefined {
+  const guesses = [...rest, ...pairs.map(({ value }) => ({ value, doubt: 0 }))];
+  return guesses[end.choose(guesses.map(({ value }) => value))[0]];
+}
+
 /** The values nearest the point of the selection. They are ranked from there, wherever the pole has to go. */
 export function* nearest(pencil: Pencil, settings: Settings, limits: Partial<Limits> = {}): Task<Outcome> {
   const { selection, maxRestarts = usualCycles(pencil.n) } = settings;
@@ -75,8 +99,10 @@ export function* nearest(pencil: Pencil, settings: Settings, limits: Partial<Lim
     const end: End = yield* search.converge(selection, { cycles: maxRestarts, mayMove, ...limits });
     const { far } = search.reach(selection);
     if (end !== 'swamped') {
-      const isInfinite = !pencil.isDefinite && far > INFINITE_RATIO * (pencil.largest + abs(sigma));
-      return isInfinite ? { end: 'infinite', pairs: [] } : { end, pairs: yield* pairsOf(pencil, search, selection) };
+      const isExhausted = end === 'incomplete' && search.rest.length === 0;
+      const isInfinite = !pencil.isDefinite && (isExhausted || far > INFINITE_RATIO * (pencil.largest + abs(sigma)));
+      if (isInfinite) return { end: 'infinite', pairs: [] };
+      return { end, pairs: yield* pairsOf(pencil, search, selection), rest: search.rest };
     }
     const offset = Math.max(CLEARANCE * Math.min(far, size), 10 * distance(pole, sigma), LEAST_OFFSET * size);
     mayMove = offset < CLEARANCE * size;
@@ -174,13 +200,10 @@ function* inBulk(pencil: Pencil, settings: Settings, { all, positive, negative }
   if (!mayShift || succeeded(outcome, settings)) return outcome;
 
   pencil.stats.recoveries.push('shift-invert');
-  const guesses = [...(outcome.rest ?? []), ...outcome.pairs.map(({ value }) => ({ value, residual: 0 }))];
   const parts: Outcome[] = [];
   for (const end of endsOf(selection.criterion === 'LM' ? new Selection('BE', 2 * selection.count) : selection)) {
-    const guess = guesses[end.choose(guesses.map(({ value }) => value))[0]];
-    parts.push(
-      yield* fromBeyond(pencil, settings, end, end.criterion === 'SR' ? negative : pencil.n - positive, guess),
-    );
+    const below = end.criterion === 'SR' ? negative : pencil.n - positive;
+    parts.push(yield* fromBeyond(pencil, settings, end, below, guessAt(end, outcome)));
   }
   // Two ends that meet in one multiple value would each have vectors of their own for it.
   const [top, bottom] = parts.map(({ pairs }) => pairs.at(-1));
@@ -209,15 +232,9 @@ function* unshifted(pencil: Pencil, settings: Settings, mode: 'plain' | 'condens
  * The values at one end of a Hermitian spectrum are those nearest a point beyond it. Such a point has `below` values
  * below it. The search for one starts from the guess, or else from 0.
  */
-function* fromBeyond(
-  pencil: Pencil,
-  settings: Settings,
-  end: Selection,
-  below: number,
-  guess?: Pick<Ritz, 'value' | 'residual'>,
-): Task<Outcome> {
+function* fromBeyond(pencil: Pencil, settings: Settings, end: Selection, below: number, guess?: Guess): Task<Outcome> {
   const sign = end.criterion === 'SR' ? -1 : 1;
-  const doubt = guess ? guess.residual * pencil.unit : 0;
+  const doubt = guess?.doubt ?? 0;
   // Most models have no negative values, and lowest ones that are tiny beside any guess.
   const isLocated = guess && (sign > 0 || Math.abs(guess.value.re) > Math.max(2 * doubt, CLEARANCE * pencil.size));
   const start = isLocated ? guess.value.re : 0;

@@ -110,6 +110,7 @@ function* solve(caller: 'eigs' | 'eigsh', input: unknown, given: Given, jobs: Jo
     stats,
     weight,
     sigma: which === 'SM' ? ZERO : sigma,
+    interval: given.interval,
   });
   const outcome = yield* given.interval
     ? inInterval(pencil, settings, given.interval, ensureRoom)

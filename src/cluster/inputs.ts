@@ -78,20 +78,34 @@ export interface Norms {
   typical: number;
   /** The largest sum of a row without its diagonal entry. */
   coupling: number;
+  /** The kth smallest sum of a column that is not zero, or 0 if there are fewer. k singular values are about as small. */
+  soft: number;
+}
+
+/** Rows this many times a typical one cost the others too many digits in a product. */
+export const STIFF = 1e4;
+
+/**
+ * The sum of a row that is typical of where the wanted vectors lie, if their values may be as small as `least`. Most of
+ * a model may be stiff or penalised, and then says nothing of those.
+ */
+export function typicalFor({ typical, soft }: Norms, least: number): number {
+  const own = Math.max(soft || typical, least);
+  return STIFF * own < typical ? own : typical;
 }
 
 /** `place` is 0 for A and 1 for B. */
-export function* load(job: Job, place: number, file: MatrixFile, adjoint = false): Task<Norms> {
+export function* load(job: Job, place: number, file: MatrixFile, adjoint = false, k = 1): Task<Norms> {
   const { path, rows, cols, count, integer, dtype } = file;
   yield* job.ask('load', [place, adjoint, path, rows, cols, count, integer, widthOf(dtype)]);
-  const norms = yield* measure(job, place);
+  const norms = yield* measure(job, place, k);
   if (Number.isFinite(norms.one + norms.infinity)) return norms;
   throw codedError('ERR_NOT_FINITE', `The norm of ${'AB'[place]} overflows double precision: scale it down`);
 }
 
-export function* measure(job: Job, place: number): Task<Norms> {
-  const [one, infinity, typical, coupling] = yield* job.ask('measure', [place]);
-  return { one, infinity, typical, coupling };
+export function* measure(job: Job, place: number, k = 1): Task<Norms> {
+  const [one, infinity, typical, coupling, soft] = yield* job.ask('measure', [place, k]);
+  return { one, infinity, typical, coupling, soft };
 }
 
 /** For a problem that is too small to divide. */

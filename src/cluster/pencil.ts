@@ -9,7 +9,7 @@ import type { Task } from '../runtime/task.js';
 import type { Settings } from '../spectrum/options.js';
 import { placeShift } from '../spectrum/shift.js';
 import { SLACK } from '../spectrum/tolerances.js';
-import { load, type MatrixFile, measure, type Norms } from './inputs.js';
+import { load, type MatrixFile, measure, type Norms, typicalFor } from './inputs.js';
 import type { Job } from './job.js';
 import type { Column } from './outputs.js';
 import type { Remote } from './search.js';
@@ -24,7 +24,7 @@ const DEFINITE_MARGIN = 1e-13;
 /** Near a shift the entries of A − σB decide the scaling, except where those of σB are 2⁴ times larger. */
 const WEIGHT_OF_B = -4;
 
-const IDENTITY: Norms = { one: 1, infinity: 1, typical: 1, coupling: 0 };
+const IDENTITY: Norms = { one: 1, infinity: 1, typical: 1, coupling: 0, soft: 1 };
 
 export interface Pair extends Column {
   value: Complex;
@@ -44,6 +44,13 @@ export interface Request {
   /** Whether the problem must be Hermitian, and if so whose inner product the vectors are orthonormal in. */
   weight?: 'A' | 'B';
   sigma?: Complex;
+  interval?: readonly number[];
+}
+
+/** The modulus down to which the wanted values must be told apart. */
+function leastWanted({ sigma, interval, settings }: Request): number {
+  if (interval) return Math.max(interval[0], -interval[1], 0);
+  return sigma ? abs(sigma) : settings.selection.criterion === 'LM' ? Infinity : 0;
 }
 
 export class Pencil implements Remote {
@@ -55,7 +62,7 @@ export class Pencil implements Remote {
   hermitian = false;
   weight = 0;
   unit = 1;
-  /** The size of the bulk of the eigenvalues. */
+  /** The size of the bulk of the eigenvalues, or of those of a far softer part that holds the wanted ones. */
   size = 1;
   isScaled = false;
   /** Whether the scaling is known to leave the eigenvalues as well conditioned as one can. */
@@ -81,7 +88,7 @@ export class Pencil implements Remote {
   }
 
   private *prepare(mayScale: boolean): Task<void> {
-    const { job, files, weight, sigma } = this.request;
+    const { job, files, weight, sigma, interval, settings } = this.request;
     for (const [place, file] of files.entries()) this.given.push(yield* load(job, place, file));
     if (weight) for (const place of files.keys()) yield* this.ensureHermitian(place);
     this.hermitian = Boolean(weight) || (!this.hasB && (yield* job.ask('asymmetry', [0, 0]))[0] === 0);
@@ -94,10 +101,14 @@ export class Pencil implements Remote {
       this.isScaled = span > 0;
       this.isWellScaled = isSure === 1;
     }
-    const [A, B] = [yield* measure(job, 0), this.hasB ? yield* measure(job, 1) : IDENTITY];
-    this.size = A.typical / (B.one || 1) || 1;
+    const whole = yield* measure(job, 0, interval ? 1 : settings.selection.count);
+    const B = this.hasB ? yield* measure(job, 1) : IDENTITY;
+    const A = { ...whole, typical: typicalFor(whole, leastWanted(this.request) * (B.one || 1)) };
+    const [bulk, size] = [whole, A].map(({ typical }) => typical / (B.one || 1) || 1);
+    this.size = size;
     // The weight must keep its scale, since the vectors are orthonormal in it.
-    if (this.weight !== 2) this.unit = 2 ** Math.round(Math.log2(this.size));
+    // A unit midway between the two sizes keeps the squares of both within range.
+    if (this.weight !== 2) this.unit = 2 ** Math.round((Math.log2(size) + Math.log2(bulk)) / 2);
     yield* job.ask('divide', [this.unit]);
     this.held = [A, B];
     if (this.weight > 0) yield* this.examineWeight();

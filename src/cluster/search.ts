@@ -47,6 +47,8 @@ export interface Ritz {
   /** Its residual, relative as `tol` is and in the units of `theta`. */
   estimate: number;
   residual: number;
+  /** About how far that leaves `value` in doubt. */
+  doubt: number;
 }
 
 /** `swamped`: the pole is so near an eigenvalue that the other wanted ones are lost in its rounding errors. */
@@ -179,8 +181,8 @@ export class Search {
   /** A spectrum that runs along the edge of the wanted region hides the values in its middle from any Krylov method. */
   private mayHide({ ends: [merit] }: Selection, bar: number): boolean {
     if (this.remote.hermitian || this.pole) return false;
-    const isClose = ({ value, residual, estimate }: Ritz): boolean =>
-      estimate > PROBE_TOL && residual * this.remote.unit > HIDING_RATIO * (bar - merit(value));
+    const isClose = ({ value, doubt, estimate }: Ritz): boolean =>
+      estimate > PROBE_TOL && doubt > HIDING_RATIO * (bar - merit(value));
     return this.rest.slice(2).some(isClose);
   }
 
@@ -204,7 +206,8 @@ export class Search {
       Array.from({ length: numbers.length / 3 }, (_, j) => {
         const [theta, estimate] = [{ re: numbers[3 * j], im: numbers[3 * j + 1] }, numbers[3 * j + 2]];
         const residual = estimate * (floor + abs(theta) * (1 + slope * abs(theta)));
-        return { theta, value: this.back(theta), estimate, residual };
+        const doubt = (residual * unit) / (pole ? abs(theta) ** 2 : 1);
+        return { theta, value: this.back(theta), estimate, residual, doubt };
       });
 
     const first = stats.restarts;

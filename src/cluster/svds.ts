@@ -10,11 +10,11 @@ import { withJson } from '../runtime/json.js';
 import { oneOf, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
 import { noCount, type Settings, settingsOf } from '../spectrum/options.js';
-import { residualLimit, SLACK } from '../spectrum/tolerances.js';
+import { residualGoal, residualLimit, SLACK } from '../spectrum/tolerances.js';
 import { svdsTask } from '../svds/svds.js';
 import { clusterSchema, clusterStats, finish, isTiny, localOptions, mayRescue } from './call.js';
-import { CLEARANCE, STIFF, usualCycles } from './eigenpairs.js';
-import { captureInput, load, openInput, readWhole, startWith } from './inputs.js';
+import { CLEARANCE, usualCycles } from './eigenpairs.js';
+import { captureInput, load, openInput, readWhole, STIFF, startWith, typicalFor } from './inputs.js';
 import { Job } from './job.js';
 import { collect, deliver, destinations, draftsOf, ensureRoomFor } from './outputs.js';
 import { coefficientsOf, type End, type Remote, Search } from './search.js';
@@ -28,12 +28,20 @@ const SMALL_VALUE = 1e-5;
 
 interface Triplet {
   value: number;
-  /** The larger of the norms of the two residuals, and the size of the entries that the vectors meet. */
+  /** The larger of the norms of the two residuals, and the same over the size of the entries that the vectors meet. */
   gap: number;
-  met: number;
+  error: number;
   /** The left and the right vector of M. */
   ids: number[];
 }
+
+interface Found {
+  end: End;
+  triplets: Triplet[];
+}
+
+/** Forms the wanted triplets from what a search has locked. */
+type Form = (search: Search) => Task<Triplet[]>;
 
 export function* clusterSvds(input: unknown, options: unknown, jobs: Job[]): Task<unknown> {
   const given = readOptions('svds', options, schema);
@@ -67,15 +75,14 @@ export function* clusterSvds(input: unknown, options: unknown, jobs: Job[]): Tas
   }
   if (isTiny(n, count)) return yield* locally();
 
-  const { one, infinity, typical } = yield* load(job, 0, file, isWide);
-  unit = typical || 1;
+  const norms = yield* load(job, 0, file, isWide, count);
+  unit = typicalFor(norms, which === 'SM' ? 0 : Infinity) || 1;
   yield* job.ask('divide', [unit]);
   const remote: Remote = { job, n, dtype, stats, hermitian: true, weight: 0, unit: 1, size: 1 };
-  const { search, end } = yield* which === 'SM' ? smallest(remote, settings) : largest(remote, settings);
-  const norm = (Math.sqrt(one) * Math.sqrt(infinity)) / unit;
-  const passes = ({ gap, met }: Triplet): boolean =>
-    gap <= residualLimit(settings.tol) * Math.min(norm, SLACK * (met + 1));
-  const triplets = (yield* tripletsOf(remote, search, count, { isWide, isStiff: norm > STIFF })).filter(passes);
+  const norm = (Math.sqrt(norms.one) * Math.sqrt(norms.infinity)) / unit;
+  const form: Form = (search) => tripletsOf(remote, search, count, { isWide, norm });
+  const { end, triplets: all } = yield* (which === 'SM' ? smallest : largest)(remote, settings, form);
+  const triplets = all.filter(({ error }) => error <= residualLimit(settings.tol));
   const isWhole = end === 'complete' && triplets.length === count;
   if (!isWhole && mayRescue(n, settings)) return yield* locally();
 
@@ -99,10 +106,10 @@ export function* clusterSvds(input: unknown, options: unknown, jobs: Job[]): Tas
   throw codedError('ERR_NO_CONVERGENCE', message, { partial: withJson(result) });
 }
 
-function* largest(remote: Remote, settings: Settings): Task<{ search: Search; end: End }> {
+function* largest(remote: Remote, settings: Settings, form: Form): Task<Found> {
   const search = yield* Search.begin(remote, settings, 'gram');
-  const cycles = settings.maxRestarts ?? usualCycles(remote.n);
-  return { search, end: yield* search.converge(settings.selection, { cycles }) };
+  const end = yield* search.converge(settings.selection, { cycles: settings.maxRestarts ?? usualCycles(remote.n) });
+  return { end, triplets: yield* form(search) };
 }
 
 function* factorAt({ job, stats }: Remote, tau: number): Task<void> {
@@ -111,15 +118,21 @@ function* factorAt({ job, stats }: Remote, tau: number): Task<void> {
   if (!isRegular) throw codedError('ERR_SINGULAR', 'A is too badly scaled to find its smallest singular values');
 }
 
-function* smallest(remote: Remote, settings: Settings): Task<{ search: Search; end: End }> {
+function* smallest(remote: Remote, settings: Settings, form: Form): Task<Found> {
   const { selection, maxRestarts: cycles = usualCycles(remote.n) } = settings;
   for (let tau = FIRST_TAU; ; ) {
     yield* factorAt(remote, tau);
     const search = yield* Search.begin(remote, settings, 'gramInverse', real(-tau * tau));
     const end = yield* search.converge(selection, { cycles, mayMove: tau < CLEARANCE });
-    if (end !== 'swamped') return { search, end };
+    // The block of the inverse is τ/σ of the whole, and so has σ/τ times its rounding errors.
+    const suited = Math.sqrt(CLEARANCE * Math.min(search.reach(selection).far, 1));
+    if (end !== 'swamped') {
+      const triplets = yield* form(search);
+      const isPoor = triplets.some(({ error }) => !(error <= residualGoal(settings.tol)));
+      if (!(isPoor && suited > 10 * tau)) return { end, triplets };
+    }
     remote.stats.recoveries.push('moved-shift');
-    tau = Math.max(10 * tau, Math.sqrt(CLEARANCE * Math.min(search.reach(selection).far, 1)));
+    tau = Math.max(10 * tau, suited);
   }
 }
 
@@ -128,7 +141,7 @@ function* tripletsOf(
   remote: Remote,
   { locked, pole }: Search,
   count: number,
-  { isWide, isStiff }: { isWide: boolean; isStiff: boolean },
+  { isWide, norm }: { isWide: boolean; norm: number },
 ): Task<Triplet[]> {
   const { job, dtype } = remote;
   const order = locked.length;
@@ -150,11 +163,11 @@ function* tripletsOf(
       value,
       steps,
       seed,
-      isStiff && Boolean(pole),
+      norm > STIFF && Boolean(pole),
       isWide,
       ...coefficientsOf(V, j),
     ]);
-    triplets.push({ value, gap, met, ids });
+    triplets.push({ value, gap, error: gap && gap / Math.min(norm, SLACK * (met + 1)), ids });
   }
   return pole ? triplets.reverse() : triplets;
 }

@@ -37,6 +37,8 @@ import { askCluster } from './support.js';
 const ranks = (processes) => ({ processes, method: 'krylov-schur' });
 const close = { absolute: 1e-13, relative: 1e-11, ordered: true };
 const chainValues = (n) => range(n, (j) => 4 * Math.sin(((j + 1) * Math.PI) / (2 * n + 2)) ** 2);
+/** A chain of which only 40 unknowns are free. */
+const mostlyHeld = tridiagonal(300, -1, 2, -1).add(sparseDiagonal(range(300, (i) => (i >= 50 && i < 90 ? 0 : 1e30))));
 
 describe.skipIf(!hasMpi)('eigsh', () => {
   test.each([1, 2, 4])('%i ranks find the double values of a grid, with orthonormal vectors', async (processes) => {
@@ -135,6 +137,43 @@ describe.skipIf(!hasMpi)('eigsh', () => {
     );
   });
 
+  test('more values than there are masses are refused', async () => {
+    const B = sparseDiagonal(range(99, (i) => Number(i % 25 === 24)));
+    const asked = eigsh(tridiagonal(99, -1, 2, -1), { B, k: 5, sigma: 0, ...ranks(1) });
+    await expect(asked).rejects.toEqual(coded('ERR_SINGULAR', /Lower k/));
+  });
+
+  test('massless unknowns do not grow in a long search', async () => {
+    const B = sparseDiagonal(range(401, (i) => i % 2));
+    const A = tridiagonal(401, -1, 2, -1);
+    const result = await eigsh(A, { B, k: 3, sigma: 50, ...ranks(1) });
+    expectSpectrum(
+      result.values,
+      range(3, (j) => chainValues(200)[199 - j] / 2),
+      close,
+    );
+    expect(Math.max(...backwardErrors(A, result, B))).toBeLessThan(1e-12);
+  });
+
+  test.each([{ k: 4, sigma: 0 }, { k: 4, which: 'SA' }, { interval: [0, 0.1] }])(
+    'a model that is mostly penalties has the values of the rest: %o',
+    async (options) => {
+      const { values } = await eigsh(mostlyHeld, { ...options, ...ranks(1) });
+      expectSpectrum(values, chainValues(40).slice(0, 4), close);
+    },
+  );
+
+  test.each([-50, 60])('a shift at %i, far outside the spectrum, gives the values at that end', async (sigma) => {
+    const { values } = await eigsh(tridiagonal(1200, -1, 2, -1), { k: 3, sigma, ...ranks(1) });
+    expectSpectrum(values, (sigma < 0 ? chainValues(1200) : chainValues(1200).reverse()).slice(0, 3), close);
+  });
+
+  test('a count has room for the pivots that a hub puts off', async () => {
+    const star = assemble(1601, 1601, (add) => range(1600, (i) => [add(0, i + 1, 1), add(i + 1, 0, 1)]));
+    const { values } = await eigsh(star, { k: 2, which: 'LA', verify: 'count', ...ranks(1) });
+    expectSpectrum(values, [40, 0], close);
+  });
+
   test('buckling has A-orthonormal vectors', async () => {
     const [A, B] = [tridiagonal(100, -1e3, 3e3, -1e3), sparseDiagonal(range(100, (i) => Math.cos(i)))];
     const options = { B, interval: [-2500, 2500], mode: 'buckling' };
@@ -215,6 +254,9 @@ describe.skipIf(!hasMpi)('svds', () => {
   /** Differences along a chain, whose values are the roots of the chain's eigenvalues. */
   const differences = (n) => assemble(n + 1, n, (add) => range(n, (j) => [add(j, j, 1), add(j + 1, j, -1)]));
   const roots = chainValues(60).map(Math.sqrt);
+  const nearlyLow = assemble(400, 400, (add) =>
+    range(400, (i) => range(4, (j) => add(i, i - (i % 4) + j, 1 + (i % 4 === j ? 1e-9 * (1 + (i >> 2) / 100) : 0)))),
+  );
   const graded = range(70, (i) => (i < 3 ? 10 ** (12 - 4 * i) : 1 / i));
 
   test.each([
@@ -228,6 +270,9 @@ describe.skipIf(!hasMpi)('svds', () => {
       1,
       chainValues(60),
     ],
+    ['mostly penalties', mostlyHeld, 'SM', 1, chainValues(40)],
+    ['of a grid', laplacian(12), 'SM', 1, laplacianValues(12).toSorted((x, y) => x - y)],
+    ['nearly of low rank', nearlyLow, 'SM', 1, [1, 1, 1, 1.01, 1.01].map((x) => 1e-9 * x)],
     ['graded', sparseDiagonal(graded), 'LM', 1, graded],
     ['of rank 2', sparseDiagonal(range(60, (i) => (i < 2 ? 2 - i : 0))), 'LM', 1, [2, 1, 0, 0, 0]],
   ])('%s', async (_, A, which, processes, exact) => {
