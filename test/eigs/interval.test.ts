@@ -3,7 +3,7 @@ import * as promises from 'eigenpack/promises';
 import { describe, expect, it } from 'vitest';
 import { changes } from '../gallery/changes.js';
 import { models } from '../gallery/models.js';
-import { chain, diagonal, directSum, kronSum, toSparse } from '../gallery/triplets.js';
+import { chain, diagonal, directSum, kronSum, sum, toSparse } from '../gallery/triplets.js';
 import { configured, grid, storages } from '../operators/support.js';
 import { range } from '../support/gallery.js';
 import { randomSource } from '../support/random.js';
@@ -158,6 +158,27 @@ describe('a count', () => {
     const interval = [0, 0.8 * stringValues(8000)[0] ** 2];
     expect(() => countEigs(beam, { interval })).toThrow(/too near interval\[1\]/);
     expect(eigsh(beam, { interval }).values).toHaveLength(0);
+  });
+
+  it('does not take the lowest value of a fine mesh for a null vector', () => {
+    // That is 3e-15 of the norm, and no count passes between it and 0.
+    const beam = sum(chain(6500, -4, 6, -4, 5), {
+      n: 6500,
+      entries: range(6498).flatMap((i) => [
+        [i, i + 2, 1],
+        [i + 2, i, 1],
+      ]),
+    });
+    for (const interval of [
+      [-Infinity, 0],
+      [0, 0],
+      [-1, 1e-20],
+    ]) {
+      expectValues(toSparse(beam), { interval }, []);
+      expectValues(toSparse(directSum(beam, chain(5, -1, 2, -1, 1, 1))), { interval }, [0]);
+    }
+    const { values } = eigsh(timesScalar(toSparse(beam), -1), { interval: [0, 1] });
+    expect(values[0] / stringValues(6500)[0] ** 2).toBeCloseTo(-1, 1);
   });
 });
 

@@ -1,7 +1,9 @@
 // All the eigenvalues in a closed interval, and their number. A value within rounding errors of an end lies on it.
 import { eighTask } from '../../dense/eigh.js';
+import { columnOf } from '../../matrix/columns.js';
 import { real } from '../../matrix/complex.js';
 import { widthOf } from '../../matrix/scalar.js';
+import { copy, norm } from '../../operators/vectors.js';
 import { codedError } from '../../runtime/errors.js';
 import { range } from '../../runtime/lists.js';
 import { budget } from '../../runtime/memory.js';
@@ -19,11 +21,17 @@ const DOUBT = 1e-5;
 /** At such an end, the most by which a computed value may lie outside and still be on it, over the end's size. */
 const LEEWAY = 1e-3;
 
+/** More values than this within rounding errors of 0 are a null space, and are not computed to make sure. */
+const MOST_EXAMINED = 64;
+
+/** A null vector's value is at most this times the entries that it meets, even if their rounding errors all add up. */
+const NULL_ERROR = 4 * Number.EPSILON;
+
 export function* countInInterval(call: Call, interval: Interval): Task<number> {
   using counter = yield* Counter.of(call);
   const window = yield* windowOf(counter, interval);
   const side = (yield* doubtsOf(counter, interval, window)).indexOf(true);
-  if (side < 0) return countOf(window);
+  if (side < 0) return countOf(window) - (yield* falseZeros(call, counter, interval, window, 1));
   const within = Math.abs(window[side].at - interval[side]).toPrecision(2);
   const reason = `an eigenvalue is too near interval[${side}], which is ${interval[side]}: rounding errors of up to ${within} could put it on either side`;
   throw codedError('ERR_NO_CONVERGENCE', `${call.problem.caller} cannot count, as ${reason}. Move that end.`);
@@ -38,13 +46,20 @@ export function* pairsInInterval(call: Call, interval: Interval): Task<Outcome> 
     const error = Math.min(4 * Number.EPSILON * counter.size, LEEWAY * Math.abs(interval[i]));
     return doubts[i] ? interval[i] + side * error : side * Infinity;
   });
+  const kept = countOf(window) - (yield* falseZeros(call, counter, interval, window, 1));
   const choose = (values: number[]): number[] =>
-    range(values.length).filter((j) => values[j] >= least && values[j] <= most);
+    range(Math.min(values.length, kept)).filter((j) => values[j] >= least && values[j] <= most);
   const outcome = (yield* isDenseQuicker(call, counter, window))
     ? yield* densePairs(call, window, choose)
     : yield* pairsIn(call, counter, [window], choose);
   const { pairs } = outcome;
-  if (pairs) pairs.values = pairs.values.map(({ re }) => real(Math.min(Math.max(re, interval[0]), interval[1])));
+  if (!pairs) return outcome;
+  // A null vector of data with 15 digits must not be lost from [0, b], so one that seems false is kept, with its value.
+  const isBelow = pairs.values[0]?.re < interval[0] - NULL_ERROR * counter.size;
+  const negative = isBelow ? yield* falseZeros(call, counter, interval, window, -1) : 0;
+  pairs.values = pairs.values.map((z, j) =>
+    j < negative ? z : real(Math.min(Math.max(z.re, interval[0]), interval[1])),
+  );
   return outcome;
 }
 
@@ -53,12 +68,49 @@ function* windowOf(counter: Counter, [a, b]: Interval): Task<Window> {
   return [yield* counter.beside(a, -1), high];
 }
 
-/** Whether each end has a value too near it. An end that is all but 0, with 0 inside, is meant for null vectors. */
-function* doubtsOf(counter: Counter, [a, b]: Interval, [low, high]: Window): Task<boolean[]> {
-  const isZero = (end: number): boolean =>
-    a <= 0 && b >= 0 && (end === 0 || (Number.isFinite(b - a) && Math.abs(end) < DOUBT * (b - a)));
+/** An end that is all but 0, with 0 inside, is meant for null vectors. Its mark has `passed` it by that much. */
+function isZero([a, b]: Interval, end: number, passed: number): boolean {
+  const isTiny = end === 0 || (Number.isFinite(b - a) && Math.abs(end) < DOUBT * (b - a));
+  return a <= 0 && b >= 0 && isTiny && passed >= Math.abs(end);
+}
+
+/**
+ * How many of the values that the window takes in beyond an end of 0 belong to no null vector. A fine mesh has its
+ * lowest values too near 0 for any count to pass between, but their Rayleigh quotients are a hundred times as sharp.
+ */
+function* falseZeros(call: Call, counter: Counter, interval: Interval, window: Window, side: 1 | -1): Task<number> {
+  const [end, outer] = side > 0 ? [interval[1], window[1]] : [interval[0], window[0]];
+  if (counter.pencil.regularized || counter.pencil.buckling || !isZero(interval, end, side * (outer.at - end)))
+    return 0;
+  const near: Window = side > 0 ? [yield* counter.beside(0, -1), outer] : [outer, yield* counter.beside(0, 1)];
+  if (countOf(near) === 0 || countOf(near) > MOST_EXAMINED) return 0;
+  const [{ reserved }, { method }] = [counter, call.stats];
+  const quiet = {
+    ...call,
+    settings: { ...call.settings, report: undefined },
+    output: { ...call.output, vectors: true },
+  };
+  const { pairs } = yield* pairsIn(quiet, counter, [near], (values) => range(values.length));
+  [counter.reserved, call.stats.method] = [reserved, method];
+  if (!pairs?.vectors) return 0;
+  const { B, space } = call.problem;
+  const Bx = space.vector();
+  let count = 0;
+  for (const [j, { re }] of [...pairs.values.entries()].sort(([i], [j]) => side * (j - i))) {
+    const x = columnOf(pairs.vectors, j);
+    yield* B ? B.map.apply(x, Bx) : copy(x, Bx);
+    const met = (yield* counter.pencil.A.magnitudeOfProduct(x)) / (yield* norm(Bx));
+    if (!(side * (re - end) > NULL_ERROR * Math.max(met, counter.size))) break;
+    count++;
+  }
+  return count;
+}
+
+/** Whether each end has a value too near it. */
+function* doubtsOf(counter: Counter, interval: Interval, [low, high]: Window): Task<boolean[]> {
+  const [a, b] = interval;
   const isWide = (end: number, passed: number): boolean =>
-    passed > DOUBT * Math.abs(end) && !(isZero(end) && passed >= Math.abs(end));
+    passed > DOUBT * Math.abs(end) && !isZero(interval, end, passed);
   return [
     isWide(a, a - low.at) && (yield* counter.beside(a, 1)).below > low.below,
     isWide(b, high.at - b) && (yield* counter.beside(b, -1)).below < high.below,
