@@ -75,7 +75,7 @@ function memoryCheck(call: Call, region: Shape): (total: number) => Task<boolean
 function widened(region: Shape): Shape {
   const outward = (z: Complex): Complex => between(middle, z, 1 + FRINGE);
   const middle = scale(region.hull.reduce(add), 1 / region.hull.length);
-  return { ...region, edge: (t) => outward(region.edge(t)), hull: region.hull.map(outward) };
+  return { ...region, crossings: undefined, edge: (t) => outward(region.edge(t)), hull: region.hull.map(outward) };
 }
 
 /** How many factorizations cost what the search has. One does several operations in the time of one of a solve. */

@@ -8,6 +8,7 @@ import { disk, polygon, type Shape } from '../spectrum/shapes.js';
 import { type Winding, whyUncounted, windingCount } from '../spectrum/winding.js';
 import { diagonalShare, ShiftInvert } from './krylov/shift-invert.js';
 import { type Call, largestSize, matricesOf, type Outcome, roundingOf, typicalSize } from './problem/call.js';
+import { roundingShares } from './problem/edge.js';
 import { Shifted } from './problem/shifted.js';
 import { condensed } from './reductions/condensed.js';
 import { equilibrated } from './reductions/equilibrated.js';
@@ -52,7 +53,11 @@ export function* countAsGiven(call: Call, region: Shape, options: Options = {}):
   const logDet = (shifted: Shifted) =>
     function* (z: Complex): Task<Complex | undefined> {
       using factors = yield* shifted.factorAt(z, stats, reserved);
-      return factors && factors.rcond > Number.EPSILON ? yield* factors.logDeterminant() : undefined;
+      if (!factors) return undefined;
+      // Penalties that could not be condensed ruin the condition number in norm, but not the determinant.
+      const isSure =
+        factors.rcond > Number.EPSILON || (yield* roundingShares(problem, z, factors)).every((share) => share < 1);
+      return isSure ? yield* factors.logDeterminant() : undefined;
     };
   using plain = yield* Shifted.of(A, B);
   const winding = yield* windingCount(region, logDet(plain), { ...options, isReal });

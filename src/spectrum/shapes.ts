@@ -17,6 +17,8 @@ export interface Shape {
   nearest(z: Complex): Complex;
   /** The vertices of a polygon that holds it closely. */
   hull: Complex[];
+  /** The real parts at which the edge meets the real axis, if they are known. */
+  crossings?: number[];
 }
 
 /** A value that is outside a shape by less than this fraction of its radius is wanted until it is ruled out. */
@@ -49,7 +51,18 @@ export function disk(centre: Complex, radius: number): Shape {
     return reach <= radius ? z : between(centre, z, radius / reach);
   };
   const hull = circle(centre, radius / Math.cos(Math.PI / 32), 32);
-  return { centre, radius, nearest, hull, corners: [], edge: (t) => add(centre, polar(radius, 2 * Math.PI * t)) };
+  const height = Math.abs(centre.im);
+  const chord = height ? Math.sqrt(radius - height) * Math.sqrt(radius + height) : radius;
+  const crossings = chord >= 0 ? [centre.re - chord, centre.re + chord] : [];
+  return {
+    centre,
+    radius,
+    nearest,
+    hull,
+    crossings,
+    corners: [],
+    edge: (t) => add(centre, polar(radius, 2 * Math.PI * t)),
+  };
 }
 
 export function upperHalfDisk(centre: Complex, radius: number): Shape {
@@ -64,7 +77,15 @@ export function upperHalfDisk(centre: Complex, radius: number): Shape {
   const whole = disk(centre, radius);
   const hull = clipped(whole.hull, (z) => z.im - centre.im);
   const nearest = (z: Complex): Complex => (z.im < centre.im ? onDiameter(z.re) : whole.nearest(z));
-  return { centre, radius, edge, corners: [0, Math.PI / (Math.PI + 2)], hull, nearest };
+  return {
+    centre,
+    radius,
+    edge,
+    corners: [0, Math.PI / (Math.PI + 2)],
+    hull,
+    nearest,
+    crossings: centre.im > 0 ? [] : whole.crossings,
+  };
 }
 
 export function polygon(vertices: Complex[]): Shape {
@@ -92,7 +113,21 @@ export function polygon(vertices: Complex[]): Shape {
   const [x, y] = [extent(vertices, 're'), extent(vertices, 'im')];
   const centre = nearest({ re: x[0] / 2 + x[1] / 2, im: y[0] / 2 + y[1] / 2 });
   const corners = sides.map((_, i) => ends[i] / ends[sides.length]);
-  return { centre, radius: largest(vertices.map((z) => distance(z, centre))), edge, corners, nearest, hull: vertices };
+  const crossings = sides.flatMap(({ from, to }) => {
+    if (from.im === 0) return [from.re];
+    return Math.sign(from.im) === -Math.sign(to.im)
+      ? [from.re + ((to.re - from.re) * from.im) / (from.im - to.im)]
+      : [];
+  });
+  return {
+    centre,
+    crossings,
+    radius: largest(vertices.map((z) => distance(z, centre))),
+    edge,
+    corners,
+    nearest,
+    hull: vertices,
+  };
 }
 
 /** The point of a side that is nearest z. It is exact on the sides of a rectangle, however long they are. */
@@ -101,6 +136,18 @@ function footOn(from: Complex, to: Complex, z: Complex): Complex {
   if (from.re === to.re || from.im === to.im)
     return { re: clamped(z.re, from.re, to.re), im: clamped(z.im, from.im, to.im) };
   return between(from, to, clamped(div(sub(z, from), sub(to, from)).re, 0, 1));
+}
+
+/** The closed intervals that a shape has in common with the real axis, ascending, if its crossings are known. */
+export function realIntervals(shape: Shape): Array<[number, number]> | undefined {
+  if (!shape.crossings) return undefined;
+  const intervals: Array<[number, number]> = [];
+  for (const x of [...new Set(shape.crossings)].sort((a, b) => a - b)) {
+    const last = intervals.at(-1);
+    if (last && gapTo(shape, { re: last[1] / 2 + x / 2, im: 0 }) === 0) last[1] = x;
+    else intervals.push([x, x]);
+  }
+  return intervals;
 }
 
 /** The mirror image in the real axis. */
@@ -159,6 +206,7 @@ export function cutAcross(shape: Shape, region: Shape, axis = longerAxis(shape))
     const piece = polygon(clipped(shape.hull, height));
     return {
       ...piece,
+      crossings: undefined,
       centre: region.nearest(piece.centre),
       edge: (t) => region.nearest(piece.edge(t)),
       nearest: (z) => region.nearest(piece.nearest(z)),

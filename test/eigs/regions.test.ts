@@ -4,7 +4,7 @@ import { eigs as eigsPromised } from 'eigenpack/promises';
 import { describe, expect, it } from 'vitest';
 import { changes, faultOf, regionAbout } from '../gallery/changes.js';
 import { models } from '../gallery/models.js';
-import { toSparse } from '../gallery/triplets.js';
+import { blocks, chain, diagonal, kronSum, times, toSparse } from '../gallery/triplets.js';
 import { orthogonalityError } from '../support/algebra.js';
 import { coded } from '../support/errors.js';
 import { asOperator, randomBand, range, repeated, tridiagonal } from '../support/gallery.js';
@@ -137,3 +137,67 @@ it.each([{ sigma: 0.1 }, { sigma: z(0.1, 0.3) }, { which: 'LM' }, { which: 'SR' 
     }
   },
 );
+
+it('finds every value under a loose tol', () => {
+  const line = chain(24, -1.1, 2, -0.9);
+  const each = range(24, (j) => 2 + 2 * Math.sqrt(0.99) * Math.cos(((j + 1) * Math.PI) / 25));
+  const wanted = each.flatMap((x) => each.map((y) => x + y)).filter((x) => Math.abs(x - 3) <= 0.4);
+  const options = { region: { center: 3, radius: 0.4 }, tol: 0.05, verify: false };
+  expectSpectrum(eigs(toSparse(kronSum([line, line])), options).values, wanted, { relative: 1e-6 });
+});
+
+/** The first-order form of x″ + βKx′ + Kx = 0. */
+const firstOrder = (K, beta) =>
+  toSparse(
+    blocks([
+      [0, diagonal(K.n)],
+      [times(-1, K), times(-beta, K)],
+    ]),
+  );
+
+it.each([20, 200])('keeps the defective 0 of %i free masses on an edge, but no value beside it', (n) => {
+  const A = firstOrder(times(1.7, chain(n, -1, 2, -1, 1, 1)), 0.01);
+  const second = 2 * Math.sqrt(1.7) * Math.sin(Math.PI / (2 * n));
+  for (const im of [
+    [0, 1.5 * second],
+    [-1.5 * second, 0],
+  ]) {
+    const { values } = eigs(A, { region: { re: [-1, 0], im } });
+    expect(
+      values
+        .toArray()
+        .map((value) => Math.round(Math.abs(value.im) / second))
+        .sort(),
+    ).toEqual([0, 0, 1]);
+  }
+  const slow = SparseMatrix.diagonals(n, {
+    0: range(n, (i) => (i === 1 ? -1e-9 : -i / n)),
+    1: range(n - 1, (i) => (i > 1 ? 1e-3 : 0)),
+  });
+  expectSpectrum(eigs(slow, { region: { re: [0, 1], im: [-1, 1] } }).values, [0], { absolute: 1e-14 });
+});
+
+it('counts a damped structure whose supports are penalties', () => {
+  const A = firstOrder(chain(102, -1, 2, -1, 1e25, 1e25), 1e-3);
+  const frequencies = range(100, (j) => 2 * Math.sin(((j + 1) * Math.PI) / 202));
+  const count = frequencies.filter((x) => x <= 0.2).length;
+  const B = diagonalOf(204, () => 1);
+  expect(countEigs(A, { B, region: { re: [-0.1, 0.1], im: [0, 0.2] } })).toEqual({ count });
+});
+
+it.each([
+  [{ re: [3, 7], im: [0, 0] }, 5],
+  [{ re: [0, 400], im: [1e-9, 1] }, 0],
+  [{ center: 10, radius: 2, half: 'upper' }, 5],
+  [{ center: z(10, 1), radius: 2, half: 'upper' }, 0],
+  [{ center: z(10, -3), radius: 5, half: 'upper' }, 9],
+  [{ center: z(10, 3), radius: 3 }, 1],
+  [{ polygon: [z(0.5, -1), z(2.5, -1), z(2.5, 1), z(6.5, 1), z(6.5, -1), z(9.5, -1), z(9.5, 2), z(0.5, 2)] }, 5],
+])('counts the values of a Hermitian pencil in %j, edge and all', (region, count) => {
+  expect(
+    countEigs(
+      diagonalOf(400, (i) => 2 * i),
+      { B: diagonalOf(400, (i) => (i < 390 ? 2 : 0)), region },
+    ),
+  ).toEqual({ count });
+});

@@ -11,7 +11,8 @@ import type { Operand } from '../../operators/operand.js';
 import { codedError } from '../../runtime/errors.js';
 import { ensureBytes } from '../../runtime/memory.js';
 import type { Task } from '../../runtime/task.js';
-import { type Call, isInRegion, type Method, type Pairs } from '../problem/call.js';
+import type { Call, Method, Pairs } from '../problem/call.js';
+import { indicesInRegion } from '../problem/edge.js';
 import { checkedPairs, columns, decompose, ritzPairs } from '../problem/pairs.js';
 
 export const dense: Method = {
@@ -40,7 +41,7 @@ function* wantedPairs(call: Call): Task<Pairs> {
   const spectrum = definite
     ? yield* definiteSpectrum(problem.A.matrix ? A : hermitianPart(A), B)
     : yield* generalSpectrum(A, B);
-  const finite = finiteValues(call, spectrum.values);
+  const finite = yield* finiteValues(call, spectrum.values);
   if (finite.length < selection.count && !settings.region) {
     const counts = `the pencil has only ${finite.length} finite eigenvalues, and k is ${selection.count}`;
     throw codedError('ERR_SINGULAR', `B is singular: ${counts}`);
@@ -57,11 +58,15 @@ function* wantedPairs(call: Call): Task<Pairs> {
 }
 
 /** The indices of the finite values, or of those in the call's region. */
-function finiteValues(call: Call, values: Complex[]): number[] {
+function* finiteValues(call: Call, values: Complex[]): Task<number[]> {
   const finite = [...values.keys()].filter((i) => Number.isFinite(values[i].re));
   // The norms of the matrices depend on their units, and the values do not.
   const size = Float64Array.from(finite, (i) => abs(values[i])).sort()[Math.floor(0.75 * finite.length)];
-  return finite.filter((i) => isInRegion(call, values[i], 4 * size));
+  return (yield* indicesInRegion(
+    call,
+    finite.map((i) => values[i]),
+    4 * size,
+  )).map((j) => finite[j]);
 }
 
 interface Spectrum {

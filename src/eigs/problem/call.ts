@@ -10,7 +10,6 @@ import { codedError } from '../../runtime/errors.js';
 import type { Task } from '../../runtime/task.js';
 import type { Sensitivity } from '../../spectrum/conditions.js';
 import type { Settings } from '../../spectrum/options.js';
-import { gapTo } from '../../spectrum/shapes.js';
 import { residualLimit, worst } from '../../spectrum/tolerances.js';
 import type { IterationStats } from '../../spectrum/types.js';
 import type { Shifted } from './shifted.js';
@@ -112,15 +111,6 @@ export function typicalSize(problem: Problem): number {
 export function roundingOf({ problem, settings }: Call, z: Complex, size?: number): number {
   const bulk = size ?? typicalSize({ ...problem, sigma: undefined });
   return 8 * Number.EPSILON * bulk + (256 * Number.EPSILON + settings.tol / 10) * abs(z);
-}
-
-/** Whether a value is in the call's region, if it has one, or on its edge to within its error. */
-export function isInRegion(call: Call, z: Complex, size?: number): boolean {
-  const { region } = call.settings;
-  if (!region) return true;
-  const error = roundingOf(call, z, size);
-  // The edge has rounding errors too, but the vastness of a region does not blur it beside small values.
-  return gapTo(region, z) <= error + Math.min(4 * Number.EPSILON * (abs(region.centre) + region.radius), 256 * error);
 }
 
 /** A and B, if they are matrices and the user gave no solver for them. Only then can the problem be rewritten. */

@@ -3,9 +3,10 @@ import { abs, add, real } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import type { Task } from '../../runtime/task.js';
 import { extent, gapTo, type Shape } from '../../spectrum/shapes.js';
-import { type Call, isInRegion, roundingOf, typicalSize } from '../problem/call.js';
+import { type Call, roundingOf, typicalSize } from '../problem/call.js';
+import { reachOf } from '../problem/edge.js';
 import type { Box } from './boxes.js';
-import type { Goal, Pair } from './sweep.js';
+import { type Goal, type Pair, sharpened } from './sweep.js';
 
 /** Shifts are multiples of this away from round numbers, which are often eigenvalues. */
 const ODD = 1.37;
@@ -15,7 +16,7 @@ export function bestValues(call: Call, bound: number, allows: Goal['allows']): G
   const { selection, tol } = call.settings;
   const [merit] = selection.ends;
   const size = typicalSize(call.problem);
-  const resolution = (z: Complex): number => 64 * Number.EPSILON * (size + abs(z)) + (tol / 10) * abs(z);
+  const resolution = (z: Complex, share = tol): number => 64 * Number.EPSILON * (size + abs(z)) + (share / 10) * abs(z);
   let edge = -Infinity;
   return {
     box: { re: [-bound, bound], im: [-bound, bound] },
@@ -36,7 +37,7 @@ export function bestValues(call: Call, bound: number, allows: Goal['allows']): G
       else if (selection.criterion === 'LI') im[0] = edge;
       else if (selection.criterion === 'SI') im[1] = -edge;
     },
-    resolution,
+    resolution: (z) => resolution(z, sharpened(call).settings.tol),
     allows,
   };
 }
@@ -48,8 +49,9 @@ export function valuesIn(call: Call, region: Shape, allows: (total: number) => T
   const { problem } = call;
   const { centre, radius, hull } = region;
   const size = typicalSize({ ...problem, sigma: undefined });
-  const resolution = (z: Complex): number => roundingOf(call, z) + 8 * Number.EPSILON * (abs(centre) + radius);
-  const fringe = (z: Complex): number => resolution(z) + FRINGE * Math.min(radius, abs(z) + size);
+  const resolution = (z: Complex, at = call): number => roundingOf(at, z) + 8 * Number.EPSILON * (abs(centre) + radius);
+  const fringe = (z: Complex): number =>
+    resolution(z) + Math.max(FRINGE * Math.min(radius, abs(z) + size), reachOf(call, region, z, size));
   const [margin, bound] = [fringe(real(abs(centre) + radius)), problem.B ? Infinity : 2 * problem.A.norm + size];
   const [re, im] = (['re', 'im'] as const).map((axis): Box['re'] => {
     const [low, high] = extent(hull, axis);
@@ -63,9 +65,9 @@ export function valuesIn(call: Call, region: Shape, allows: (total: number) => T
     gap,
     wants: (z) => gap(z) <= 0,
     add(pairs) {
-      this.found = ranked(call, [...this.found, ...pairs.filter(({ value }) => isInRegion(call, value))]);
+      this.found = ranked(call, [...this.found, ...pairs.filter(({ value }) => gap(value) <= 0)]);
     },
-    resolution,
+    resolution: (z) => resolution(z, sharpened(call)),
     allows(more) {
       return allows(this.found.length + more);
     },

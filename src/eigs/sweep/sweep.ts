@@ -16,6 +16,7 @@ import { Selection } from '../../spectrum/selection.js';
 import { residualLimit, worst } from '../../spectrum/tolerances.js';
 import { krylov } from '../krylov/krylov.js';
 import { type Call, matricesOf, type Outcome, type Pairs, roundingOf, typicalSize } from '../problem/call.js';
+import { indicesInRegion } from '../problem/edge.js';
 import { within } from '../problem/pairs.js';
 import { Shifted } from '../problem/shifted.js';
 import { type Box, centreOf, cornersOf, distanceToBox, folded, halvesOf, intersection, radiusOf } from './boxes.js';
@@ -88,16 +89,37 @@ const PSEUDOSPECTRUM: Outcome = {
   advice: 'Every point of a part of the region is an eigenvalue to rounding: leave that part out',
 };
 
+/** Disks part values by the gaps between them, and a survey must tell them from each other, so a loose `tol` will not do. */
+const LOOSEST_TOL = 1e-10;
+
+export function sharpened(call: Call): Call {
+  return { ...call, settings: { ...call.settings, tol: Math.min(call.settings.tol, LOOSEST_TOL) } };
+}
+
 /** The outcome has the goal's pairs, however it ends. */
 export function* sweep(given: Call, goal: Goal): Task<Outcome> {
   const [A, B] = matricesOf(given.problem) ?? [];
   if (!A) return { end: 'incomplete' };
   using shifted = yield* Shifted.of(A, B);
   const earlier = given.stats.recoveries.length;
-  const outcome = yield* new Sweep({ ...given, shifted }, goal).run();
+  const outcome = yield* new Sweep({ ...sharpened(given), shifted }, goal, residualLimit(given.settings.tol)).run();
   // What each disk needed is no fallback of the call.
   given.stats.recoveries.length = earlier;
-  return { advice: 'Make it smaller, or raise tol', ...outcome, pairs: yield* gathered(given, goal.found) };
+  shifted.forget();
+  const { found } = goal;
+  const inside = yield* indicesInRegion(
+    given,
+    found.map(({ value }) => value),
+    typicalSize({ ...given.problem, sigma: undefined }),
+  );
+  return {
+    advice: 'Make it smaller, or raise tol',
+    ...outcome,
+    pairs: yield* gathered(
+      given,
+      inside.map((j) => found[j]),
+    ),
+  };
 }
 
 class Sweep {
@@ -113,6 +135,8 @@ class Sweep {
   constructor(
     private readonly call: Call,
     private readonly goal: Goal,
+    /** The largest error of a pair that is kept. */
+    private readonly limit: number,
   ) {
     this.isReal = call.problem.space.dtype === 'float64';
     this.size = typicalSize({ ...call.problem, sigma: undefined });
@@ -189,7 +213,7 @@ class Sweep {
       if (!(yield* this.goal.allows(count))) return false;
       const call = this.callAt(centre, count, 2 * seen + 16, radius);
       const { end, pairs } = yield* krylov.solve({ ...call, reserved: call.reserved + krylov.ensureRoom(call) });
-      const limit = residualLimit(call.settings.tol);
+      const { limit } = this;
       if (end !== 'complete' || !pairs || worst(pairs.errors) > limit) {
         const values = pairs ? within(pairs, limit).values : [];
         if (yield* this.collectCopies(values, ritz, MANY_COPIES.afterFailure)) return yield* this.collect(centre, ritz);
