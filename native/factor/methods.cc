@@ -7,6 +7,7 @@
 #include "factor/methods.h"
 
 #include <limits>
+#include <utility>
 
 #include "factor/multifrontal/factorize.h"
 #include "factor/narrow_band.h"
@@ -208,12 +209,16 @@ std::shared_ptr<Inverse> inverseOf(Storage matrix, Symmetry symmetry, Budget bud
   const auto a = std::make_shared<Storage>(std::move(matrix));
   Scales scales = equilibrate(*a, symmetry);
   if (symmetry != Symmetry::kNone && hasRoomForFronts(*a, budget)) {
-    if (const auto inverse = tryFronts<Storage>(a, scales, symmetry, budget)) return *inverse;
+    const auto first = tryFronts<Storage>(a, scales, symmetry, budget);
+    if (first && *first) return *first;
     if (!scales.isLevel()) {
-      scales = rescaleByNorms(*a, scales);
-      // A zero pivot proves nothing here, as there was none in the first scaling.
+      // A zero pivot in one scaling proves nothing. A matching that has to use the diagonal of [-τ M; Mᴴ τ] leaves τ²
+      // on the rest of it, which rounding swallows.
+      const Scales matched = std::exchange(scales, rescaleByNorms(*a, scales));
+      if (first && scales.resembles(matched)) return nullptr;
       if (const auto inverse = tryFronts<Storage>(a, scales, symmetry, budget).value_or(nullptr)) return inverse;
     }
+    if (first) return nullptr;
   }
   const std::shared_ptr<Inverse> inverse = byLu(a, scales, budget);
   return inverse || scales.keepsUnknowns() ? inverse : byLu(a, rescaleByRows(*a, scales), budget);

@@ -274,6 +274,12 @@ bool Scales::isLevel() const { return areAlike(rows) && areAlike(columns); }
 
 bool Scales::keepsUnknowns() const { return areAlike(columns); }
 
+bool Scales::resembles(const Scales& other) const {
+  std::vector<double> ratios(columns);
+  for (size_t j = 0; j < ratios.size(); ++j) ratios[j] /= other.columns[j];
+  return areAlike(ratios);
+}
+
 template <class T>
 Scales equilibrate(Csr<T>& a, Symmetry symmetry) {
   return scaleInPlace(a, symmetry);

@@ -14,6 +14,8 @@ struct Scales {
   bool isLevel() const;
   // The same of C alone. If so, a solve that is accurate for R A C is also accurate for each row of A.
   bool keepsUnknowns() const;
+  // Whether the ratios of C to another's are level.
+  bool resembles(const Scales& other) const;
 };
 
 // Overwrites a square matrix with R A C. The result hardly depends on how its rows and columns were scaled before. With

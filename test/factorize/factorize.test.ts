@@ -188,3 +188,14 @@ it('frees its factors when it is collected', async () => {
   }
   expect(addon().heldBytes()).toBe(held);
 });
+
+it.each([1e-9, 1e-12])('factors a saddle point with redundant constraints that is regularized by %d', (tau) => {
+  const indices = [...ones(60).keys()];
+  const entry = (i, j) => (i === j ? (i < 40 ? -tau : tau) : Number(i < 40 !== j < 40));
+  const factors = blocking.factorize(SparseMatrix.from(indices.map((i) => indices.map((j) => entry(i, j)))));
+  expect(factors.inertia).toEqual({ negative: 40, zero: 0, positive: 20 });
+  // The right-hand side is a null vector of the constraints.
+  const x = factors.solve(Float64Array.from(indices, (i) => (i < 2 ? tau * (-1) ** i : 0)));
+  expect(x[0]).toBeCloseTo(-1, 2);
+  factors.close();
+});

@@ -85,6 +85,13 @@ describe.each(methods)('svds, by %s', (method) => {
     for (const which of ['LM', 'SM']) expectTriplets(zero, svds(zero, { k: 2, which, method }), [0, 0]);
   });
 
+  it('finds the zeros that equal columns cause', () => {
+    const A = SparseMatrix.from(range(90, (i) => range(70, (j) => (j < 20 ? Number(i < 40) : i === j + 20 ? j : 0))));
+    const { values, residuals } = svds(A, { k: 3, which: 'SM', method });
+    expectSpectrum(values, [0, 0, 0], { absolute: 1e-12 });
+    expect(Math.max(...residuals)).toBeLessThan(1e-12);
+  });
+
   it.each([1e200, 1e-200])('works at the scale %d', (scale) => {
     const A = timesScalar(withValues(range(100, (j) => j + 1)), scale);
     expectTriplets(A, svds(A, { k: 2, method }), [100 * scale, 99 * scale]);
