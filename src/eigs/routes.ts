@@ -1,5 +1,6 @@
 // The choice among three routes to the lowest values of a Hermitian problem: Lanczos on the matrix itself, LOBPCG, and
 // Lanczos with a shift and its factors. 'SA', 'SM' and a shift at the bottom of the spectrum all ask for those values.
+// So do their mirror images where the diagonal is negative, as in a diffusion operator. All is then said of −A.
 //
 // The model prices each route from the diagonal and a breadth-first search of the graph:
 //
@@ -9,7 +10,6 @@
 //
 // The cheapest starts. It gives way once it has overrun and has more left to do than a surer route would cost. No ordering
 // is computed for the choice until an iteration has overrun by as much as one costs.
-import { real } from '../matrix/complex.js';
 import { widthOf } from '../matrix/scalar.js';
 import { Combination, definiteness } from '../operators/factor.js';
 import type { NativeMatrix } from '../operators/native-matrix.js';
@@ -18,6 +18,7 @@ import { maxBytes } from '../runtime/config.js';
 import { cheapest } from '../runtime/lists.js';
 import type { Task } from '../runtime/task.js';
 import { Selection } from '../spectrum/selection.js';
+import { EndShift } from './end-shift.js';
 import { krylov } from './krylov/krylov.js';
 import { sizesOf } from './krylov/sizes.js';
 import { blockSize, lobpcg } from './lobpcg/lobpcg.js';
@@ -108,7 +109,7 @@ class Costs {
     const factorization = entry * this.entries + flop * width ** 2 * levels.work;
     if (route === 'shift') {
       // Showing that 'SA' is semidefinite may take a factorization of its own.
-      const checks = selection.criterion === 'SR' && floor < 0 && leastRatio >= 0 ? 1 : 0;
+      const checks = targetOf(selection) === undefined && floor < 0 && leastRatio >= 0 ? 1 : 0;
       return (1 + checks) * factorization + (STEPS.shift * digits + 4 * selection.count) * this.step(route);
     }
     if (route === 'lanczos') {
@@ -165,10 +166,12 @@ export class Routes {
     private readonly call: Call,
     private readonly matrices: Matrices,
     private readonly diagonals: Diagonals,
+    private readonly sign: 1 | -1,
   ) {
     const { method, ncv, maxRestarts, selection } = call.settings;
     const { norm } = call.problem.A;
-    this.target = targetOf(selection);
+    const target = targetOf(selection);
+    this.target = target && sign * target;
     if (method !== 'auto' || ncv !== undefined || !(norm < LARGEST_NORM && norm > 1 / LARGEST_NORM))
       this.close('lobpcg');
     // A limit on the restarts of 'SA' is one on its whole work.
@@ -180,13 +183,17 @@ export class Routes {
     const { problem, settings } = call;
     const { B, weight, hermitian } = problem;
     const [matrices, target] = [matricesOf(problem), targetOf(settings.selection)];
-    const isLowest = target === undefined ? settings.selection.criterion === 'SR' : settings.method === 'auto';
+    const { criterion } = settings.selection;
+    const isAtEnd = criterion === 'SR' || (settings.method === 'auto' && (target !== undefined || criterion === 'LR'));
     const isDefinite = !B || (weight?.operand === B && weight.definite);
-    if (!hermitian || !matrices || !isLowest || !isDefinite || settings.radius) return undefined;
+    if (!hermitian || !matrices || !isAtEnd || !isDefinite || settings.radius) return undefined;
     const none = new Float64Array(0);
-    const diagonals = yield* diagonalsOf(matrices[0], 1, matrices[1], 1, none, none, none);
+    const given = yield* diagonalsOf(matrices[0], 1, matrices[1], 1, none, none, none);
+    const sign = criterion !== 'SR' && given.leastRatio < 0 && given.greatestRatio <= 0 ? -1 : 1;
+    if (criterion === 'LR' && sign > 0) return undefined;
+    const diagonals = sign > 0 ? given : yield* diagonalsOf(matrices[0], sign, matrices[1], 1, none, none, none);
     const highest = Math.min(diagonals.greatestRatio, diagonals.leastRatio + NEAR_BOTTOM * typicalSize(problem));
-    return target === undefined || target < highest ? new Routes(call, matrices, diagonals) : undefined;
+    return target === undefined || sign * target < highest ? new Routes(call, matrices, diagonals, sign) : undefined;
   }
 
   *solve(): Task<Outcome> {
@@ -200,8 +207,11 @@ export class Routes {
       try {
         const outcome = yield* route === 'shift' ? this.shift() : this.iterate(route);
         if (outcome === 'overrun') next = this.surerThan(route);
-        else if (outcome?.end === 'interior') this.close('lanczos', 'lobpcg');
-        else if (outcome && (route === 'shift' || succeeded(this.call, outcome))) return outcome;
+        else if (outcome?.end === 'interior') {
+          this.close('lanczos', 'lobpcg');
+          // More memory for those would not have helped.
+          if (this.open.length > 0) refusal = undefined;
+        } else if (outcome && (route === 'shift' || succeeded(this.call, outcome))) return outcome;
         else failed = outcome ?? failed;
       } catch (error) {
         if ((error as { code?: string }).code !== 'ERR_TOO_LARGE') throw error;
@@ -217,23 +227,32 @@ export class Routes {
     throw refusal;
   }
 
-  /** Undefined if no shift is known to be below the values. */
+  /** Undefined if no shift can be shown to be below the values. */
   private *shift(): Task<Outcome | undefined> {
-    const { problem, settings, reserved } = this.call;
-    if (this.target !== undefined) return yield* run(krylov, this.call);
+    const { call, matrices, sign } = this;
+    const { method, maxRestarts } = call.settings;
+    krylov.ensureRoom(call);
+    using end = yield* EndShift.of(call, matrices, sign);
+    const point = this.target ?? (yield* this.lowerBound()) ?? (yield* end.pointBelow(this.diagonals.leastRatio));
+    if (point === undefined) return undefined;
+    return yield* end.solve(point, method === 'auto' && maxRestarts === undefined ? this.isSlow.bind(this) : undefined);
+  }
+
+  /** One that takes no search. Gershgorin's says nothing of a pencil, and little of finite elements. */
+  private *lowerBound(): Task<number | undefined> {
     const [[A, B], { floor, leastRatio }] = [this.matrices, this.diagonals];
-    const isSemidefinite = floor >= 0 || (leastRatio >= 0 && (yield* definiteness(A, reserved)) !== 'indefinite');
-    if (B && !isSemidefinite) return undefined;
-    const sigma = real(B ? 0 : Math.max(floor, isSemidefinite ? 0 : -Infinity));
-    return yield* run(krylov, {
-      ...this.call,
-      problem: { ...problem, sigma, bound: undefined },
-      settings: { ...settings, selection: new Selection(sigma, settings.selection.count) },
-    });
+    if (floor >= 0) return B ? 0 : floor;
+    if (leastRatio < 0) return B ? undefined : floor;
+    return this.sign > 0 && (yield* definiteness(A, this.call.reserved)) !== 'indefinite' ? 0 : undefined;
+  }
+
+  private *isSlow(solves: number): Task<boolean> {
+    const costs = yield* this.survey();
+    return solves * costs.step('shift') > costs.total('shift');
   }
 
   private *iterate(route: 'lanczos' | 'lobpcg'): Task<Outcome | 'overrun'> {
-    const { call, target } = this;
+    const { call, target, sign } = this;
     const { problem, settings, stats } = call;
     const [first, hasOverrun] = [stats.applications, this.hasOverrun.bind(this)];
     let gaveWay = false;
@@ -244,18 +263,18 @@ export class Routes {
       return gaveWay;
     }
     const bound = problem.B ? undefined : Math.min(problem.bound ?? Infinity, -this.diagonals.floor);
-    const unshifted = { ...call, problem: { ...problem, sigma: undefined, bound }, shouldYield };
+    const unshifted = { ...call, problem: { ...problem, sigma: undefined, bound }, shouldYield, isAtTop: sign < 0 };
     if (route === 'lobpcg') {
       const preconditioner = (yield* this.survey()).isMesh ? 'multigrid' : 'jacobi';
       const outcome = yield* run(lobpcg, { ...unshifted, settings: { ...settings, preconditioner } });
       return gaveWay ? 'overrun' : outcome;
     }
-    const selection = new Selection('SR', settings.selection.count);
+    const selection = new Selection(sign > 0 ? 'SR' : 'LR', settings.selection.count);
     const outcome = yield* run(krylov, { ...unshifted, settings: { ...settings, selection } });
     const { pairs, end } = outcome;
     if (gaveWay && end !== 'complete') return 'overrun';
     if (target === undefined || !pairs?.values.length) return outcome;
-    const [least, last] = [pairs.values[0].re, pairs.values[pairs.values.length - 1].re];
+    const [least, last] = [sign * pairs.values[0].re, sign * pairs.values[pairs.values.length - 1].re];
     const rounding = 64 * Number.EPSILON * typicalSize(problem);
     if (end === 'complete' && !areNearest(least, last, target, rounding)) return { end: 'interior' };
     return { ...outcome, pairs: inOrder(pairs, settings.selection) };

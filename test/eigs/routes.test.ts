@@ -1,4 +1,4 @@
-import { configure, eigs, eigsh } from 'eigenpack';
+import { configure, eigs, eigsh, SparseMatrix } from 'eigenpack';
 import { afterEach, describe, expect, it } from 'vitest';
 import { build, chain, kronSum, toSparse } from '../gallery/triplets.js';
 import { isNormalized } from '../support/algebra.js';
@@ -100,6 +100,34 @@ describe('a wrong prediction', () => {
     expectSpectrum(values, valuesOf(sides).slice(0, 2), exactly);
     expect(stats.applications).toBeGreaterThan(100);
     expect(() => eigsh(A, { ...options, sigma: 1 })).toThrow(coded('ERR_TOO_LARGE'));
+  });
+});
+
+describe.each([1, -1])('at the end nearest zero, with the sign %d', (sign) => {
+  const which = sign > 0 ? 'SA' : 'LA';
+  const signed = (values) => values.map((value) => sign * value);
+  const times = (factor, A) => A.multiply(SparseMatrix.diagonals(A.rows, { 0: factor }));
+
+  it.each([{ which }, { which: 'SM' }, { sigma: -sign }])('a network takes no factors for %o', (question) => {
+    const { values, stats } = eigsh(times(sign, web), { ...question, k: 4, tol: 1e-8 });
+    expectSpectrum(values, signed(webValues), exactly);
+    expect(stats.factorizations).toBe(0);
+  });
+
+  it.each([which, 'SM'])("the shift of %s moves up to a waveguide's modes", (end) => {
+    const sides = [3, 2500];
+    const { values, stats } = eigsh(times(sign, toSparse(grid(sides))), { k: 3, which: end });
+    expectSpectrum(values, signed(valuesOf(sides).slice(0, 3)), exactly);
+    expect(stats.applications).toBeLessThan(400);
+  });
+
+  it('a stiff indefinite pencil gets a shift beyond its values', () => {
+    const [n, by] = [1600, 2 ** -24];
+    const [L, B] = [chain(n, -1, 2, -1), chain(n, 1, 4, 1)].map((M) => toSparse(M));
+    const { values, stats } = eigsh(times(sign, L.multiply(L).add(times(-by, B))), { B, k: 3, which });
+    const expected = line(n).map((value) => value ** 2 / (6 - value) - by);
+    expectSpectrum(values, signed(expected.slice(0, 3)), { absolute: 1e-14, ordered: true });
+    expect(stats.applications).toBeLessThan(200);
   });
 });
 

@@ -80,7 +80,7 @@ export class Pencil implements Disposable {
   constructor(readonly call: Call) {
     const { A, B, space } = call.problem;
     [this.n, this.dtype, this.columns] = [space.n, space.dtype, LANES / widthOf(space.dtype)];
-    this.a = (call.settings.selection.criterion === 'LR' ? -1 : 1) * inverseSize(A.norm);
+    this.a = (call.isAtTop || call.settings.selection.criterion === 'LR' ? -1 : 1) * inverseSize(A.norm);
     this.b = B ? inverseSize(B.norm) : 1;
   }
 

@@ -45,6 +45,8 @@ export interface Call {
   stats: IterationStats;
   /** The bytes that the call needs apart from factors. */
   reserved: number;
+  /** Whether the values nearest a point are expected to be the highest, and not the lowest. */
+  isAtTop?: boolean;
   /** Where its shifts are factored, if it is one of many on the same matrices. */
   shifted?: Shifted;
   /** Whether another method would now be the quicker, when a search has taken this many restarts, and may know how many are left. */

@@ -30,6 +30,12 @@ export class Shifted implements Disposable {
     return factors?.share();
   }
 
+  /** Whether factors at a point have shown all values of a Hermitian pencil to be above it, or below it for the sign −1. */
+  hasSeenBeyond(point: number, sign: 1 | -1): boolean {
+    const side = sign > 0 ? 'negative' : 'positive';
+    return this.sums.inertias.some(({ shift, inertia }) => shift === point && inertia[side] === 0);
+  }
+
   /** Lets go of the last factors. */
   forget(): void {
     this.last?.factors[Symbol.dispose]();
