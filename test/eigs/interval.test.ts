@@ -169,15 +169,16 @@ describe('a count', () => {
         [i + 2, i, 1],
       ]),
     });
+    const withNull = toSparse(directSum(beam, chain(5, -1, 2, -1, 1, 1)));
     for (const interval of [
       [-Infinity, 0],
       [0, 0],
       [-1, 1e-20],
     ]) {
       expectValues(toSparse(beam), { interval }, []);
-      expectValues(toSparse(directSum(beam, chain(5, -1, 2, -1, 1, 1))), { interval }, [0]);
+      expectValues(withNull, { interval }, [0]);
     }
-    const { values } = eigsh(timesScalar(toSparse(beam), -1), { interval: [0, 1] });
+    const { values } = eigsh(timesScalar(withNull, -1), { interval: [0, 1] });
     expect(values[0] / stringValues(6500)[0] ** 2).toBeCloseTo(-1, 1);
   });
 });
