@@ -1,6 +1,6 @@
 // Delay roots that one shift cannot reach are found in rectangles. One that is small beside the period of exp(−τλ) is
 // searched from a shift of its own. A larger one is shown to be empty, or else divided.
-import { abs, conj, mul, polar, real, scale, ZERO } from '../../matrix/complex.js';
+import { abs, add, conj, distance, mul, polar, real, scale, ZERO } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { cheapest, largest } from '../../runtime/lists.js';
 import { ensureBytes } from '../../runtime/memory.js';
@@ -49,6 +49,17 @@ const cornersOf = ({ left, right, low, high }: Box): Complex[] => [
 export const gapToBox = ({ left, right, low, high }: Box, { re, im }: Complex): number =>
   Math.hypot(Math.max(left - re, re - right, 0), Math.max(low - im, im - high, 0));
 
+/** A disk that holds exp(−τλ) throughout a box. The values fill a sector of a ring, which is narrow for a short delay. */
+function rangeOfDelay(tau: number, box: Box): { centre: Complex; radius: number } {
+  if (tau === 0) return { centre: real(1), radius: 0 };
+  const [outer, inner] = [box.left, box.right].map((x) => Math.exp(-tau * x));
+  const [middle, angle] = [outer / 2 + inner / 2, (tau * heightOf(box)) / 2];
+  const radius = distance(polar(outer, angle), real(middle));
+  return angle < Math.PI / 2 && radius < outer
+    ? { centre: polar(middle, -tau * (box.low / 2 + box.high / 2)), radius }
+    : { centre: ZERO, radius: outer };
+}
+
 /** The largest box for one search, in units of 1/τ: four periods high, and as wide as exp(−τλ) changes 55-fold. */
 const [WIDTH, HEIGHT] = [4, 25];
 /** The share of its size by which a box is enlarged, so that a root on its edge is well inside some box. */
@@ -84,10 +95,11 @@ export class Boxes {
   /** Whether a bound on the resolvent shows that a box holds no root. */
   *isEmpty(box: Box): Task<boolean> {
     if (++this.work.exclusions > MAX_EXCLUSIONS) this.giveUp();
-    // A delayed term may have any phase.
-    const peaks = delayMagnitudes(this.taus, 0, box.left);
+    const disks = this.taus.map((tau) => rangeOfDelay(tau, box));
     const table = cornersOf(box).map((z, j) =>
-      this.taus.map((tau, t) => (t === E_TERM ? scale(z, -1) : tau > 0 ? polar(peaks[t], (j * Math.PI) / 2) : real(1))),
+      disks.map(({ centre, radius }, t) =>
+        t === E_TERM ? scale(z, -1) : add(centre, polar(radius, (j * Math.PI) / 2)),
+      ),
     );
     return yield* this.excludes(table);
   }

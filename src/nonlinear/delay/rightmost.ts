@@ -101,7 +101,9 @@ export function* rightmost<Options>(boxes: Boxes, scale: number): Task<CorkResul
     }
 
     // A box cannot be shown to be empty where the delayed terms are as large as it is high, so it ends soon after that.
-    const wall = edgeBetween(floor, band.right, (x) => delayed(x) > heightOf(band) / 8) - limits.width / 2;
+    // That is not so for a far shorter delay, whose phase is known in boxes that are still too large to search.
+    const shortest = 1 / limits.height;
+    const wall = edgeBetween(floor, band.right, (x) => delayed(x, shortest) > heightOf(band) / 8) - limits.width / 2;
     const end = { ...band, left: Math.max(band.right - band.stride, wall, cutoff, floor) };
     const box = { ...end, low: bottomEdge(end), high: topEdge(end) };
     // A box that is symmetric about the real axis has a real shift, and real factors.
@@ -133,11 +135,11 @@ export function* rightmost<Options>(boxes: Boxes, scale: number): Task<CorkResul
   return yield* resultOf('delayEigs', outcome, new Rightmost(real(top + unit), k), settings, stats);
 }
 
-/** All the bounds together, with ‖E⁻¹A₀‖ and the size of the delayed terms on a vertical line. */
+/** All the bounds together, with ‖E⁻¹A₀‖ and the size on a vertical line of the terms whose delays exceed `shortest`. */
 function* boundsOf(
   { terms, taus, stats, longest }: Boxes,
   scale: number,
-): Task<{ allows: Bound; plain: number; delayed(x: number): number }> {
+): Task<{ allows: Bound; plain: number; delayed(x: number, shortest?: number): number }> {
   const unit = Math.min(scale, 1 / longest);
   using scaled = yield* equilibrated(terms, delayMagnitudes(taus, scale, 0));
   const system = yield* retardedForm(scaled, taus, stats);
@@ -145,5 +147,9 @@ function* boundsOf(
   // Equilibration need not keep E Hermitian.
   const range = yield* byNumericalRange(yield* systemOf(terms, taus), Math.min(FINEST * scale, unit), stats);
   const bounds = [bound, ...(range ? [range] : []), ...(yield* byModes(system))];
-  return { allows: (box) => bounds.every((bound) => bound(box)), plain, delayed: (x) => delayedSize(system, sizes, x) };
+  function delayed(x: number, shortest = 0): number {
+    const counted = sizes.map((size, k) => (system.delayed[k].tau > shortest ? size : 0));
+    return delayedSize(system, counted, x);
+  }
+  return { allows: (box) => bounds.every((bound) => bound(box)), plain, delayed };
 }
