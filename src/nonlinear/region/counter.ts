@@ -12,6 +12,7 @@ import { affordable, completed, LARGER, reseeded } from '../cork/count.js';
 import type { CorkStats, Settings } from '../cork/options.js';
 import type { Outcome } from '../cork/result.js';
 import type { Target } from '../cork/target.js';
+import type { BlurredPole } from './cancelled.js';
 
 /** How one search of the whole region is to be made. */
 export interface Attempt {
@@ -22,6 +23,8 @@ export interface Attempt {
 
 /** The share of the scale by which a value must be away from a simple pole to be told from it. */
 const RESOLUTION = 1e-13;
+/** An order that was first seen beyond this share of the scale may take in values that are distinct from the pole. */
+const BLURRED = 100 * RESOLUTION;
 /** The ratio of two distances from a pole. It is no power of two, which would repeat the rounding errors. */
 const RATIO = 3.7;
 /** How near a whole number a measured order must be. */
@@ -57,8 +60,23 @@ export class Counter {
       isFlat = !!inner && !!outer && isSmall(sub(outer, inner));
     }
     if (isFlat) return 0;
-    const winding = yield* windingCount(disk(centre, 1.1 * radius), (z) => this.regular(z), { known });
+    const winding = yield* windingCount(disk(centre, 1.1 * radius), (z) => this.regular(z), {
+      known: this.visible(known),
+    });
     return winding.end === 'counted' ? winding.count : undefined;
+  }
+
+  /** The simple pole of a hole, if rounding kept its order from being measured close by. */
+  blurred(hole: Hole): BlurredPole | undefined {
+    const blur = this.orders.get(hole.pole)?.radius ?? 0;
+    const isBlurred = hole.pole.order === 1 && blur > BLURRED * Math.max(abs(hole.centre), this.region.radius);
+    return isBlurred ? { hole, blur, regular: (z) => this.regular(z) } : undefined;
+  }
+
+  /** The values that the measured orders have not taken in. */
+  private visible(values: Complex[]): Complex[] {
+    const entries = [...this.orders];
+    return values.filter((z) => entries.every(([{ centre }, { radius }]) => distance(z, centre) > radius / RATIO ** 2));
   }
 
   /**
@@ -94,7 +112,8 @@ export class Counter {
         first = yield* search({ settings, forcedCuts: 0 });
       }
     }
-    const lacking = (known: Complex[]): Task<Winding> => windingCount(shape, (z) => this.regular(z), { known, budget });
+    const lacking = (known: Complex[]): Task<Winding> =>
+      windingCount(shape, (z) => this.regular(z), { known: this.visible(known), budget });
     const again = ({ pairs }: Outcome, missing: number, round: number): Task<Outcome> => {
       const k = shape === region ? undefined : pairs.length + Math.max(missing, 0);
       return search({

@@ -20,6 +20,7 @@ import { Target } from '../cork/target.js';
 import type { Completion } from '../problem/factored.js';
 import { equilibrated } from '../problem/scaling.js';
 import type { Terms } from '../problem/terms.js';
+import { cancelledValues } from './cancelled.js';
 import { type Attempt, Counter } from './counter.js';
 
 export interface SplitForm {
@@ -102,6 +103,9 @@ const ZOOM = 2.13;
 /** The least radius of such a cell, beside the pole's modulus: its edge then has enough distinct doubles. */
 const LEAST_ZOOM = 1e-11;
 
+/** The cells about the holes of simple poles are smaller than this share of the region. */
+const SMALL_CELL = 3e-4;
+
 /** Searches the region or a part of it. */
 export function searchShape(
   form: SplitForm,
@@ -143,6 +147,21 @@ export function searchShape(
     const shifts = shape === region ? request.shifts : undefined;
     let whole = yield* cork(problem, new Target(target.centres, settings.k, shape, holes), settings, stats, shifts);
     for (const hole of holes) if (!whole.failure) whole = yield* withHole(whole, hole);
+    for (const hole of holes) {
+      const pole = whole.failure ? undefined : counter.blurred(hole);
+      // In the small cell about a hole, rounding hides what its parent can see.
+      if (!pole || distance(shape.centre, hole.centre) + shape.radius < SMALL_CELL * region.radius) continue;
+      const known = whole.pairs.map(({ value }) => value);
+      const { pairs, failure } = yield* cancelledValues(problem, pole, known, settings, stats);
+      whole = {
+        ...whole,
+        pairs: [
+          ...whole.pairs,
+          ...pairs.filter(({ value }) => gapTo(region, value) <= distance(value, hole.centre) / 10),
+        ],
+        failure,
+      };
+    }
     // In a smaller cell the shift is nearer to the values, and the linearization is better conditioned.
     const isWorthDividing = whole.failure?.inaccurate || (whole.failure && !whole.failure.limited && holes.length > 0);
     return isWorthDividing && divided ? better(whole, yield* divided()) : whole;
