@@ -43,6 +43,20 @@ describe.each([
     expectAll(terms, { center: 0, radius: 2 }, [1 + 1e-9, 2 - Math.SQRT2, 0.5], 1e-12);
   });
 
+  // The matrix has the eigenvalues 1/(z − 1) and (z − 1 − gap)(z − 1.5), in a rotated basis.
+  it.each([1e-7, 1e-10, 0])('finds the copies of a value that cancels a pole but for %d', (gap) => {
+    const projector = (c, s) =>
+      repeated(
+        [c, s].map((x) => [x * c, x * s]),
+        2,
+      );
+    const terms = [
+      { matrix: projector(0.8, 0.6), f: (z) => div(1, sub(z, 1)) },
+      { matrix: projector(-0.6, 0.8), f: (z) => mul(sub(z, 1 + gap), sub(z, 1.5)) },
+    ];
+    expectAll(terms, { center: 1.1, radius: 1 }, [1.5, 1.5, ...(gap > 0 ? [1 + gap, 1 + gap] : [])], 1e-11);
+  });
+
   it('takes a double pole, two that are close, and poles along an interval and at its end', () => {
     const region = { center: 1.2, radius: 1.5 };
     const double = [...linear(laplacian(2)), { matrix: identity(2), f: (z) => div(0.1, pow(sub(z, 1), 2)) }];
@@ -123,4 +137,20 @@ describe('counting', () => {
     const pencil = { A: [[[1]]], B: [[[1]]], M: [], N: [] };
     expect((await failure(() => cork(pencil, { verify: 'count' }))).code).toBe('ERR_INVALID_ARGUMENT');
   });
+});
+
+it('finds the higher modes of a cantilever, which are exponentially near the poles of its dynamic stiffness', () => {
+  function at(z) {
+    const [c, s, ch, sh] = [complex.cos, complex.sin, complex.cosh, complex.sinh].map((f) => f(z));
+    const common = div(z, sub(1, mul(c, ch)));
+    const across = mul(-1, common, z, s, sh);
+    return [
+      [mul(common, z, z, add(mul(c, sh), mul(s, ch))), across],
+      [across, mul(common, sub(mul(s, ch), mul(c, sh)))],
+    ];
+  }
+  // cos x·cosh x = −1
+  const exact = [5.5, 6.5, 7.5].map((j, i) => j * Math.PI - (-1) ** i / Math.cosh(j * Math.PI));
+  const { values } = nonlinearEigs({ n: 2, at }, { region: { re: [16, 25], im: [-1, 1] } });
+  expectSpectrum(values, exact, { absolute: 1e-11 });
 });

@@ -32,6 +32,16 @@ describe("delayEigs with which: 'LR'", () => {
     expect(stats.applications).toBeLessThan(300);
   });
 
+  it.each([300, 150])('solves a loop with a short delay and gain %d beside one with a long delay', (gain) => {
+    const delays = [
+      { tau: 100, matrix: diagonal([0.5, 0]) },
+      { tau: 0.01, matrix: diagonal([0, -gain]) },
+    ];
+    const exact = [...lambertRoots(-1, 0.5, 100, 4), ...lambertRoots(-100, -gain, 0.01, 4)];
+    const { stats } = expectRightmost({ A0: diagonal([-1, -100]), delays }, 5, exact, 1e-8);
+    expect(stats.factorizations).toBeLessThan(1500);
+  });
+
   it.each(runners)('counts them, %s', async (_, api) => {
     const { values, stats } = await api.delayEigs(scalar(-1, 2, 1), { which: 'LR', k: 21, verify: 'count' });
     expectSpectrum(values, lambertRoots(-1, 2, 1, 10), { absolute: 1e-8 });
