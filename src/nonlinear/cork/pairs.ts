@@ -5,12 +5,12 @@ import { columnsOf } from '../../matrix/columns.js';
 import { abs, add, distance, div, isFiniteComplex, isZero, ONE, real, scale, sub, ZERO } from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
-import { dot, norm, subtractMultiple } from '../../operators/vectors.js';
+import { dot, fillRandom, norm, subtractMultiple } from '../../operators/vectors.js';
 import { largest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { gapTo, inward, type Shape } from '../../spectrum/shapes.js';
-import type { Expansion } from '../problem/left.js';
-import { minusMultiple, pack } from '../problem/table.js';
+import { type Expansion, nullVectors } from '../problem/left.js';
+import { complexMatrix, minusMultiple, pack } from '../problem/table.js';
 import { type Decomposition, errorOf, hasConverged, isResolved, type Ritz } from './decomposition.js';
 import type { Problem } from './linearization.js';
 import { recover } from './options.js';
@@ -162,10 +162,24 @@ export class Extraction {
     const given = yield* terms.toGiven(complete ? columnsOf(vector, [0]) : vector);
     if (complete) yield* complete(given.data);
     const inside = this.target.region?.nearest(value) ?? value;
-    const pair = yield* this.withErrors(inside, vector, given);
+    let pair = yield* this.withErrors(inside, vector, given);
+    const solved = !meets(pair, this.tol) && terms.losesVectors ? yield* this.solvedAfresh(inside) : undefined;
+    const second = solved && (yield* this.withErrors(inside, vector, solved));
+    if (second && second.error < pair.error) pair = second;
     if (meets(pair, this.tol) || distance(inside, value) === 0) return pair;
     const unmoved = yield* this.withErrors(value, vector, given);
     return unmoved.error < pair.error ? unmoved : pair;
+  }
+
+  /** A vector from inverse iteration on the user's own terms. Each has another start, so that copies differ. */
+  private *solvedAfresh(value: Complex): Task<Matrix | undefined> {
+    const [{ complete }, { given }, { stats }] = [this.problem, this.problem.terms, this.shifts];
+    const start = complexMatrix(given.n, 1);
+    yield* fillRandom(start.data, 0, stats.factorizations);
+    const offset = ROUNDING * Math.max(abs(value), this.length);
+    const x = yield* nullVectors(given, yield* this.expansion(value), start, [0, offset], stats);
+    if (x && complete) yield* complete(x.data);
+    return x;
   }
 
   /**

@@ -5,7 +5,7 @@ import { abs, distance } from '../../matrix/complex.js';
 import { largest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { dualBasis } from '../../spectrum/conditions.js';
-import { groupsOf, leftVectors, matrixOf, product } from '../problem/left.js';
+import { conjugated, groupsOf, leftVectors, matrixOf, nullVectors, product } from '../problem/left.js';
 import type { Terms } from '../problem/terms.js';
 import type { Problem } from './linearization.js';
 import type { CorkStats, Settings } from './options.js';
@@ -28,6 +28,7 @@ export function* withSensitivity(
   const { terms, complete } = problem;
   const length = target.region?.radius ?? Math.max(target.extent(pairs), problem.nudge);
   using adjoints: Terms = yield* terms.map((matrix) => matrix.adjoint());
+  using givenAdjoints = terms.losesVectors ? yield* terms.given.map((matrix) => matrix.adjoint()) : undefined;
   const rightOf = (copies: Pair[]) =>
     matrixOf(
       copies.map(({ vector }) => vector.data),
@@ -42,13 +43,8 @@ export function* withSensitivity(
     const rounding = ACCURACY * Number.EPSILON * Math.max(abs(value), length);
     const offset = CLEARANCE * (largest(copies.map((copy) => distance(copy.value, value))) + rounding);
     const X = rightOf(copies);
-    const span = yield* leftVectors(
-      adjoints,
-      expansion,
-      X,
-      copies.length > 1 ? [offset, offset] : [0, rounding],
-      stats,
-    );
+    const offsets: [number, number] = copies.length > 1 ? [offset, offset] : [0, rounding];
+    const span = yield* leftVectors(adjoints, expansion, X, offsets, stats);
     const scaled = yield* dualBasis(X, span, (x, image) => product(terms, slopes, x, image));
     const defects = yield* terms.residualNorms(
       copies.map(() => weights),
@@ -56,7 +52,14 @@ export function* withSensitivity(
     );
 
     // The user's vectors lack the unknowns that were added for terms in factored form.
-    const whole = yield* terms.toGiven(scaled.Y, 'rows');
+    const starts =
+      givenAdjoints &&
+      matrixOf(
+        copies.map(({ given }) => given.data),
+        givenAdjoints.n,
+      );
+    const solved = starts && (yield* nullVectors(givenAdjoints, conjugated(expansion), starts, offsets, stats));
+    const whole = solved ?? (yield* terms.toGiven(scaled.Y, 'rows'));
     const Y = matrixOf(
       copies.map((_, j) => columnOf(whole, j)),
       n,

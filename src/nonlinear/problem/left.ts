@@ -38,31 +38,47 @@ const [RETREAT, RETREATS] = [100, 4];
  */
 export function* leftVectors(
   adjoints: Terms,
+  expansion: Expansion,
+  X: Matrix,
+  offsets: [number, number],
+  counter: { factorizations: number },
+): Task<Matrix> {
+  const Y = yield* nullVectors(adjoints, conjugated(expansion), X, offsets, counter);
+  if (Y) return Y;
+  throw codedError(
+    'ERR_SINGULAR',
+    'The problem is singular all round an eigenvalue, so it has no left vector of its own',
+  );
+}
+
+export const conjugated = ({ weights, slopes }: Expansion): Expansion => ({
+  weights: weights.map(conj),
+  slopes: slopes.map(conj),
+});
+
+/** The inverse iteration itself, on the terms or on their adjoints. Undefined if no point gives finite vectors. */
+export function* nullVectors(
+  terms: Terms,
   { weights, slopes }: Expansion,
   X: Matrix,
   [first, second]: [number, number],
   counter: { factorizations: number },
-): Task<Matrix> {
+): Task<Matrix | undefined> {
   for (const offset of [first, ...range(RETREATS).map((i) => second * RETREAT ** i)]) {
     counter.factorizations++;
-    const sum = weights.map(
-      (weight, t) => [conj(add(weight, scale(slopes[t], offset))), adjoints.matrices[t]] as const,
-    );
-    using inverse = yield* factor(adjoints.n, sum, 2 * adjoints.bytes + 6 * X.data.byteLength);
+    const sum = weights.map((weight, t) => [add(weight, scale(slopes[t], offset)), terms.matrices[t]] as const);
+    using inverse = yield* factor(terms.n, sum, 2 * terms.bytes + 6 * X.data.byteLength);
     if (!inverse) continue;
     const Y = columnsOf(X, range(X.cols));
     for (let step = 0; step < (X.cols > 1 ? 3 : 1); step++) {
       for (let j = 0; j < X.cols && step > 0; j++)
-        yield* product(adjoints, slopes.map(conj), columnOf(Y, j).slice(), columnOf(Y, j));
+        yield* product(terms, slopes, columnOf(Y, j).slice(), columnOf(Y, j));
       yield* inverse.solveInPlace(Y);
       if (Y.data.every(Number.isFinite)) yield* normalizeColumns.complex128(Y);
     }
     if (Y.data.every(Number.isFinite)) return Y;
   }
-  throw codedError(
-    'ERR_SINGULAR',
-    'The problem is singular all round an eigenvalue, so it has no left vector of its own',
-  );
+  return undefined;
 }
 
 /** Sets of items that are linked, each item in one. */

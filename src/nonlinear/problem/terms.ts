@@ -42,6 +42,9 @@ export interface Origin {
   columns: Lines;
 }
 
+/** In binary orders: more than units explain, and less than the shortest cascade that is scaled apart. */
+const STEEPEST_SCALING = 256;
+
 export class Terms implements Disposable {
   /** The 1-norms, by which errors are weighed. */
   readonly norms: number[];
@@ -94,6 +97,16 @@ export class Terms implements Disposable {
   /** The user's own terms. */
   get given(): Terms {
     return this.origin?.terms.given ?? this;
+  }
+
+  /**
+   * Whether the scaling is too steep to take vectors back through. That of a long cascade puts its links below rounding
+   * error, which keeps the values exact, but loses the parts of a vector that the links drive.
+   */
+  get losesVectors(): boolean {
+    const exponents = this.origin?.columns.exponents ?? new Int32Array(1);
+    const span = exponents.reduce((a, b) => Math.max(a, b)) - exponents.reduce((a, b) => Math.min(a, b));
+    return span > STEEPEST_SCALING || (this.origin?.terms.losesVectors ?? false);
   }
 
   /** Unit right vectors, or with `'rows'` left vectors, as unit vectors of the user's problem. X may be returned. */
