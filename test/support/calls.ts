@@ -1,5 +1,5 @@
 // One valid call of every solver, for the tests that hold all of them to the same rules.
-import { BandMatrix, Matrix, qz, SparseMatrix, schur } from 'eigenpack';
+import { BandMatrix, complex, Matrix, qz, SparseMatrix, schur } from 'eigenpack';
 import { randomMatrix } from './random.js';
 
 const dense = (seed, dtype = 'float64') => randomMatrix(6, 6, dtype, seed);
@@ -38,12 +38,26 @@ export const calls = [
   ['eigs of an operator', 'eigs', () => [asOperator(sparse()), { k: 2, tol: 1e-8 }]],
   ['eigsh', 'eigsh', () => [symmetric(), { k: 2, B: identity(), which: 'SM' }]],
   ['eigsh by LOBPCG', 'eigsh', () => [symmetric(), { k: 2, which: 'SA', method: 'lobpcg', preconditioner: 'jacobi' }]],
+  ['eigsh in an interval', 'eigsh', () => [symmetric(700), { B: identity(700), interval: [1, 2] }]],
+  ['eigs in a region', 'eigs', () => [sparse(), { region: { center: 5, radius: 0.6 }, left: true, verify: 'count' }]],
+  ['countEigs in an interval', 'countEigs', () => [symmetric(), { interval: [1, 2] }]],
+  ['countEigs in a region', 'countEigs', () => [sparse(20), { B: identity(20), region: { re: [2, 4], im: [-1, 1] } }]],
   ['svds', 'svds', () => [sparse(), { k: 2 }]],
   ['svds of the smallest', 'svds', () => [sparse(), { k: 2, which: 'SM' }]],
   ['roots', 'roots', () => [ramp(9), {}]],
   ['polyeig', 'polyeig', () => [[dense(1), dense(2), dense(3)], { basis: 'chebyshev' }]],
   ['polyeigs', 'polyeigs', () => [[sparse(), identity(), identity()], { k: 2, sigma: 0.1 }]],
   ['delayEigs', 'delayEigs', () => [{ A0: sparse(20), delays: [{ tau: 1, matrix: identity(20) }] }, { k: 2 }]],
+  [
+    'the rightmost roots of a delay system',
+    'delayEigs',
+    () => [{ A0: [[-1]], delays: [{ tau: 1, matrix: [[0.5]] }] }, { k: 3, which: 'LR', left: true }],
+  ],
+  [
+    'nonlinearEigs of one function',
+    'nonlinearEigs',
+    () => [{ n: 1, at: (z) => [[complex.tan(z)]] }, { region: { center: 3, radius: 2 } }],
+  ],
   [
     'nonlinearEigs',
     'nonlinearEigs',
