@@ -31,7 +31,9 @@ echo '-- AddressSanitizer and UBSan, built by CMake'
 (
   EIGENPACK_SANITIZE=address,undefined npx cmake-js compile --log-level warn --parallel "$(nproc)" --out build-sanitized
   use sanitized
-  # Node is not instrumented, so the runtime is preloaded. The soak test is what looks for leaks.
+  # Node is not instrumented, so the runtime is preloaded. The soak test is what looks for leaks. The tests that are left
+  # out are slow, and reach no native code that the others do not.
   LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
-    ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 node node_modules/vitest/vitest.mjs run
+    ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 node node_modules/vitest/vitest.mjs run \
+    --exclude='test/'{docs/*,cli/*,plot/*,eigs/applications*,eigs/sweep*,nonlinear/nlevp*,nonlinear/cork/report*}
 )

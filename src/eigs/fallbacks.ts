@@ -2,7 +2,7 @@
 // price of its factorizations is paid only once the iteration has cost about as much.
 import { abs } from '../matrix/complex.js';
 import { Combination, type Estimate } from '../operators/factor.js';
-import { maxBytes } from '../runtime/config.js';
+import { mostBytes } from '../runtime/memory.js';
 import { pause, type Task } from '../runtime/task.js';
 import { Selection } from '../spectrum/selection.js';
 import { ensureRoom, sizesOf } from './krylov/sizes.js';
@@ -80,7 +80,7 @@ export class Fallbacks {
 
   /** Complex factors, or real ones with their fronts, take twice the estimate. */
   private *fits(): Task<boolean> {
-    return this.call.reserved + ensureRoom(this.call) + 2 * (yield* this.estimate()).bytes <= maxBytes();
+    return this.call.reserved + ensureRoom(this.call) + 2 * (yield* this.estimate()).bytes <= mostBytes();
   }
 
   /** A bound on the modulus of every eigenvalue, if one can be had. */

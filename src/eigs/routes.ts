@@ -14,8 +14,8 @@ import { widthOf } from '../matrix/scalar.js';
 import { Combination, definiteness } from '../operators/factor.js';
 import type { NativeMatrix } from '../operators/native-matrix.js';
 import { type Diagonals, diagonalsOf, isMesh, type Levels, levelsOf } from '../operators/survey.js';
-import { maxBytes } from '../runtime/config.js';
 import { cheapest } from '../runtime/lists.js';
+import { mostBytes } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 import { Selection } from '../spectrum/selection.js';
 import { EndShift } from './end-shift.js';
@@ -143,7 +143,7 @@ class Costs {
   }
 
   get mayFit(): boolean {
-    return this.call.reserved + 8 * this.width * this.levels.entries <= maxBytes();
+    return this.call.reserved + 8 * this.width * this.levels.entries <= mostBytes();
   }
 
   *order(): Task<void> {

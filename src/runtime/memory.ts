@@ -40,12 +40,17 @@ export function holdInput(bytes: number, what: string): void {
   );
 }
 
+/** All that a call may have. Unlike {@link budget} it does not vary with the load, so a choice of method may rest on it. */
+export function mostBytes(): number {
+  return Math.min(maxBytes(), chosenTotalBytes());
+}
+
 /**
  * The budget for native work that learns its own size as it goes: all that a call may have when it is alone, and else
  * a part of the free room that every thread could take. Work that needs more calls {@link raiseBudget} and starts again.
  */
 export function budget(): number {
-  const [call, most] = [currentCall(), Math.min(maxBytes(), chosenTotalBytes())];
+  const [call, most] = [currentCall(), mostBytes()];
   const claimed = claimedBytes.now();
   if (!call || claimed <= call.granted) return most;
   const { threads, maxTotalBytes } = configure();
@@ -55,7 +60,7 @@ export function budget(): number {
 /** As {@link ensureBytes}, with a margin: the work may know only that it needs at least this much. */
 export function raiseBudget(bytes: number, what: string): void {
   ensureBytes(bytes, what);
-  ensureBytes(Math.min(1.5 * bytes, maxBytes(), chosenTotalBytes()), what);
+  ensureBytes(Math.min(1.5 * bytes, mostBytes()), what);
 }
 
 /** Throws `ERR_TOO_LARGE` unless a size or workspace length fits the libraries' 32-bit integers. */

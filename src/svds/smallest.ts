@@ -15,8 +15,8 @@ import type { LinearMap } from '../operators/linear-map.js';
 import { NativeMatrix } from '../operators/native-matrix.js';
 import { Operand } from '../operators/operand.js';
 import { copy, divide, fillRandom, norm, Space } from '../operators/vectors.js';
-import { maxBytes } from '../runtime/config.js';
 import { codedError } from '../runtime/errors.js';
+import { mostBytes } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 import type { Progress } from '../spectrum/options.js';
 import { worst } from '../spectrum/tolerances.js';
@@ -96,7 +96,7 @@ function* byProducts(call: SvdCall, bordered: Bordered): Task<SvdOutcome | undef
       if (stats.restarts < FIRST_ESTIMATE && smallest > tall.norm / SLOW_CONDITION) return false;
       if (price === undefined) {
         const { flops, bytes } = yield* (yield* bordered.sums()).estimate([1, 1], HOPELESS * step);
-        price = reserved + 2 * bytes > maxBytes() ? Infinity : (2 * flops) / SPEED_RATIO + (SOLVES * bytes) / 2;
+        price = reserved + 2 * bytes > mostBytes() ? Infinity : (2 * flops) / SPEED_RATIO + (SOLVES * bytes) / 2;
       }
       return step * stats.applications >= price;
     }

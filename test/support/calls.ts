@@ -51,12 +51,24 @@ export const calls = [
   [
     'the rightmost roots of a delay system',
     'delayEigs',
-    () => [{ A0: [[-1]], delays: [{ tau: 1, matrix: [[0.5]] }] }, { k: 3, which: 'LR', left: true }],
+    () => [
+      { A0: sparse(2), delays: [{ tau: 1, matrix: identity(2) }] },
+      { k: 3, which: 'LR', left: true },
+    ],
   ],
   [
     'nonlinearEigs of one function',
     'nonlinearEigs',
-    () => [{ n: 1, at: (z) => [[complex.tan(z)]] }, { region: { center: 3, radius: 2 } }],
+    () => [
+      {
+        n: 2,
+        at: (z) => [
+          [complex.tan(z), 1],
+          [0, 1],
+        ],
+      },
+      { region: { center: 3, radius: 2 } },
+    ],
   ],
   [
     'nonlinearEigs',

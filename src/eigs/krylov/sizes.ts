@@ -2,7 +2,7 @@
 import { widthOf } from '../../matrix/scalar.js';
 import type { Chain } from '../../operators/linear-map.js';
 import { NativeMatrix } from '../../operators/native-matrix.js';
-import { budget, ensureBytes, ensureInt32 } from '../../runtime/memory.js';
+import { ensureBytes, ensureInt32, mostBytes } from '../../runtime/memory.js';
 import type { Selection } from '../../spectrum/selection.js';
 import type { Call } from '../problem/call.js';
 import type { Iteration } from './engine.js';
@@ -37,7 +37,7 @@ export function enlarged(call: Call, ncv: number): number | undefined {
   const { space } = call.problem;
   const { selection, ncv: first } = sizesOf(call);
   const bytes = call.reserved + 16 * widthOf(space.dtype) * space.n * ncv;
-  const fits = 2 * (ncv + selection.count) < space.n && bytes <= budget();
+  const fits = 2 * (ncv + selection.count) < space.n && bytes <= mostBytes();
   if (!fits || call.settings.ncv !== undefined || ncv >= first * 2 ** MAX_DOUBLINGS) return undefined;
   ensureBytes(bytes, `${call.problem.caller} with ncv = ${2 * ncv}`);
   return 2 * ncv;
@@ -77,7 +77,7 @@ export function blockSizes(iteration: Iteration): { width: number; ncv: number }
   if (read < Math.max(BLOCK_BYTES.least, perUnknown * reals)) return undefined;
 
   const needed = call.reserved + factors + 8 * reals * (ncv - iteration.ncv + 5 * width);
-  if (needed > budget()) return undefined;
+  if (needed > mostBytes()) return undefined;
   ensureBytes(needed, `${problem.caller} with blocks of ${width} vectors`);
   return { width, ncv };
 }

@@ -4,7 +4,7 @@ import { real } from '../../matrix/complex.js';
 import { widthOf } from '../../matrix/scalar.js';
 import { levelsOf } from '../../operators/survey.js';
 import { EigenpackError } from '../../runtime/errors.js';
-import { budget } from '../../runtime/memory.js';
+import { mostBytes } from '../../runtime/memory.js';
 import type { Task } from '../../runtime/task.js';
 import { noCount } from '../../spectrum/options.js';
 import { residualLimit, worst } from '../../spectrum/tolerances.js';
@@ -133,7 +133,7 @@ function* areSlicesQuicker(call: Call, lazy: Lazy): Task<boolean> {
   const cost = yield* counter.estimate(limit);
   // The result and its copy, and a slice's basis.
   const vectors = 6 * 8 * widthOf(problem.space.dtype) * problem.space.n * selection.count;
-  return workOfFactoring(cost) <= limit && call.reserved + vectors + counter.roomFor(cost) <= budget();
+  return workOfFactoring(cost) <= limit && call.reserved + vectors + counter.roomFor(cost) <= mostBytes();
 }
 
 /** Whether a count costs less than the search that it would replace, and needs no great amount of memory. */
@@ -148,6 +148,6 @@ function* isCountCheap(call: Call, lazy: Lazy, reserved: number): Task<boolean> 
   const search = (stats.applications * workOfStep(call)) / 4;
   if (!isShifted && (yield* fillsIn(call, search))) return false;
   const cost = yield* counter.estimate(isShifted ? Infinity : search);
-  if (reserved + cost.bytes + counter.roomFor(cost) > budget()) return false;
+  if (reserved + cost.bytes + counter.roomFor(cost) > mostBytes()) return false;
   return isShifted ? cost.flops <= CHEAP * cost.bytes : workOfFactoring(cost) <= search && cost.bytes <= reserved;
 }

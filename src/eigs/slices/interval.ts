@@ -6,7 +6,7 @@ import { widthOf } from '../../matrix/scalar.js';
 import { copy, norm } from '../../operators/vectors.js';
 import { codedError } from '../../runtime/errors.js';
 import { range } from '../../runtime/lists.js';
-import { budget } from '../../runtime/memory.js';
+import { mostBytes } from '../../runtime/memory.js';
 import type { Task } from '../../runtime/task.js';
 import type { Call, Outcome } from '../problem/call.js';
 import { checkedPairs, columns } from '../problem/pairs.js';
@@ -123,7 +123,7 @@ function* isDenseQuicker({ problem: { weight, space } }: Call, counter: Counter,
   if (count === 0 || counter.pencil.buckling || weight?.definite === false) return false;
   const cost = yield* counter.estimate();
   const bySlices = Math.ceil(count / bestCount(cost, n)) * 2 * workOfFactoring(cost) + 2 * count * cost.bytes;
-  return 3 * widthOf(dtype) ** 2 * n ** 3 < bySlices && 64 * widthOf(dtype) * n ** 2 < budget() - counter.reserved;
+  return 3 * widthOf(dtype) ** 2 * n ** 3 < bySlices && 64 * widthOf(dtype) * n ** 2 < mostBytes() - counter.reserved;
 }
 
 /** With a definite B, the counts are the positions of the values in the whole spectrum. */

@@ -1,4 +1,5 @@
 // A T(z) that is given as one function, and a basis for its values.
+
 import { abs, div } from '../../matrix/complex.js';
 import { compressEntries } from '../../matrix/compress.js';
 import { ensureSquare, entriesOf, type Visitor } from '../../matrix/entries.js';
@@ -6,6 +7,7 @@ import type { MatrixLike } from '../../matrix/matrix-like.js';
 import { type Complex, scalarAt } from '../../matrix/scalar.js';
 import { SparseMatrix } from '../../matrix/sparse.js';
 import { subtractMultiple } from '../../operators/vectors.js';
+import { noteOrder } from '../../runtime/call.js';
 import { codedError, describe } from '../../runtime/errors.js';
 import { largest } from '../../runtime/lists.js';
 import { ensureBytes } from '../../runtime/memory.js';
@@ -24,7 +26,9 @@ export class MatrixFunction {
   constructor(
     readonly n: number,
     private readonly at: (z: Complex) => unknown,
-  ) {}
+  ) {
+    noteOrder(n);
+  }
 
   /** A copy of T(z), or undefined if it is not finite, as at a pole. */
   *value(z: Complex): Task<SparseMatrix | undefined> {
