@@ -28,7 +28,7 @@ import { equilibrated, relativeSizes, SOFT_ROWS, tropicalRange } from '../proble
 import { asColumns, complexMatrix, pack, type Table } from '../problem/table.js';
 import { namedList, Terms } from '../problem/terms.js';
 import { bestOfBoth, inSpectralOrder } from './bands.js';
-import { assess, indeterminate, magnitudesAt, type Root, refined, weightsAt } from './roots.js';
+import { assess, indeterminate, magnitudesAt, type Root, refined, solveVectorsAfresh, weightsAt } from './roots.js';
 import { pairLeftVectors } from './sensitivity.js';
 
 export interface PolyeigOptions extends CommonOptions {
@@ -120,6 +120,7 @@ function* allRoots(given: Terms, basis: Basis, withLeft: boolean): Task<Root[]> 
   const part = yield* regularPart(terms);
   using regular = part?.terms;
   const roots = yield* regularRoots(regular ?? terms, basis);
+  if (terms.losesVectors && !regular) yield* solveVectorsAfresh(given, basis, roots);
   if (withLeft) yield* pairLeftVectors(regular ?? terms, basis, roots);
   function* inGiven(
     { pivot, vector = complexMatrix(terms.n, 1) }: NullVector,

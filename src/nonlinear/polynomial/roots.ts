@@ -6,9 +6,11 @@ import { abs, add, distance, div, isFiniteComplex, isZero, ONE, ZERO } from '../
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { factor } from '../../operators/factor.js';
+import { fillRandom } from '../../operators/vectors.js';
 import { type Handle, kernel } from '../../runtime/kernel.js';
 import { pause, type Task } from '../../runtime/task.js';
 import type { Basis, Dual } from '../problem/bases.js';
+import { conjugated, type Expansion, matrixOf, nullVectors } from '../problem/left.js';
 import { equilibrated } from '../problem/scaling.js';
 import { asColumns, complexMatrix, isDue, type Table } from '../problem/table.js';
 import type { Terms } from '../problem/terms.js';
@@ -113,6 +115,37 @@ export function* refined(terms: Terms, basis: Basis, roots: Root[], goal: number
       better.set(twin, { ...next, value: conjugate(next.value), vector: next.vector.map((x, p) => (p % 2 ? -x : x)) });
   }
   return roots.map((root) => better.get(root) ?? root);
+}
+
+/** A vector with a backward error above this has lost more than rounding explains. */
+const LOST = 1e-12;
+
+/** Replaces the vectors that a steep scaling has lost, and with them the conditions, by inverse iteration on the given terms. */
+export function* solveVectorsAfresh(terms: Terms, basis: Basis, roots: Root[]): Task<void> {
+  using adjoints = yield* terms.map((matrix) => matrix.adjoint());
+  const counter = { factorizations: 0 };
+  for (const [j, root] of roots.entries()) {
+    const { value } = root;
+    if (!isFiniteComplex(value)) continue;
+    const duals = weightsAt(basis, value);
+    const expansion = { weights: duals.map(({ value }) => value), slopes: duals.map(({ slope }) => slope) };
+    const offset = Number.EPSILON * (Math.min(abs(value), 1 / abs(value)) || 1);
+    function* sound(side: Terms, at: Expansion, vector?: Float64Array): Task<Matrix | undefined> {
+      const old = vector && matrixOf([vector], terms.n);
+      if (old && (yield* side.backwardErrors([at.weights], old))[0] <= LOST) return old;
+      const start = complexMatrix(terms.n, 1);
+      yield* fillRandom(start.data, 0, j);
+      return (yield* nullVectors(side, at, start, [0, offset], counter)) ?? old;
+    }
+    const before = counter.factorizations;
+    const [x, y] = [
+      yield* sound(terms, expansion, root.vector),
+      yield* sound(adjoints, conjugated(expansion), root.left),
+    ];
+    if (!x || !y || counter.factorizations === before) continue;
+    const [{ vector, left, residual, condition }] = yield* assess(terms, basis, [value], x, y);
+    if (residual <= Math.max(root.residual, LOST)) roots[j] = { ...root, vector, left, residual, condition };
+  }
 }
 
 const conjugate = ({ re, im }: Complex): Complex => ({ re, im: -im });
