@@ -85,6 +85,7 @@ function* regionCount(A: Operand, B: Operand | undefined, region: Shape): Task<n
   if (winding.end === 'counted') return winding.count;
   const message = `countEigs cannot count, as ${whyUncounted(winding)}`;
   if (winding.end === 'crossed') throw codedError('ERR_INVALID_ARGUMENT', message);
-  const advice = winding.end === 'near' ? 'Move the boundary, or let' : 'Let';
+  const advice =
+    winding.end === 'near' ? 'Move the boundary, or let' : winding.end === 'vast' ? 'Make it smaller, or let' : 'Let';
   throw codedError('ERR_NO_CONVERGENCE', `${message}. ${advice} eigs decide by the values.`);
 }

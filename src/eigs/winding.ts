@@ -4,7 +4,7 @@ import type { Complex } from '../matrix/scalar.js';
 import { range } from '../runtime/lists.js';
 import type { Task } from '../runtime/task.js';
 import { Selection } from '../spectrum/selection.js';
-import { disk, polygon, type Shape } from '../spectrum/shapes.js';
+import { croppedRectangle, disk, polygon, type Shape } from '../spectrum/shapes.js';
 import { type Winding, whyUncounted, windingCount } from '../spectrum/winding.js';
 import { diagonalShare, ShiftInvert } from './krylov/shift-invert.js';
 import { type Call, largestSize, matricesOf, type Outcome, roundingOf, typicalSize } from './problem/call.js';
@@ -20,6 +20,9 @@ interface Options {
 
 /** The share of the diagonal that gives a pencil with a shared null space a determinant, well clear of rounding. */
 const REGULARIZATION = 1e-10;
+
+/** A region is vast if its radius is this many times the size of the largest values. */
+const VAST = 1e4;
 
 /** The call for all the values in a region, in order of their distance from its centre. */
 export function inRegion(call: Call, region: Shape): Call {
@@ -37,6 +40,16 @@ export function* countIn(call: Call, region: Shape, options: Options = {}): Task
   yield* equilibrated(withoutVectors(inRegion(call, region)), (scaled) =>
     condensed(scaled, function* (reduced) {
       winding = yield* countAsGiven(reduced, region, options);
+      // The samples on a vast edge are too coarse for small values, and a rectangle need not reach beyond the spectrum.
+      if (
+        winding.end === 'near' &&
+        (options.budget ?? Infinity) === Infinity &&
+        region.radius > VAST * largestSize(reduced.problem)
+      ) {
+        const bound = yield* spectralBound(reduced, 0, []);
+        const cropped = bound && croppedRectangle(region, bound);
+        winding = cropped ? yield* countAsGiven(reduced, cropped, options) : { end: 'vast' };
+      }
       return { end: 'complete' };
     }),
   );
@@ -153,19 +166,25 @@ function* countOutside(call: Call, radius: number, known: Complex[]): Task<Windi
 /** The tries at a disk that holds the whole spectrum of a pencil, and the ratio of their radii. */
 const WIDENING = { tries: 8, ratio: 30 };
 
+/** A radius, above `least`, that holds the whole spectrum. There is none if B is singular. */
+function* spectralBound(call: Call, least: number, known: Complex[]): Task<number | undefined> {
+  const { problem } = call;
+  for (const attempt of range(WIDENING.tries)) {
+    const bound = (2 * largestSize(problem) + least) * WIDENING.ratio ** attempt;
+    const outside = problem.B && (yield* countOutside(call, bound, known));
+    if (!outside || (outside.end === 'counted' && outside.count === 0)) return bound;
+  }
+  return undefined;
+}
+
 /** The number of other values whose real or imaginary part has more merit than `edge`. */
 function* countBeyond(call: Call, edge: number, known: Complex[]): Task<Winding> {
-  const { problem, settings } = call;
-  const [merit] = settings.selection.ends;
+  const [merit] = call.settings.selection.ends;
   const outward = { re: merit(real(1)), im: merit({ re: 0, im: 1 }) };
   const along = { re: -outward.im, im: outward.re };
-  for (const attempt of range(WIDENING.tries)) {
-    const bound = (2 * largestSize(problem) + Math.abs(edge)) * WIDENING.ratio ** attempt;
-    const outside = problem.B && (yield* countOutside(call, bound, known));
-    if (outside && !(outside.end === 'counted' && outside.count === 0)) continue;
-    const corner = (i: number): Complex =>
-      add(scale(outward, i === 0 || i === 3 ? edge : bound), scale(along, i < 2 ? -bound : bound));
-    return yield* countAsGiven(call, polygon(range(4).map(corner)), { known });
-  }
-  return { end: 'budget' };
+  const bound = yield* spectralBound(call, Math.abs(edge), known);
+  if (!bound) return { end: 'budget' };
+  const corner = (i: number): Complex =>
+    add(scale(outward, i === 0 || i === 3 ? edge : bound), scale(along, i < 2 ? -bound : bound));
+  return yield* countAsGiven(call, polygon(range(4).map(corner)), { known });
 }

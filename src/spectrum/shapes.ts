@@ -150,6 +150,21 @@ export function realIntervals(shape: Shape): Array<[number, number]> | undefined
   return intervals;
 }
 
+/** Whether its sides run along the axes, as `{ re, im }` makes them. Such an edge has no rounding errors. */
+export function isRectangle({ hull }: Shape): boolean {
+  return (
+    hull.length === 4 && hull.every(({ re, im }, i) => (i % 2 ? re === hull[(i + 1) % 4].re : im === hull[i + 1].im))
+  );
+}
+
+/** The part of a rectangle in the square of half-width `bound` about 0. Undefined for other shapes, or if it has no area. */
+export function croppedRectangle(shape: Shape, bound: number): Shape | undefined {
+  if (!isRectangle(shape)) return undefined;
+  const crop = (x: number): number => Math.min(Math.max(x, -bound), bound);
+  const corners = shape.hull.map(({ re, im }) => ({ re: crop(re), im: crop(im) }));
+  return corners[0].re !== corners[2].re && corners[0].im !== corners[2].im ? polygon(corners) : undefined;
+}
+
 /** The mirror image in the real axis. */
 export function mirrored(shape: Shape): Shape {
   const [edge, nearest] = [(t: number) => conj(shape.edge(t)), (z: Complex) => conj(shape.nearest(conj(z)))];

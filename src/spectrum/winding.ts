@@ -24,8 +24,11 @@ export interface WindingOptions {
   known?: readonly Complex[];
 }
 
-/** No count: a value is too `near` the edge, the `budget` ran out, the edge has `crossed` itself, or all is `singular`. */
-export type Uncounted = { end: 'near'; point?: Complex } | { end: 'budget' | 'crossed' | 'singular' };
+/**
+ * No count: a value is too `near` the edge, or so for a `vast` one, the `budget` ran out, the edge has `crossed` itself,
+ * or all is `singular`.
+ */
+export type Uncounted = { end: 'near'; point?: Complex } | { end: 'vast' | 'budget' | 'crossed' | 'singular' };
 
 /** The count is of zeros less poles. */
 export type Winding = { end: 'counted'; count: number } | Uncounted;
@@ -125,6 +128,7 @@ export function* windingCount(shape: Shape, logDet: LogDeterminant, options: Win
 
 const REASONS = {
   near: 'an eigenvalue is too near the boundary to count',
+  vast: 'an eigenvalue is too near the boundary to count in a region so much larger than the spectrum',
   budget: 'the count takes too many factorizations',
   crossed: 'the polygon crosses itself',
   singular: 'the determinant is zero to rounding everywhere',

@@ -201,3 +201,21 @@ it.each([
     ),
   ).toEqual({ count });
 });
+
+it.each([1e9, 1e14, 1e30])('finds the few unstable values of a pencil in a half-plane of size %d', (size) => {
+  const A = toSparse(chain(200, 1.01, -1.99, 0.99));
+  const region = { re: [0, size], im: [-size, size] };
+  const [consistent, lumped] = [toSparse(chain(200, 1, 4, 1)), diagonalOf(200, (i) => (i % 3 ? 1 : 0))];
+  for (const B of [undefined, consistent, lumped]) {
+    // The problem is all but symmetric, so each B leaves as many values to the right as A has.
+    const count = range(200).filter((j) => 2 * Math.sqrt(0.9999) * Math.cos(((j + 1) * Math.PI) / 201) > 1.99).length;
+    const { values } = eigs(A, { B, region, verify: false, vectors: false, method: 'krylov-schur' });
+    expect(values.toArray().filter(({ re }) => re > 0)).toHaveLength(count);
+    if (B !== lumped) expect(countEigs(A, { B, region })).toEqual({ count });
+  }
+});
+
+it.each([20, 200])('does not take a slow stable value for an unstable one in a vast half-plane, at order %i', (n) => {
+  const A = diagonalOf(n, (i) => -1e-13 - i / n);
+  expect(eigs(A, { region: { re: [0, 1e30], im: [-1e30, 1e30] } }).values).toHaveLength(0);
+});

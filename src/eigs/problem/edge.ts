@@ -5,7 +5,7 @@ import type { Complex } from '../../matrix/scalar.js';
 import type { Factors } from '../../operators/factor.js';
 import { copy, divide, fillRandom, norm } from '../../operators/vectors.js';
 import type { Task } from '../../runtime/task.js';
-import { FRINGE, gapTo, type Shape } from '../../spectrum/shapes.js';
+import { FRINGE, gapTo, isRectangle, type Shape } from '../../spectrum/shapes.js';
 import { type Call, matricesOf, type Problem, roundingOf } from './call.js';
 import { Shifted } from './shifted.js';
 
@@ -18,6 +18,14 @@ const BETWEEN = 0.5871;
 /** At this many times the splitting from the edge, only a pencil that is singular all about is singular to rounding. */
 const CONTROL = 137;
 
+/** The error of a well-conditioned value at z against the edge of a region. */
+export function blurOf(call: Call, region: Shape, z: Complex, size: number): number {
+  const error = roundingOf(call, z, size);
+  if (isRectangle(region)) return error;
+  // Any other edge has rounding errors too, but the vastness of a region does not blur it beside small values.
+  return error + Math.min(4 * Number.EPSILON * (abs(region.centre) + region.radius), 256 * error);
+}
+
 /** How far outside a region a value may be computed, and still turn out to be on its edge. */
 export function reachOf({ problem }: Call, region: Shape, z: Complex, size: number): number {
   return problem.hermitian ? 0 : Math.min(SPLITTING * (size + abs(z)), FRINGE * region.radius);
@@ -29,11 +37,7 @@ export function* indicesInRegion(call: Call, values: Complex[], size: number): T
   const { region } = settings;
   const [A, B] = matricesOf(problem) ?? [];
   if (!region || !A) return [...values.keys()];
-  const isInside = values.map((z) => {
-    const error = roundingOf(call, z, size);
-    // The edge has rounding errors too, but the vastness of a region does not blur it beside small values.
-    return gapTo(region, z) <= error + Math.min(4 * Number.EPSILON * (abs(region.centre) + region.radius), 256 * error);
-  });
+  const isInside = values.map((z) => gapTo(region, z) <= blurOf(call, region, z, size));
   const doubtful = [...values.entries()].filter(
     ([j, z]) => !isInside[j] && gapTo(region, z) <= reachOf(call, region, z, size),
   );

@@ -3,8 +3,8 @@ import { abs, add, real } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import type { Task } from '../../runtime/task.js';
 import { extent, gapTo, type Shape } from '../../spectrum/shapes.js';
-import { type Call, roundingOf, typicalSize } from '../problem/call.js';
-import { reachOf } from '../problem/edge.js';
+import { type Call, typicalSize } from '../problem/call.js';
+import { blurOf, reachOf } from '../problem/edge.js';
 import type { Box } from './boxes.js';
 import { type Goal, type Pair, sharpened } from './sweep.js';
 
@@ -49,9 +49,8 @@ export function valuesIn(call: Call, region: Shape, allows: (total: number) => T
   const { problem } = call;
   const { centre, radius, hull } = region;
   const size = typicalSize({ ...problem, sigma: undefined });
-  const resolution = (z: Complex, at = call): number => roundingOf(at, z) + 8 * Number.EPSILON * (abs(centre) + radius);
   const fringe = (z: Complex): number =>
-    resolution(z) + Math.max(FRINGE * Math.min(radius, abs(z) + size), reachOf(call, region, z, size));
+    blurOf(call, region, z, size) + Math.max(FRINGE * Math.min(radius, abs(z) + size), reachOf(call, region, z, size));
   const [margin, bound] = [fringe(real(abs(centre) + radius)), problem.B ? Infinity : 2 * problem.A.norm + size];
   const [re, im] = (['re', 'im'] as const).map((axis): Box['re'] => {
     const [low, high] = extent(hull, axis);
@@ -67,7 +66,7 @@ export function valuesIn(call: Call, region: Shape, allows: (total: number) => T
     add(pairs) {
       this.found = ranked(call, [...this.found, ...pairs.filter(({ value }) => gap(value) <= 0)]);
     },
-    resolution: (z) => resolution(z, sharpened(call)),
+    resolution: (z) => blurOf(sharpened(call), region, z, size),
     allows(more) {
       return allows(this.found.length + more);
     },

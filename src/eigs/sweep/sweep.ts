@@ -9,6 +9,7 @@ import { abs, conj, distance, real } from '../../matrix/complex.js';
 import { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { copy } from '../../operators/vectors.js';
+import { EigenpackError } from '../../runtime/errors.js';
 import { cheapest, largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import type { Progress } from '../../spectrum/options.js';
@@ -150,7 +151,7 @@ class Sweep {
       if (this.failures >= MAX_FAILURES || !(yield* goal.allows(0))) return { end: 'incomplete' };
       const sigma = this.nextShift(step);
       const ncv = Math.max(call.settings.ncv ?? 0, SURVEY_STEPS);
-      const survey = yield* Survey.of(this.callAt(sigma, 1, ncv), sigma, step);
+      const survey = yield* surveyAt(this.callAt(sigma, 1, ncv), sigma, step);
       if (!(survey instanceof Survey)) return survey.end === 'ill-conditioned' ? PSEUDOSPECTRUM : survey;
       const first = this.disks.length;
       if (!(yield* this.collect(sigma, survey.ritz))) return { end: 'incomplete' };
@@ -331,6 +332,17 @@ class Sweep {
       values: found.map(({ value }) => value),
       estimates: Float64Array.from(found, ({ error }) => error),
     };
+  }
+}
+
+/** A pencil that was regular at the first shift seems singular only at one so far out that A is rounded away. */
+function* surveyAt(call: Call, sigma: Complex, step: number): Task<Survey | Outcome> {
+  try {
+    return yield* Survey.of(call, sigma, step);
+  } catch (error) {
+    if (step === 0 || !(error instanceof EigenpackError && error.code === 'ERR_SINGULAR')) throw error;
+    const advice = `At a modulus of ${abs(sigma).toPrecision(2)} finite values cannot be told from infinite ones: make it smaller`;
+    return { end: 'incomplete', advice };
   }
 }
 
