@@ -1,52 +1,22 @@
 // The choice among three routes to the lowest values of a Hermitian problem: Lanczos on the matrix itself, LOBPCG, and
 // Lanczos with a shift and its factors. 'SA', 'SM' and a shift at the bottom of the spectrum all ask for those values.
-// So do their mirror images where the diagonal is negative, as in a diffusion operator. All is then said of −A.
-//
-// The model prices each route from the diagonal and a breadth-first search of the graph:
-//
-//   Lanczos   steps ∝ √(‖A‖/gap), which is the graph's depth times the root of the diagonal's spread
-//   LOBPCG    on a mesh, a constant number of steps with multigrid; else steps ∝ depth with Jacobi, which undoes the spread
-//   shift     the factorization, from the widths of the search's levels, and a constant number of solves
+// 'LA' asks for those of −A, as do 'SM' and a shift at the top if the diagonal is negative. All is then said of −A.
 //
 // The cheapest starts. It gives way once it has overrun and has more left to do than a surer route would cost. No ordering
 // is computed for the choice until an iteration has overrun by as much as one costs.
-import { widthOf } from '../matrix/scalar.js';
-import { Combination, definiteness } from '../operators/factor.js';
-import type { NativeMatrix } from '../operators/native-matrix.js';
-import { type Diagonals, diagonalsOf, isMesh, type Levels, levelsOf } from '../operators/survey.js';
+import type { Complex } from '../matrix/scalar.js';
+import { definiteness } from '../operators/factor.js';
+import { type Diagonals, diagonalsOf } from '../operators/survey.js';
 import { cheapest } from '../runtime/lists.js';
-import { mostBytes } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
+import type { Progress } from '../spectrum/options.js';
 import { Selection } from '../spectrum/selection.js';
+import { Costs, type Matrices, ROUTES, type Route } from './costs.js';
 import { EndShift } from './end-shift.js';
 import { krylov } from './krylov/krylov.js';
-import { sizesOf } from './krylov/sizes.js';
-import { blockSize, lobpcg } from './lobpcg/lobpcg.js';
-import { type Call, matricesOf, type Outcome, run, succeeded, typicalSize } from './problem/call.js';
+import { lobpcg } from './lobpcg/lobpcg.js';
+import { type Call, largestSize, matricesOf, type Outcome, run, succeeded, typicalSize } from './problem/call.js';
 import { areNearest, inOrder, targetOf } from './problem/lowest.js';
-
-/** Each is surer than those before it: its cost depends less on the spectrum. */
-const ROUTES = ['lanczos', 'lobpcg', 'shift'] as const;
-type Route = (typeof ROUTES)[number];
-type Matrices = [A: NativeMatrix, B?: NativeMatrix];
-
-/** Fitted on two cores, to grids, solids and graphs of 3,000 to 250,000 unknowns. Only their ratios matter. */
-const NANOSECONDS = {
-  /** A Krylov step: for an entry of a matrix, of a factor, and of the basis. */
-  krylov: { entry: 0.4, factor: 1.2, basis: 0.15 },
-  /** A factorization: for an entry of the matrix, as it is ordered, and for an operation. */
-  factorization: { entry: 330, flop: 0.012 },
-  /** A step of LOBPCG: whatever the size; and for each vector, for an entry, a row, and a row of each other vector. */
-  lobpcg: { step: 5e5, entry: 0.12, row: 3, pair: 0.15 },
-  /** Multigrid: building it, for an entry and a row; and applying it to a vector, for an entry. */
-  multigrid: { entry: 60, row: 700, cycle: 0.25 },
-};
-
-/** The steps for each decimal digit, those of `verify` included, and the further ones for each level of the graph. */
-const STEPS = { lanczos: 30, lanczosPerLevel: 0.25, jacobi: 22, jacobiPerLevel: 0.2, multigrid: 3, shift: 4 };
-
-/** How much slower the iterations are on a mesh where the diagonal does not dominate, as in solids and plates. */
-const NOT_DOMINANT = 2;
 
 /** An iteration must be predicted to beat a shift by this factor, as it is the likelier to overrun. */
 const RISK = 1.3;
@@ -66,94 +36,8 @@ const NEAR_BOTTOM = 1e-6;
 /** Beyond this norm, and below its inverse, the products of a block can leave the range of doubles. */
 const LARGEST_NORM = 1e200;
 
-/** The predicted costs of one call, in nanoseconds. */
-class Costs {
-  /** Whether the fill comes from an ordering. The levels overrate that of graphs that are nearly trees. */
-  isExact = false;
-  readonly isMesh: boolean;
-  private readonly n: number;
-  private readonly width: number;
-  private readonly entries: number;
-  /** Whether Lanczos would have to factor B. */
-  private readonly factorsB: boolean;
-
-  constructor(
-    private readonly call: Call,
-    private readonly matrices: Matrices,
-    private readonly diagonals: Diagonals,
-    private levels: Levels,
-  ) {
-    const [[A, B], { n, dtype }] = [matrices, call.problem.space];
-    [this.n, this.width, this.entries] = [n, widthOf(dtype), A.nnz + (B?.nnz ?? 0)];
-    this.isMesh = A.storage !== 'dense' && isMesh(levels, n);
-    this.factorsB = (B?.nnz ?? 0) > n;
-  }
-
-  static *of(call: Call, matrices: Matrices, diagonals: Diagonals): Task<Costs> {
-    const [[A, B = A], { n }] = [matrices, call.problem.space];
-    const isDense = A.storage === 'dense' || B.storage === 'dense';
-    const levels = isDense
-      ? { depth: 1, work: n ** 3 / 3, entries: n ** 2 / 2 }
-      : yield* levelsOf(B.nnz > A.nnz ? B : A);
-    return new Costs(call, matrices, diagonals, levels);
-  }
-
-  total(route: Route): number {
-    const { n, width, levels, matrices } = this;
-    const { selection, tol } = this.call.settings;
-    const { leastRatio, meanRatio, greatestRatio, floor } = this.diagonals;
-    // Residuals reach their rounding errors at about the upper limit.
-    const digits = Math.min(13, Math.max(3, -Math.log10(tol)));
-    const slowdown = this.isMesh && floor < 0 && leastRatio >= 0 ? NOT_DOMINANT : 1;
-    const { entry, flop } = NANOSECONDS.factorization;
-    const factorization = entry * this.entries + flop * width ** 2 * levels.work;
-    if (route === 'shift') {
-      // Showing that 'SA' is semidefinite may take a factorization of its own.
-      const checks = targetOf(selection) === undefined && floor < 0 && leastRatio >= 0 ? 1 : 0;
-      return (1 + checks) * factorization + (STEPS.shift * digits + 4 * selection.count) * this.step(route);
-    }
-    if (route === 'lanczos') {
-      const base = Math.min(0, 2 * leastRatio);
-      const typical = leastRatio > 0 ? Math.sqrt(leastRatio) * Math.sqrt(meanRatio) : meanRatio - base;
-      const spread = (greatestRatio - base) / typical || 1;
-      const steps = digits * (STEPS.lanczos + STEPS.lanczosPerLevel * levels.depth) * (1 + selection.count / 10);
-      return (this.factorsB ? factorization : 0) + slowdown * steps * Math.sqrt(spread) * this.step(route);
-    }
-    if (!this.isMesh) return digits * (STEPS.jacobi + STEPS.jacobiPerLevel * levels.depth) * this.step(route);
-    const building = width * (NANOSECONDS.multigrid.entry * matrices[0].nnz + NANOSECONDS.multigrid.row * n);
-    return building + digits * STEPS.multigrid * slowdown * this.step(route);
-  }
-
-  step(route: Route): number {
-    const { n, width, entries } = this;
-    if (route === 'lobpcg') {
-      const { step, entry, row, pair } = NANOSECONDS.lobpcg;
-      const lanes = width * blockSize(this.call);
-      const cycle = this.isMesh ? NANOSECONDS.multigrid.cycle * this.matrices[0].nnz : 0;
-      return step + lanes * (entry * entries + cycle + n * (row + pair * lanes));
-    }
-    const { entry, factor, basis } = NANOSECONDS.krylov;
-    const solved = route === 'shift' || this.factorsB ? this.levels.entries : 0;
-    return width * (entry * entries + factor * solved + basis * n * sizesOf(this.call).ncv);
-  }
-
-  /** A factor with a large dense end makes the ordering itself slow. */
-  get ordering(): number {
-    return NANOSECONDS.factorization.entry * this.entries + this.levels.entries;
-  }
-
-  get mayFit(): boolean {
-    return this.call.reserved + 8 * this.width * this.levels.entries <= mostBytes();
-  }
-
-  *order(): Task<void> {
-    const [[A, B], { width }] = [this.matrices, this];
-    using sums = yield* Combination.of(this.n, [A, B ?? 'identity']);
-    const { flops, bytes } = yield* sums.estimate([1, 1]);
-    this.levels = { ...this.levels, work: flops / width ** 2, entries: bytes / (8 * width) };
-    this.isExact = true;
-  }
-}
+/** The errors of values in a running iteration, over the largest, and of checked ones, over the typical one. */
+const ROUNDING = { ritz: 1024 * Number.EPSILON, checked: 64 * Number.EPSILON };
 
 export class Routes {
   private costs?: Costs;
@@ -188,19 +72,19 @@ export class Routes {
     const isDefinite = !B || (weight?.operand === B && weight.definite);
     if (!hermitian || !matrices || !isAtEnd || !isDefinite || settings.radius) return undefined;
     const none = new Float64Array(0);
-    const given = yield* diagonalsOf(matrices[0], 1, matrices[1], 1, none, none, none);
-    const sign = criterion !== 'SR' && given.leastRatio < 0 && given.greatestRatio <= 0 ? -1 : 1;
-    if (criterion === 'LR' && sign > 0) return undefined;
-    const diagonals = sign > 0 ? given : yield* diagonalsOf(matrices[0], sign, matrices[1], 1, none, none, none);
+    const read = (sign: number): Task<Diagonals> => diagonalsOf(matrices[0], sign, matrices[1], 1, none, none, none);
+    const given = criterion === 'LR' ? undefined : yield* read(1);
+    const sign = !given || (target !== undefined && given.leastRatio < 0 && given.greatestRatio <= 0) ? -1 : 1;
+    const diagonals = given && sign > 0 ? given : yield* read(sign);
     const highest = Math.min(diagonals.greatestRatio, diagonals.leastRatio + NEAR_BOTTOM * typicalSize(problem));
     return target === undefined || sign * target < highest ? new Routes(call, matrices, diagonals, sign) : undefined;
   }
 
   *solve(): Task<Outcome> {
     const { problem, settings, stats } = this.call;
-    // Lanczos is soon done on most Hamiltonians, so those are spared the search until it has been slow.
-    const isHamiltonian = this.target === undefined && !problem.B && this.diagonals.leastRatio < 0;
-    let route = isHamiltonian || settings.method !== 'auto' ? 'lanczos' : yield* this.cheapestOf(this.open);
+    // Lanczos is soon done on most Hamiltonians and at the top of a mesh's spectrum. Those are spared the search until it is slow.
+    const isEasy = this.target === undefined && (!problem.B || this.sign < 0) && this.diagonals.leastRatio < 0;
+    let route = isEasy || settings.method !== 'auto' ? 'lanczos' : yield* this.cheapestOf(this.open);
     let [failed, refusal]: [Outcome?, unknown?] = [];
     for (;;) {
       let next: Route[] | undefined;
@@ -255,8 +139,9 @@ export class Routes {
     const { call, target, sign } = this;
     const { problem, settings, stats } = call;
     const [first, hasOverrun] = [stats.applications, this.hasOverrun.bind(this)];
-    let gaveWay = false;
+    let [gaveWay, isInterior] = [false, false];
     function* shouldYield(restarts: number, stepsLeft?: number): Task<boolean> {
+      if (isInterior) return true;
       if (call.shouldYield && (yield* call.shouldYield(restarts))) return true;
       const steps = route === 'lanczos' ? stats.applications - first : restarts;
       gaveWay = yield* hasOverrun(route, restarts, steps, stepsLeft);
@@ -270,13 +155,22 @@ export class Routes {
       return gaveWay ? 'overrun' : outcome;
     }
     const selection = new Selection(sign > 0 ? 'SR' : 'LR', settings.selection.count);
-    const outcome = yield* run(krylov, { ...unshifted, settings: { ...settings, selection } });
+    // Ritz values are upper bounds, so a restart or two can show that the lowest values are not the nearest.
+    const missTarget = (values: readonly Complex[], error: number): boolean =>
+      target !== undefined &&
+      values.length === selection.count &&
+      !areNearest(sign * values[0].re, sign * values[values.length - 1].re, target, error);
+    function* watch(progress: Progress): Task<void> {
+      isInterior = missTarget(progress.values, ROUNDING.ritz * largestSize(problem));
+      if (settings.report) yield* settings.report(progress);
+    }
+    const report = target === undefined ? settings.report : watch;
+    const outcome = yield* run(krylov, { ...unshifted, settings: { ...settings, selection, report } });
     const { pairs, end } = outcome;
+    if (end === 'complete' ? pairs && missTarget(pairs.values, ROUNDING.checked * typicalSize(problem)) : isInterior)
+      return { end: 'interior' };
     if (gaveWay && end !== 'complete') return 'overrun';
     if (target === undefined || !pairs?.values.length) return outcome;
-    const [least, last] = [sign * pairs.values[0].re, sign * pairs.values[pairs.values.length - 1].re];
-    const rounding = 64 * Number.EPSILON * typicalSize(problem);
-    if (end === 'complete' && !areNearest(least, last, target, rounding)) return { end: 'interior' };
     return { ...outcome, pairs: inOrder(pairs, settings.selection) };
   }
 

@@ -74,6 +74,7 @@ describe('a wrong prediction', () => {
     const { values, stats } = eigsh(toSparse(grid(sides)), options);
     expectWanted(values, valuesOf(sides), options, () => 1e-12);
     expect(stats.recoveries).toEqual(['shift-invert']);
+    expect(stats.applications).toBeLessThan(300);
   });
 
   it('of the rate leads to a shift', () => {
@@ -129,6 +130,12 @@ describe.each([1, -1])('at the end nearest zero, with the sign %d', (sign) => {
     expectSpectrum(values, signed(expected.slice(0, 3)), { absolute: 1e-14, ordered: true });
     expect(stats.applications).toBeLessThan(200);
   });
+});
+
+it('the crowded top of a long chain comes from a shift', () => {
+  const { values, stats } = eigsh(toSparse(grid([8000])), { k: 2, which: 'LA' });
+  expectSpectrum(values, line(8000).reverse().slice(0, 2), exactly);
+  expect(stats.applications).toBeLessThan(1000);
 });
 
 it('eigs takes the same routes for a Hermitian matrix', () => {
