@@ -153,4 +153,11 @@ it('finds the higher modes of a cantilever, which are exponentially near the pol
   const exact = [5.5, 6.5, 7.5].map((j, i) => j * Math.PI - (-1) ** i / Math.cosh(j * Math.PI));
   const { values } = nonlinearEigs({ n: 2, at }, { region: { re: [16, 25], im: [-1, 1] } });
   expectSpectrum(values, exact, { absolute: 1e-11 });
+  const interval = nonlinearEigs({ n: 2, at }, { region: { re: [1, 25], im: [0, 0] }, verify: false });
+  expect(interval.values.length).toBe(8);
+  expectSpectrum(
+    interval.values.toArray().filter(({ re }) => re > 16),
+    exact,
+    { absolute: 1e-11 },
+  );
 });

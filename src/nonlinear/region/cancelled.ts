@@ -62,7 +62,8 @@ export function* cancelledValues(
     const all = copies === 1 ? first : yield* residue(problem, centre, radius, copies, stats);
     const pairs = all && (yield* pairsOf(problem, add(centre, scale(sum, 1 / copies)), all.X));
     if (!pairs?.every(({ error }) => error <= settings.tol)) return failed;
-    const near = new Target([centre], undefined, disk(centre, pole.blur));
+    // Slopes are taken over 1e-8 of this disk. That is a hundredth of the way to the pole, and no rougher than need be.
+    const near = new Target([centre], undefined, disk(centre, 1e6 * abs(first.offset)));
     return { pairs: settings.left ? yield* withSensitivity(problem, near, pairs, settings, stats) : pairs };
   }
   return { pairs: [] };

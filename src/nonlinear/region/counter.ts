@@ -73,6 +73,16 @@ export class Counter {
     return isBlurred ? { hole, blur, regular: (z) => this.regular(z) } : undefined;
   }
 
+  /** A hole that lacks one value, with that value taken as part of its pole. */
+  withOneValue(hole: Hole): BlurredPole {
+    const whole = (z: Complex): Task<Complex | undefined> => this.regular(z);
+    function* regular(z: Complex): Task<Complex | undefined> {
+      const value = yield* whole(z);
+      return value && sub(value, log(sub(z, hole.centre)));
+    }
+    return { hole, blur: 1.1 * hole.radius, regular };
+  }
+
   /** The values that the measured orders have not taken in. */
   private visible(values: Complex[]): Complex[] {
     const entries = [...this.orders];

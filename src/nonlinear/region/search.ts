@@ -12,8 +12,9 @@ import type { Hole } from '../approximation/poles.js';
 import { type Evaluate, usualSizes } from '../approximation/samples.js';
 import { cork } from '../cork/cork.js';
 import { Determinant } from '../cork/count.js';
-import { findTail, NO_TAIL, structured } from '../cork/linearization.js';
+import { findTail, NO_TAIL, type Problem, structured } from '../cork/linearization.js';
 import { type CorkStats, recover, type Settings } from '../cork/options.js';
+import { ACCURACY, type Pair } from '../cork/pairs.js';
 import { better, type Outcome, united } from '../cork/result.js';
 import { OFFSET } from '../cork/shifts.js';
 import { Target } from '../cork/target.js';
@@ -146,21 +147,14 @@ export function searchShape(
     };
     const shifts = shape === region ? request.shifts : undefined;
     let whole = yield* cork(problem, new Target(target.centres, settings.k, shape, holes), settings, stats, shifts);
-    for (const hole of holes) if (!whole.failure) whole = yield* withHole(whole, hole);
+    for (const hole of holes) if (!whole.failure) whole = yield* withHole(problem, whole, hole);
     for (const hole of holes) {
       const pole = whole.failure ? undefined : counter.blurred(hole);
       // In the small cell about a hole, rounding hides what its parent can see.
       if (!pole || distance(shape.centre, hole.centre) + shape.radius < SMALL_CELL * region.radius) continue;
       const known = whole.pairs.map(({ value }) => value);
       const { pairs, failure } = yield* cancelledValues(problem, pole, known, settings, stats);
-      whole = {
-        ...whole,
-        pairs: [
-          ...whole.pairs,
-          ...pairs.filter(({ value }) => gapTo(region, value) <= distance(value, hole.centre) / 10),
-        ],
-        failure,
-      };
+      whole = { ...whole, pairs: [...whole.pairs, ...inRegion(pairs, hole)], failure };
     }
     // In a smaller cell the shift is nearer to the values, and the linearization is better conditioned.
     const isWorthDividing = whole.failure?.inaccurate || (whole.failure && !whole.failure.limited && holes.length > 0);
@@ -168,23 +162,34 @@ export function searchShape(
   }
 
   /** Adds the values in a hole, if a count does not rule them out, from a cell on the scale of the hole. */
-  function* withHole(outcome: Outcome, hole: Hole): Task<Outcome> {
+  function* withHole(problem: Problem, outcome: Outcome, hole: Hole): Task<Outcome> {
     const { centre, radius } = hole;
     const known = outcome.pairs.map(({ value }) => value);
-    if ((yield* counter.lackingIn(hole, known)) === 0) return outcome;
+    const lacking = yield* counter.lackingIn(hole, known);
+    if (lacking === 0) return outcome;
+    // So near a pole, a T that is given as one function may be too rough for a fit. One value needs none.
+    if (lacking === 1 && hole.pole.order === 1 && form.zoom) {
+      const { pairs } = yield* cancelledValues(problem, counter.withOneValue(hole), known, settings, stats);
+      if (pairs.length === 1) return { ...outcome, pairs: [...outcome.pairs, ...inRegion(pairs, hole)] };
+    }
     if (radius < LEAST_ZOOM * Math.max(abs(centre), LEAST_ZOOM * region.radius)) {
       const reason = `an eigenvalue cannot be told from the pole at ${describe(centre)}`;
       return { ...outcome, failure: { reason, limited: true } };
     }
     const near = disk(centre, ZOOM * radius);
     const inner = yield* form.zoom?.(near) ?? covered(near, 0);
-    const isWanted = (z: Complex): boolean =>
-      gapTo(region, z) <= 1e-6 * distance(z, centre) + 8 * Number.EPSILON * abs(z);
-    const pairs = united(
-      outcome.pairs,
-      inner.pairs.filter(({ value }) => isWanted(value)),
-      radius / 100,
+    return {
+      ...outcome,
+      pairs: united(outcome.pairs, inRegion(inner.pairs, hole), radius / 100),
+      failure: inner.failure,
+    };
+  }
+
+  /** Those from a hole that are outside by no more than their errors, and by far less than their distance from its pole. */
+  function inRegion(pairs: Pair[], { centre }: Hole): Pair[] {
+    const error = ACCURACY * settings.tol * region.radius;
+    return pairs.filter(
+      ({ value: z }) => gapTo(region, z) <= Math.min(distance(z, centre) / 10, error) + 8 * Number.EPSILON * abs(z),
     );
-    return { ...outcome, pairs, failure: inner.failure };
   }
 }
