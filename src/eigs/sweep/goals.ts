@@ -6,7 +6,8 @@ import { extent, gapTo, type Shape } from '../../spectrum/shapes.js';
 import { type Call, typicalSize } from '../problem/call.js';
 import { blurOf, reachOf } from '../problem/edge.js';
 import type { Box } from './boxes.js';
-import { type Goal, type Pair, sharpened } from './sweep.js';
+import type { Pair } from './found.js';
+import { type Goal, sharpened } from './sweep.js';
 
 /** Shifts are multiples of this away from round numbers, which are often eigenvalues. */
 const ODD = 1.37;

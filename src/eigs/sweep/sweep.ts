@@ -4,11 +4,8 @@
 // The part that is still open is a list of boxes. Each shift goes to the box that is farthest from all earlier shifts. A
 // survey there clears what it shows to be empty, and where it sees wanted values, all pairs in a disk are computed. Each
 // disk's radius is put in a gap between its values, so a value belongs to the first disk that holds it, whichever finds it.
-import { columnOf } from '../../matrix/columns.js';
 import { abs, conj, distance, real } from '../../matrix/complex.js';
-import { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
-import { copy } from '../../operators/vectors.js';
 import { EigenpackError } from '../../runtime/errors.js';
 import { cheapest, largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
@@ -22,14 +19,8 @@ import { within } from '../problem/pairs.js';
 import { Shifted } from '../problem/shifted.js';
 import { type Box, centreOf, cornersOf, distanceToBox, folded, halvesOf, intersection, radiusOf } from './boxes.js';
 import { copiesOf } from './copies.js';
+import { conjugateOf, gathered, type Pair, pairOf } from './found.js';
 import { type RitzValue, Survey } from './survey.js';
-
-export interface Pair {
-  value: Complex;
-  residual: number;
-  error: number;
-  vector?: Float64Array;
-}
 
 /** Which values a sweep is after. The set may shrink as they are found. */
 export interface Goal {
@@ -351,29 +342,4 @@ function widestGap(distances: number[], reach: number): number {
   const marks = [reach / OVERLAP, ...distances.filter((d) => d > reach / OVERLAP && d < reach), reach];
   const widest = cheapest(range(marks.length - 1), (i) => marks[i] - marks[i + 1]);
   return (marks[widest] + marks[widest + 1]) / 2;
-}
-
-function pairOf({ values, residuals, errors, vectors }: Pairs, j: number): Pair {
-  return {
-    value: values[j],
-    residual: residuals[j],
-    error: errors[j],
-    vector: vectors && columnOf(vectors, j).slice(),
-  };
-}
-
-function conjugateOf(pair: Pair): Pair {
-  return { ...pair, value: conj(pair.value), vector: pair.vector?.map((entry, p) => (p % 2 ? -entry : entry)) };
-}
-
-function* gathered({ problem, output }: Call, found: Pair[]): Task<Pairs> {
-  const shape = { rows: problem.space.n, cols: found.length, dtype: output.dtype };
-  const vectors = output.vectors ? new Matrix(shape) : undefined;
-  for (const [j, { vector }] of found.entries()) if (vectors && vector) yield* copy(vector, columnOf(vectors, j));
-  return {
-    values: found.map(({ value }) => value),
-    residuals: Float64Array.from(found, ({ residual }) => residual),
-    errors: Float64Array.from(found, ({ error }) => error),
-    vectors,
-  };
 }
