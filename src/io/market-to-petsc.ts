@@ -22,6 +22,17 @@ const GROUPS = 4096;
 /** The memory that an entry of a band takes, with its copies. */
 const ENTRY_BYTES = 80;
 
+/** By its content, as in `readMatrix`: a browser may expand a download and keep its name. */
+function isGzipped(path: string): boolean {
+  const [fd, magic] = [fs.openSync(path, 'r'), Buffer.alloc(2)];
+  try {
+    fs.readSync(fd, magic);
+  } finally {
+    fs.closeSync(fd);
+  }
+  return magic.toString('latin1') === '\x1f\x8b';
+}
+
 /** The text of a file, gzipped or not, in chunks of whole lines. */
 class Chunks implements Disposable {
   private readonly stream: Readable;
@@ -32,10 +43,9 @@ class Chunks implements Disposable {
     private readonly path: string,
     private readonly size: number,
   ) {
+    const gunzip = isGzipped(path) && process.getBuiltinModule('node:zlib').createGunzip();
     const file = fs.createReadStream(path, { highWaterMark: Math.min(size, 2 ** 20) });
-    this.stream = /\.gz$/i.test(path)
-      ? pipeline(file, process.getBuiltinModule('node:zlib').createGunzip(), () => {})
-      : file;
+    this.stream = gunzip ? pipeline(file, gunzip, () => {}) : file;
     this.parts = this.stream[Symbol.asyncIterator]();
   }
 
@@ -172,8 +182,10 @@ export function* marketHeaderOf(path: string): Task<Header | undefined> {
   using chunks = new Chunks(path, 2 ** 20);
   const source = yield* chunks.next();
   const isPlain = /^\s*%+MatrixMarket/i.test(source.head(0));
-  const header = isPlain ? yield* readHeader(source) : undefined;
-  return header?.sparse ? header : undefined;
+  // Comments that fill the chunk leave the file to be read whole.
+  if (!isPlain || (yield* source.skipBlanks(0, '%')) >= source.bytes.length) return undefined;
+  const header = yield* readHeader(source);
+  return header.sparse ? header : undefined;
 }
 
 /** `header` is that of the file `from`. The scratch files go beside `to`. */

@@ -75,6 +75,18 @@ test("writeMatrix lays a matrix out as PETSc's manual says, and the wide form re
   expect(readMatrix(to)).toEqual(A);
 });
 
+const small = market('real', 'general', 30, 17);
+test.each([
+  ['expanded.mtx.gz', small],
+  ['compressed.mtx', gzipSync(small)],
+  ['comments.mtx', small.replace('\n', `\n${`%${'-'.repeat(62)}\n`.repeat(2 ** 16)}`)],
+])('the command converts %s, which readMatrix reads', async (name, contents) => {
+  const from = join(folder, name);
+  writeFileSync(from, contents);
+  expect(await runNode(['dist/cli/main.js', 'convert', from, to])).toEqual({ status: 0, stdout: '', stderr: '' });
+  expect(readMatrix(to)).toEqual(parseMatrix(small));
+});
+
 test('the command converts a matrix that it has no room to read', async () => {
   const [from, n] = [join(folder, 'long.mtx'), 3e6];
   writeFileSync(from, `%%MatrixMarket matrix coordinate real general\n${n} ${n} 2\n${n} 1 5\n1 2 7\n`);
