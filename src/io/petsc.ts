@@ -38,6 +38,8 @@ const SCALARS: Scalar[] = [
 const SAMPLE = 1024;
 /** The parts of complex numbers are mostly within this factor of each other. One in ten runs of random bits is. */
 const LIKE_SIZE = 2 ** 12;
+/** No imaginary part is this many times every real part. One in four runs of random bits is. */
+const UNLIKE_SIZE = 2 ** 64;
 
 interface Stated {
   kind: 'Mat' | 'Vec';
@@ -83,7 +85,8 @@ export function listPetsc(source: Source, { precision }: PetscOptions, budget: B
     if (!objects?.length) continue;
     if (!precision && scalar.bytes === 8 && objects.some((object) => seemsSingleComplex(source.bytes, object))) {
       throw source.error(
-        "the numbers could be doubles, or complex in single precision. Set precision to 'single' or 'double'",
+        "the numbers could be doubles, or complex in single precision. Set precision to 'single' or 'double'. " +
+          'eigenpack itself writes doubles',
       );
     }
     const seen = { Mat: 0, Vec: 0 };
@@ -108,9 +111,10 @@ function seemsSingleComplex(bytes: Buffer, { rows, cols, count, end }: Stated): 
     const full = places.filter((at) => (bytes[at + 3] & 3) !== 0 && !Number.isInteger(bytes.readDoubleBE(at)));
     return 4 * new Set(full.map((at) => bytes.readUInt32BE(at))).size > re.length;
   }
+  const largest = Math.max(...re);
+  if (re.length > 0 && im.some((x) => x > largest * UNLIKE_SIZE)) return false;
   // As doubles, imaginary numbers would be subnormal.
   if (places.some((at) => bytes.readFloatBE(at) === 0 && bytes.readFloatBE(at + 4) !== 0)) return true;
-  const largest = Math.max(...re);
   const alike = im.filter((x) => x < largest * LIKE_SIZE && x > largest / LIKE_SIZE);
   const isShort = (x: number): boolean => Number.isInteger(x * LIKE_SIZE) && x < LIKE_SIZE;
   return 2 * alike.length > im.length && (alike.length > 1 || isShort(alike[0]));

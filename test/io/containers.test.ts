@@ -187,6 +187,11 @@ describe('a PETSc vector with numbers of 8 bytes', () => {
     'is read when they are the doubles %j',
     (values) => expect(rowsOf(vector(Buffer.from(Float64Array.from(values).buffer).swap64())).flat()).toEqual(values),
   );
+
+  it('is read when they are doubles that decay into underflow', () => {
+    const values = Array.from({ length: 75 }, (_, p) => Math.exp(-10 * p));
+    expect(rowsOf(vector(Buffer.from(Float64Array.from(values).buffer).swap64())).flat()).toEqual(values);
+  });
 });
 
 it('version 7.3 is refused with how to save it again', () => expectRefusal('MATLAB 7.3 MAT-file', 1, /-v7/));
