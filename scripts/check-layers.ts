@@ -33,7 +33,7 @@ const trees: Record<string, Tree> = {
       'spectrum factorize',
       'eigs/problem nonlinear/problem plot nag',
       'eigs/dense eigs/krylov eigs/lobpcg eigs/reductions eigs/slices nonlinear/approximation nonlinear/cork nonlinear/polynomial',
-      'eigs/sweep',
+      'eigs/sweep nonlinear/delay nonlinear/region',
       'eigs nonlinear',
       'svds',
       'cluster',
