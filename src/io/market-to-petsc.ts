@@ -11,7 +11,7 @@ import { codedError } from '../runtime/errors.js';
 import { ensureBytes, ensureInt32 } from '../runtime/memory.js';
 import { awaited, pause, type Task } from '../runtime/task.js';
 import { explain, type Header, readHeader, scanRecords } from './matrix-market.js';
-import { bigEndian, integerFor, type PetscLayout, petscHeader, rowLengths } from './petsc-file.js';
+import { bigEndian, integerFor, type PetscLayout, petscHeader, petscTrailer, rowLengths } from './petsc-file.js';
 import { replaceFile } from './replace-file.js';
 import { Source } from './source.js';
 
@@ -221,6 +221,7 @@ export function* marketToPetsc(from: string, header: Header, to: string, chunk =
   function* parts(): Iterable<Uint8Array> {
     yield petscHeader(layout);
     for (const spill of [lengths, columns, values]) yield* spill.parts();
+    yield petscTrailer(integer);
   }
   yield* replaceFile(to, parts());
   return layout;

@@ -35,14 +35,15 @@ export class OpenFile implements Disposable {
     );
   }
 
-  /** Reads until `target` is full or the file ends, and returns the count of bytes. */
-  *fill(target: Uint8Array): Task<number> {
+  /** Reads on, or from `position`, until `target` is full or the file ends, and returns the count of bytes. */
+  *fill(target: Uint8Array, position?: number): Task<number> {
     let filled = 0;
     while (filled < target.length) {
       const part = target.subarray(filled, filled + CHUNK);
+      const at = position === undefined ? null : position + filled;
       const count = yield* this.run<number>(
-        () => fs.readSync(this.fd, part),
-        (done) => fs.read(this.fd, part, 0, part.length, null, done),
+        () => fs.readSync(this.fd, part, 0, part.length, at),
+        (done) => fs.read(this.fd, part, 0, part.length, at, done),
       );
       if (count === 0) break;
       filled += count;

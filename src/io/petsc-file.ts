@@ -6,7 +6,7 @@ import { INT32_MAX } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
 import { BIG_ENDIAN, bytesOf } from './binary.js';
 import { OpenFile } from './open-file.js';
-import { integerAt, integerSize, MAT } from './petsc.js';
+import { integerAt, integerSize, MAT, VEC } from './petsc.js';
 
 export interface PetscLayout {
   rows: number;
@@ -40,6 +40,13 @@ export function petscHeader({ rows, cols, count, integer }: PetscLayout): Uint8A
   return header;
 }
 
+/** An empty vector, which ends eigenpack's own files and so marks their numbers as doubles. PETSc stops before it. */
+export function petscTrailer(integer: number): Uint8Array {
+  const trailer = Buffer.alloc(2 * integer);
+  trailer.writeInt32BE(VEC, integer - 4);
+  return trailer;
+}
+
 export const rowLengths = (indptr: Int32Array): Int32Array => indptr.subarray(1).map((end, i) => end - indptr[i]);
 
 export function* petscBytes({ rows, cols, nnz, dtype, indptr, indices, values }: SparseMatrix): Iterable<Uint8Array> {
@@ -47,9 +54,10 @@ export function* petscBytes({ rows, cols, nnz, dtype, indptr, indices, values }:
   yield* bigEndian(rowLengths(indptr), 4);
   yield* bigEndian(indices, 4);
   yield* bigEndian(values);
+  yield petscTrailer(4);
 }
 
-/** The layout of a file that holds one sparse matrix in double precision, and nothing else. */
+/** The layout of a file that holds one sparse matrix in double precision, and at most the trailer besides. */
 export function* petscLayoutOf(path: string): Task<PetscLayout | undefined> {
   using file = new OpenFile();
   yield* file.open(path, 'r');
@@ -58,7 +66,10 @@ export function* petscLayoutOf(path: string): Task<PetscLayout | undefined> {
   if (stats.isFile()) yield* file.fill(head);
   const integer = integerSize(head) ?? 4;
   const [id, rows, cols, count] = [0, 1, 2, 3].map((p) => integerAt(head, p * integer, integer));
-  const fills = (dtype: DType): boolean => (4 + rows + count) * integer + 8 * widthOf(dtype) * count === stats.size;
+  const [trailer, tail] = [petscTrailer(integer), Buffer.alloc(2 * integer)];
+  if (id === MAT && stats.size > tail.length) yield* file.fill(tail, stats.size - tail.length);
+  const size = stats.size - (tail.equals(trailer) ? tail.length : 0);
+  const fills = (dtype: DType): boolean => (4 + rows + count) * integer + 8 * widthOf(dtype) * count === size;
   const dtype = (['float64', 'complex128'] as const).find(fills);
   return id === MAT && Math.min(rows, cols, count) >= 0 && dtype ? { rows, cols, count, dtype, integer } : undefined;
 }

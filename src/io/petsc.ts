@@ -83,10 +83,16 @@ export function listPetsc(source: Source, { precision }: PetscOptions, budget: B
   for (const scalar of SCALARS.filter((each) => each.precision === (precision ?? each.precision))) {
     const objects = walk(source.bytes, integer, scalar.bytes, budget);
     if (!objects?.length) continue;
-    if (!precision && scalar.bytes === 8 && objects.some((object) => seemsSingleComplex(source.bytes, object))) {
+    const isOwn = hasTrailer(objects);
+    if (isOwn) objects.pop();
+    if (
+      !precision &&
+      !isOwn &&
+      scalar.bytes === 8 &&
+      objects.some((object) => seemsSingleComplex(source.bytes, object))
+    ) {
       throw source.error(
-        "the numbers could be doubles, or complex in single precision. Set precision to 'single' or 'double'. " +
-          'eigenpack itself writes doubles',
+        "the numbers could be doubles, or complex in single precision. Set precision to 'single' or 'double'",
       );
     }
     const seen = { Mat: 0, Vec: 0 };
@@ -96,6 +102,11 @@ export function listPetsc(source: Source, { precision }: PetscOptions, budget: B
     }));
   }
   throw source.error("the file is damaged or cut short, or holds more than PETSc's matrices and vectors");
+}
+
+/** Whether the objects are one matrix and the empty vector with which eigenpack marks its own files of doubles. */
+function hasTrailer([first, second, third]: Stated[]): boolean {
+  return first.kind === 'Mat' && second?.kind === 'Vec' && second.rows === 0 && !third;
 }
 
 /** Whether numbers of 8 bytes make more sense as pairs of floats, whose second is the tail of a double's digits. */

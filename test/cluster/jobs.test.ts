@@ -119,7 +119,7 @@ describe.skipIf(!hasMpi)('files', () => {
 
   test.each([
     ['ERR_PARSE', /a column is outside/, (bytes) => bytes.writeInt32BE(80, 4 * (4 + 80 + 200))],
-    ['ERR_NOT_FINITE', /A\[79\]\[79\]/, (bytes) => bytes.writeDoubleBE(Number.NaN, bytes.length - 8)],
+    ['ERR_NOT_FINITE', /A\[79\]\[79\]/, (bytes) => bytes.writeDoubleBE(Number.NaN, bytes.length - 16)],
   ])('a fault in the rows of the last rank is %s', async (code, message, damage) => {
     const path = join(folder, 'A.petsc');
     writeMatrix(path, A);

@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { parseMatrix, readMatrix, SparseMatrix, writeMatrix } from 'eigenpack';
 import { afterAll, expect, test } from 'vitest';
 import { marketHeaderOf, marketToPetsc } from '../../src/io/market-to-petsc.js';
-import { bigEndian, petscHeader } from '../../src/io/petsc-file.js';
+import { bigEndian, petscHeader, petscLayoutOf } from '../../src/io/petsc-file.js';
 import { promised } from '../../src/runtime/runners.js';
 import { coded } from '../support/errors.js';
 import { range } from '../support/gallery.js';
@@ -50,6 +50,16 @@ test.each([
   expect(readdirSync(folder).filter((file) => file.endsWith('.tmp'))).toEqual([]);
 });
 
+test.each([[[1234567, 654321.5]], [[5e-324]], [[{ re: 1, im: 2 }]]])(
+  '%j reads back with no guess at its precision',
+  async (values) => {
+    const A = SparseMatrix.from([values]);
+    writeMatrix(to, A);
+    expect(readMatrix(to)).toEqual(A);
+    expect(await promised(petscLayoutOf)(to)).toMatchObject({ count: A.nnz, dtype: A.dtype });
+  },
+);
+
 test('a fault is reported at its line, and leaves the old file', async () => {
   writeFileSync(to, 'old');
   const lines = market('real', 'symmetric', 50, 50).split('\n');
@@ -69,7 +79,7 @@ test("writeMatrix lays a matrix out as PETSc's manual says, and the wide form re
   ]);
   writeMatrix(to, A);
   const integers = [1211216, 2, 2, 2, 1, 1, 1, 0].map((x) => x.toString(16).padStart(8, '0')).join('');
-  expect(readFileSync(to, 'hex')).toBe(`${integers}3ff8000000000000c000000000000000`);
+  expect(readFileSync(to, 'hex')).toBe(`${integers}3ff8000000000000c00000000000000000127b4e00000000`);
   const header = petscHeader({ rows: 2, cols: 2, count: 2, dtype: 'float64', integer: 8 });
   writeFileSync(to, Buffer.concat([header, ...bigEndian(Int32Array.of(1, 1, 1, 0), 8), ...bigEndian(A.values)]));
   expect(readMatrix(to)).toEqual(A);
