@@ -35,5 +35,5 @@ echo '-- AddressSanitizer and UBSan, built by CMake'
   # out are slow, and reach no native code that the others do not.
   LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 node node_modules/vitest/vitest.mjs run \
-    --exclude='test/'{docs/*,cli/*,plot/*,eigs/applications*,eigs/sweep*,nonlinear/nlevp*,nonlinear/cork/report*}
+    --exclude='test/'{docs/*,cli/*,plot/*,gallery/*,eigs/applications*,eigs/sweep*,nonlinear/nlevp*,nonlinear/cork/report*}
 )

@@ -1,5 +1,5 @@
 // What the three solvers have in common: their options, their statistics, and the wait for their ranks to end.
-import { newStats } from '../eigs/problem/call.js';
+import { newStats, RESCUE_ORDER } from '../eigs/problem/call.js';
 import { codedError } from '../runtime/errors.js';
 import { type Check, oneOf } from '../runtime/options.js';
 import { promised } from '../runtime/runners.js';
@@ -10,8 +10,6 @@ import type { Job } from './job.js';
 import { launchSchema } from './launch.js';
 import type { ClusterStats } from './types.js';
 
-/** Up to this order a problem that the ranks fail at is solved in this process, which has more to fall back on. */
-const RESCUE_ORDER = 1500;
 /** The order up to which even one Krylov basis is too much of the space. */
 const LEAST_ORDER = 32;
 
@@ -40,6 +38,7 @@ export function localOptions<Given extends object>(given: Given): object {
 /** Whether a problem is too small for the basis and the searches that confirm it. */
 export const isTiny = (n: number, count: number): boolean => n <= LEAST_ORDER || n < 3 * count + 7;
 
+/** A small problem that the ranks fail at is solved in this process, which has more to fall back on. */
 export const mayRescue = (n: number, { maxRestarts, method }: Settings): boolean =>
   n <= RESCUE_ORDER && maxRestarts === undefined && method === 'auto';
 

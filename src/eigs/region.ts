@@ -8,7 +8,7 @@ import { ensureBytes } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 import { FRINGE, type Shape } from '../spectrum/shapes.js';
 import { dense } from './dense/dense.js';
-import { type Call, matricesOf, type Outcome } from './problem/call.js';
+import { type Call, matricesOf, type Outcome, RESCUE_ORDER } from './problem/call.js';
 import { condensed } from './reductions/condensed.js';
 import { equilibrated } from './reductions/equilibrated.js';
 import { valuesIn } from './sweep/goals.js';
@@ -16,7 +16,7 @@ import { SURVEY_STEPS, sweep } from './sweep/sweep.js';
 import { confirmedByCount, countAsGiven } from './winding.js';
 
 /** The orders up to which the dense method is the only one, the quicker one, and the stand-in for a sweep that fails. */
-const DENSE_ORDER = { only: 32, quicker: 150, rescue: 1500 };
+const DENSE_ORDER = { only: 32, quicker: 150, rescue: RESCUE_ORDER };
 
 /** So many values have cost about as much as counting them all does. */
 const COUNT_AFTER = 200;

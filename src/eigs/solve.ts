@@ -16,6 +16,7 @@ import {
   type Outcome,
   type Pairs,
   type Problem,
+  RESCUE_ORDER,
   run,
   succeeded,
 } from './problem/call.js';
@@ -28,9 +29,6 @@ import { counted } from './slices/counted.js';
 
 /** The orders up to which the dense method is the better, for values at an end of the spectrum and inside it. */
 export const DENSE_ORDER = { outer: 32, interior: 500 };
-
-/** The largest order at which the dense method stands in for an iteration that fails. It then takes a few seconds. */
-const RESCUE_ORDER = 1500;
 
 /** Returns what `present` makes of the pairs, which is also the `partial` of a failure. */
 export function* solve<Result>(call: Call, present: (pairs: Pairs) => Result, find = findPairs): Task<Result> {

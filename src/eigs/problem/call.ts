@@ -14,6 +14,9 @@ import { residualLimit, worst } from '../../spectrum/tolerances.js';
 import type { IterationStats } from '../../spectrum/types.js';
 import type { Shifted } from './shifted.js';
 
+/** The largest order at which the dense method stands in for an iteration that fails. It then takes a few seconds. */
+export const RESCUE_ORDER = 1500;
+
 export interface Problem {
   /** The function that messages name. */
   caller: string;
