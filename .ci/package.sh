@@ -2,6 +2,8 @@
 # Packs the tarball and uses it as a user would: without install scripts, on each Node, on arm64, and from git.
 set -euo pipefail
 root=$PWD
+# prebuildify puts Node's own folder first in PATH, ahead of the compiler cache.
+[ ! -d /usr/lib/ccache ] || export CC=/usr/lib/ccache/cc CXX=/usr/lib/ccache/g++
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
