@@ -1,5 +1,8 @@
 // npm run soak [-- CALLS]: mixed calls, with failures and aborts among them. Memory, descriptors and threads must stay
 // flat. A longer run spreads the same 100,000 calls of the full mix among brief ones.
+//
+// The script fixes glibc's trim threshold. Left to itself that rises with the largest block freed, and each thread's arena
+// then keeps megabytes of free memory, by which a leak could be neither seen nor ruled out.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { subscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
