@@ -32,9 +32,13 @@ export class MissingPeer extends Error {
   }
 }
 
-/** A side that runs in this process. The clock covers `repeats` calls of `work`, and not `answer`. */
+/**
+ * A side that runs in this process. The clock covers `repeats` calls of `work`, and not `answer`. Work so brief that it
+ * is repeated is timed warm, as the peers' is.
+ */
 export function timed<T>(work: () => T, answer: (result: T) => ArrayLike<number>, repeats = 1): Side {
   return () => {
+    for (let i = 1; i < repeats; i++) work();
     const start = performance.now();
     let result = work();
     for (let i = 1; i < repeats; i++) result = work();

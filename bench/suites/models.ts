@@ -44,7 +44,7 @@ const cases: Case[] = [
   },
   {
     name: 'many',
-    work: '2-D Laplacian, 90,000 unknowns, 300 lowest',
+    work: '2-D Laplacian, 89,900 unknowns, 300 lowest',
     model: () => laplacian(310, 290),
     k: 300,
     options: { which: 'SM' },
@@ -53,7 +53,7 @@ const cases: Case[] = [
   },
   {
     name: 'interval',
-    work: '2-D Laplacian, 40,000 unknowns, all values in [1, 1.1]',
+    work: '2-D Laplacian, 39,900 unknowns, all values in [1, 1.1]',
     model: () => laplacian(210, 190),
     // For the peer: no fewer than there are.
     k: 1000,

@@ -40,12 +40,14 @@ function throughput(): Promise<Row> {
   const inLanes =
     (lanes: number): Side =>
     async () => {
-      const start = performance.now();
       const lane = async (): Promise<Float64Array> => {
         for (let i = 1; i < solves / lanes; i++) await eig(A);
         return (await eig(A)).values.data;
       };
-      const [values] = await Promise.all(Array.from({ length: lanes }, lane));
+      const run = (): Promise<Float64Array[]> => Promise.all(Array.from({ length: lanes }, lane));
+      await run(); // A server's threads and compiled code are warm.
+      const start = performance.now();
+      const [values] = await run();
       return { seconds: (performance.now() - start) / 1000 / solves, answer: [...values] };
     };
   return compare({
@@ -124,8 +126,9 @@ async function submitting(): Promise<Row[]> {
   for (const [work, A, solve, limit] of cases) {
     for (const transfer of [false, true]) {
       const times: number[] = [];
-      while (times.length < 3) {
+      while (times.length < 9) {
         const [own, controller] = [transfer ? structuredClone(A) : A, new AbortController()];
+        await sleep(100); // The collection that the clone sets off is no part of the call.
         const start = performance.now();
         const pending = solve(own, { transfer, signal: controller.signal }).catch(() => {});
         times.push((performance.now() - start) / 1000);
