@@ -74,6 +74,11 @@ export function pow(z: Complex, power: Complex): Complex {
   return power.re < 0 ? div(ONE, product) : product;
 }
 
+/** The conjugates of interleaved complex numbers, in a new array. */
+export function conjugateEntries(data: Float64Array): Float64Array {
+  return data.map((x, p) => (p % 2 ? -x : x));
+}
+
 /** factor·sinh(x) or factor·cosh(x), which may be finite where the function alone is not. */
 function hyperbolic(f: (x: number) => number, x: number, factor: number): number {
   const value = f(x);

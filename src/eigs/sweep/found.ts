@@ -1,6 +1,6 @@
 // The pairs that a sweep has found, which come and go one at a time.
 import { columnOf } from '../../matrix/columns.js';
-import { conj } from '../../matrix/complex.js';
+import { conj, conjugateEntries } from '../../matrix/complex.js';
 import { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { copy } from '../../operators/vectors.js';
@@ -24,7 +24,7 @@ export function pairOf({ values, residuals, errors, vectors }: Pairs, j: number)
 }
 
 export function conjugateOf(pair: Pair): Pair {
-  return { ...pair, value: conj(pair.value), vector: pair.vector?.map((entry, p) => (p % 2 ? -entry : entry)) };
+  return { ...pair, value: conj(pair.value), vector: pair.vector && conjugateEntries(pair.vector) };
 }
 
 export function* gathered({ problem, output }: Call, found: Pair[]): Task<Pairs> {

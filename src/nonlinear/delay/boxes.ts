@@ -1,6 +1,6 @@
 // Delay roots that one shift cannot reach are found in rectangles. One that is small beside the period of exp(−τλ) is
 // searched from a shift of its own. A larger one is shown to be empty, or else divided.
-import { abs, add, conj, distance, mul, polar, real, scale, ZERO } from '../../matrix/complex.js';
+import { abs, add, conj, conjugateEntries, distance, mul, polar, real, scale, ZERO } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { cheapest, largest } from '../../runtime/lists.js';
 import { ensureBytes } from '../../runtime/memory.js';
@@ -205,9 +205,14 @@ export class Boxes {
 }
 
 function conjugate({ left, ...pair }: Pair): Pair {
-  const flipped = (data: Float64Array): Float64Array => data.map((x, p) => (p % 2 ? -x : x));
-  const [vector, given] = [pair.vector, pair.given].map(({ data, rows }) => matrixOf([flipped(data)], rows));
-  return { ...pair, value: conj(pair.value), vector, given, left: left && { ...left, vector: flipped(left.vector) } };
+  const [vector, given] = [pair.vector, pair.given].map(({ data, rows }) => matrixOf([conjugateEntries(data)], rows));
+  return {
+    ...pair,
+    value: conj(pair.value),
+    vector,
+    given,
+    left: left && { ...left, vector: conjugateEntries(left.vector) },
+  };
 }
 
 /** The k roots nearest σ: boxes are taken in order of their distance from it, until none can hold a nearer root. */

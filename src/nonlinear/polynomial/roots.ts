@@ -2,7 +2,18 @@
 
 import { normalizeColumns } from '../../dense/algebra.js';
 import { columnOf } from '../../matrix/columns.js';
-import { abs, add, distance, div, isFiniteComplex, isZero, ONE, ZERO } from '../../matrix/complex.js';
+import {
+  abs,
+  add,
+  conj,
+  conjugateEntries,
+  distance,
+  div,
+  isFiniteComplex,
+  isZero,
+  ONE,
+  ZERO,
+} from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { factor } from '../../operators/factor.js';
@@ -110,9 +121,8 @@ export function* refined(terms: Terms, basis: Basis, roots: Root[], goal: number
     const moved = distance(next.value, root.value);
     if (roots.some((other) => other !== root && distance(other.value, root.value) <= 100 * moved)) continue;
     better.set(root, next);
-    const twin = paired && root.value.im > 0 && roots.find(({ value }) => distance(value, conjugate(root.value)) === 0);
-    if (twin)
-      better.set(twin, { ...next, value: conjugate(next.value), vector: next.vector.map((x, p) => (p % 2 ? -x : x)) });
+    const twin = paired && root.value.im > 0 && roots.find(({ value }) => distance(value, conj(root.value)) === 0);
+    if (twin) better.set(twin, { ...next, value: conj(next.value), vector: conjugateEntries(next.vector) });
   }
   return roots.map((root) => better.get(root) ?? root);
 }
@@ -147,8 +157,6 @@ export function* solveVectorsAfresh(terms: Terms, basis: Basis, roots: Root[]): 
     if (residual <= Math.max(root.residual, LOST)) roots[j] = { ...root, vector, left, residual, condition };
   }
 }
-
-const conjugate = ({ re, im }: Complex): Complex => ({ re, im: -im });
 
 function* newton(whole: Terms, basis: Basis, root: Root): Task<Root | undefined> {
   const duals = weightsAt(basis, root.value);
