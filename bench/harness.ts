@@ -120,3 +120,5 @@ export function formatSeconds(seconds: number): string {
   const [scale, unit] = seconds >= 1 ? [1, 's'] : seconds >= 1e-3 ? [1e3, 'ms'] : [1e6, 'µs'];
   return `${Number((seconds * scale).toPrecision(3))} ${unit}`;
 }
+
+export const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;

@@ -4,7 +4,7 @@ import { eigsh as eigshLocally, SparseMatrix, writeMatrix } from 'eigenpack';
 import { buildWorker, type ClusterEigshOptions, eigsh } from 'eigenpack/cluster';
 import { launchEnvironment } from '../../src/cluster/launch.js';
 import { peerPath, scratchPath } from '../external.js';
-import { type Benchmark, compare, MissingPeer, type Row, type Side, timed } from '../harness.js';
+import { type Benchmark, compare, MissingPeer, megabytes, type Row, type Side, timed } from '../harness.js';
 
 const [K, TOL] = [6, 1e-8];
 const interleaved = (values: ArrayLike<number>): number[] => Array.from(values).flatMap((re) => [re, 0]);
@@ -67,7 +67,6 @@ async function launching(): Promise<Row[]> {
 
 async function memory(): Promise<Row[]> {
   await ensureMpi();
-  const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
   const trials: Array<[number, string, ClusterEigshOptions]> = [
     [80, 'no shift', { which: 'LA', k: 1, tol: 0.05 }],
     [40, 'shifted', { sigma: 0, k: K, tol: TOL }],

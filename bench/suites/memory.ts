@@ -1,7 +1,7 @@
 // The peak memory of eigs, and how it and the time of a step grow with n.
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { type Benchmark, formatSeconds, type Row } from '../harness.js';
+import { type Benchmark, formatSeconds, megabytes, type Row } from '../harness.js';
 import type { Footprint, Trial } from '../sparse/footprint.js';
 import { convection } from '../sparse/problem.js';
 
@@ -11,7 +11,6 @@ function footprint(trial: Trial): Footprint {
   return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
 }
 
-const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
 const sizeOf = ({ problem }: Trial): number => problem.nx * problem.ny;
 const describe = (trial: Trial): string => `n = ${sizeOf(trial).toLocaleString('en-US')}`;
 

@@ -1,6 +1,6 @@
 // Everyday problems beside the fastest peer, with `verify` on, `tol: 1e-8` and no other tuning. Every side computes vectors.
 import { availableParallelism } from 'node:os';
-import { type Benchmark, formatSeconds, median, type Row } from '../harness.js';
+import { type Benchmark, formatSeconds, median, megabytes, type Row } from '../harness.js';
 import { elasticity, laplacian, type Model, powerLawGraph, sparseData, spinChain } from '../models/generators.js';
 import { type Measurement, ours, type Peer, save, scipy, slepc } from '../models/sides.js';
 
@@ -120,8 +120,6 @@ const tol = 1e-8;
 
 /** The values must agree to this, relative to the largest. */
 const AGREEMENT = 1e-6;
-
-const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
 
 function ensureAgreement(own: Measurement, other: Measurement, peer: string): void {
   const [a, b] = [own, other].map(({ values }) => values.toSorted((x, y) => x - y));

@@ -5,7 +5,7 @@ import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { configure, eig, eigh, eigs, Matrix, type MatrixLike, SparseMatrix } from 'eigenpack/promises';
-import { type Benchmark, compare, formatSeconds, median, type Row, type Side } from '../harness.js';
+import { type Benchmark, compare, formatSeconds, median, megabytes, type Row, type Side } from '../harness.js';
 
 const matrix = (n: number): Matrix =>
   new Matrix({ rows: n, cols: n, data: new Float64Array(n * n).map((_, p) => Math.sin((p * p) % 1e6)) });
@@ -157,7 +157,6 @@ function totalMemory(): Row {
       console.log(String(1024 * peak - before));
     });`;
   const growth = Number(execFileSync(process.execPath, ['-e', source], { encoding: 'utf8' }));
-  const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
   return limitRow('peak growth, 40 `eigsh` at once, `maxTotalBytes` of 150 MB', growth, 200e6, megabytes);
 }
 
