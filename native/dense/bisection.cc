@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "core/job.h"
-#include "lapack/hermitian.h"
+#include "dense/hermitian/hermitian.h"
 
 namespace eigenpack::dense {
 namespace {

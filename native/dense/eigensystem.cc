@@ -8,11 +8,11 @@
 #include "dense/eig.h"
 #include "dense/eigenvectors.h"
 #include "dense/grading.h"
+#include "dense/hermitian/hermitian.h"
 #include "dense/pencil_balance.h"
 #include "dense/pencil_schur.h"
 #include "dense/singular.h"
 #include "dense/verify.h"
-#include "lapack/hermitian.h"
 
 namespace eigenpack::dense {
 namespace {

@@ -5,9 +5,11 @@
 #include "core/job.h"
 #include "dense/definite.h"
 #include "dense/grading.h"
+#include "dense/hermitian/hermitian.h"
+#include "dense/hermitian/sharing.h"
+#include "dense/hermitian/tridiagonalization.h"
 #include "dense/normalize.h"
 #include "lapack/band.h"
-#include "lapack/hermitian.h"
 #include "lapack/split_blas.h"
 
 namespace eigenpack::dense {
@@ -121,27 +123,34 @@ struct PreparedBands {
   Scaling scaling;
 };
 
-// The values and vectors with the given indices of a tridiagonal matrix, whose diagonals are overwritten.
-OwnedMatrix<double> tridiagonalVectors(std::span<double> d, std::span<double> e, const Tridiagonal& matrix,
-                                       Range indices, std::vector<double>& values) {
-  const int n = static_cast<int>(d.size());
+// The values with the given indices of a reduced matrix. X ← their vectors.
+template <class T>
+std::vector<double> pairsOf(Tridiagonalization<T>& reduced, const Tridiagonal& matrix, Range indices, DenseView<T> X) {
+  const int n = X.rows;
+  const std::span<double> d = reduced.diagonal, e = reduced.offDiagonal;
   if (isFew(indices.size(), n)) {
-    values = matrix.values(indices);
-    const OwnedMatrix<double> band(2, n);
+    const std::vector<double> values = matrix.values(indices);
+    const OwnedMatrix<double> band(2, n), Z(n, indices.size());
     for (int j = 0; j < n; ++j) band(0, j) = d[j];
     for (int j = 0; j + 1 < n; ++j) band(1, j) = e[j];
-    OwnedMatrix<double> X(n, indices.size());
-    if (BandPencil<double>(band, {}).vectors(values, X)) return X;
+    if (BandPencil<double>(band, {}).vectors(values, Z)) {
+      reduced.Q.apply(Z, X);
+      return values;
+    }
   }
-  OwnedMatrix<double> all(n, n);
-  tridiagonalEig(d, e, all);
-  values.assign(d.begin() + indices.begin, d.begin() + indices.end);
-  return indices.size() == n ? std::move(all) : blockOf(all, {0, n}, indices);
+  if (indices.size() == n) {
+    reducedEig(reduced, X);
+  } else {
+    const OwnedMatrix<double> Z(n, n);
+    tridiagonalEig(d, e, Z);
+    reduced.Q.apply({&Z(0, indices.begin), n, indices.size()}, X);
+  }
+  return {d.begin() + indices.begin, d.begin() + indices.end};
 }
 
-// The chosen values of 2^exponent A, which is destroyed, and their vectors in X if it is given.
+// The chosen values of 2^exponent A, which is overwritten: with `wantVectors`, it starts with their vectors.
 template <class T>
-std::vector<double> chosenPairs(DenseView<T> A, int exponent, Subset subset, OwnedMatrix<T>* X) {
+std::vector<double> chosenPairs(DenseView<T> A, int exponent, Subset subset, bool wantVectors) {
   const int n = A.rows;
   std::vector<double> values;
   if (const std::vector<double> sizes = gradingOf(A); !sizes.empty()) {
@@ -150,20 +159,15 @@ std::vector<double> chosenPairs(DenseView<T> A, int exponent, Subset subset, Own
     const Tridiagonal diagonal(all, std::vector<double>(n), exponent);
     const Range indices = diagonal.indicesOf(subset);
     values.assign(all.begin() + indices.begin, all.begin() + indices.end);
-    if (X) *X = blockOf(A, {0, n}, indices);
+    if (wantVectors && indices.begin > 0) std::copy(&A(0, indices.begin), A.data + size_t{1} * n * indices.end, A.data);
     diagonal.restore(values, subset);
     return values;
   }
   Tridiagonalization<T> reduced(A);
   checkpoint();
-  const Tridiagonal matrix(reduced.diagonal(), reduced.offDiagonal(), exponent);
+  const Tridiagonal matrix(reduced.diagonal, reduced.offDiagonal, exponent);
   const Range indices = matrix.indicesOf(subset);
-  if (X) {
-    *X = OwnedMatrix<T>(tridiagonalVectors(reduced.diagonal(), reduced.offDiagonal(), matrix, indices, values));
-    reduced.applyQ(*X);
-  } else {
-    values = matrix.values(indices);
-  }
+  values = wantVectors ? pairsOf(reduced, matrix, indices, {A.data, n, indices.size()}) : matrix.values(indices);
   matrix.restore(values, subset);
   return values;
 }
@@ -173,7 +177,10 @@ template <class T>
 void finishVectors(DenseView<T> X, const Scaling& scaling, int exponentB) {
   if (!scaling.cols.empty()) scaling.undo<T>({}, X);
   scaleByPowerOfTwo(X.entries(), -exponentB / 2);
-  normalizePhases(X);
+  constexpr int kShare = 32;
+  shareRanges(X.cols, X.cols, kShare, [&](int first, int count) {
+    normalizePhases(DenseView<T>{&X(0, first), X.rows, count});
+  });
 }
 
 }  // namespace
@@ -213,11 +220,11 @@ std::vector<double> eigh(DenseView<T> A, std::optional<DenseView<T>> givenB, Sub
     if (!reduction.emplace(A, B).isDefinite()) throw notDefinite();
     exponent += rescaleReduced(A);
   }
-  OwnedMatrix<T> X;
-  const std::vector<double> values = chosenPairs(A, exponent, subset, wantVectors ? &X : nullptr);
+  const std::vector<double> values = chosenPairs(A, exponent, subset, wantVectors);
+  if (!wantVectors) return values;
+  const DenseView<T> X{A.data, n, static_cast<int>(values.size())};
   if (reduction) reduction->undo(X);
   finishVectors(X, scaling, exponentB);
-  setBlock(A, 0, 0, X);
   return values;
 }
 

@@ -7,8 +7,8 @@
 #include <numeric>
 
 #include "core/job.h"
+#include "dense/hermitian/hermitian.h"
 #include "dense/schur.h"
-#include "lapack/hermitian.h"
 #include "lapack/triangular.h"
 
 namespace eigenpack::dense {

@@ -3,8 +3,8 @@
 #include <limits>
 
 #include "core/error.h"
+#include "dense/hermitian/hermitian.h"
 #include "krylov/basis.h"
-#include "lapack/hermitian.h"
 #include "vectors/rows.h"
 #include "vectors/tiles.h"
 #include "vectors/vectors.h"
@@ -232,7 +232,7 @@ class BlockLanczos final : public Engine<T> {
       throw Error("ERR_NOT_FINITE", "the iteration overflowed: scale the problem down");
     }
     std::vector<double> values(size_);
-    if (size_ > 0) lapack::hermitianEig(Z_.view(), values);
+    if (size_ > 0) dense::hermitianEig(Z_.view(), values);
     double beta = 0;
     for (int j = 0; j < width_ && size_ >= width_; ++j) beta = std::max(beta, norm(width_, &H_(size_, size_ - 1 - j)));
     ritz_ = {.values = {values.begin(), values.end()}, .estimates = {}, .exhausted = exhausted_};

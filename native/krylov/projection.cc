@@ -4,9 +4,9 @@
 #include <numeric>
 
 #include "dense/eigenvectors.h"
+#include "dense/hermitian/hermitian.h"
 #include "dense/schur.h"
 #include "lapack/blocks.h"
-#include "lapack/hermitian.h"
 
 namespace eigenpack::krylov {
 
@@ -24,7 +24,7 @@ Projection<T>::Projection(DenseView<const T> H, std::span<const T> b, bool hermi
   if (hermitian) {
     std::vector<double> values(m_);
     std::ranges::copy(H.entries(), Z_.data());
-    lapack::hermitianEig(Z(), values);
+    dense::hermitianEig(Z(), values);
     for (int j = 0; j < m_; ++j) ritz_.values[j] = S()(j, j) = values[j];
     estimate(Z(), b);
     return;

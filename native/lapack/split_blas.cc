@@ -248,7 +248,7 @@ void her2k(const char* uplo, const char* op, const int* n, const int* k, const T
 
 }  // namespace
 
-SplitBlas::SplitBlas() : outer_(std::exchange(splitting, true)) {}
+SplitBlas::SplitBlas(bool split) : outer_(std::exchange(splitting, split)) {}
 
 SplitBlas::~SplitBlas() { splitting = outer_; }
 

@@ -7,10 +7,11 @@
 
 namespace eigenpack::lapack {
 
-// Inside this scope, the calling thread's large BLAS calls are shared with the team.
+// Inside this scope, the calling thread's large BLAS calls are shared with the team. Work that is shared already turns
+// that off, so that its result does not depend on which thread does it.
 class SplitBlas {
  public:
-  SplitBlas();
+  explicit SplitBlas(bool split = true);
   ~SplitBlas();
   SplitBlas(const SplitBlas&) = delete;
   SplitBlas& operator=(const SplitBlas&) = delete;

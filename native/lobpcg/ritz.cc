@@ -3,8 +3,8 @@
 #include "core/error.h"
 #include "core/job.h"
 #include "core/owned_matrix.h"
+#include "dense/hermitian/hermitian.h"
 #include "lapack/blas.h"
-#include "lapack/hermitian.h"
 #include "vectors/vectors.h"
 
 namespace eigenpack::lobpcg {
@@ -98,7 +98,7 @@ std::vector<double> rayleighRitz(DenseView<T> G, DenseView<T> H, DenseView<T> Z,
   if (rank < count || rank == 0) return values;
   OwnedMatrix<T> Y(rank, rank), chosen(rank, C.cols);
   project<T>(H, Q, Y);
-  lapack::hermitianEig<T>(Y, values);
+  dense::hermitianEig<T>(Y, values);
   std::copy_n(Y.data, static_cast<size_t>(rank) * count, chosen.data);
 
   // Each step is expanded in the other Ritz vectors, which makes it orthogonal to the new X however short it is.

@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "core/error.h"
-#include "lapack/hermitian.h"
+#include "dense/hermitian/hermitian.h"
 #include "multigrid/aggregation.h"
 #include "vectors/vectors.h"
 
@@ -85,7 +85,7 @@ double radiusOf(const Sparse<T>& A) {
     tridiagonal(j, j) = alpha[j];
     if (j > 0) tridiagonal(j, j - 1) = beta[j - 1];
   }
-  lapack::hermitianEig<double>(tridiagonal, alpha, false);
+  dense::hermitianEig<double>(tridiagonal, alpha, false);
   return std::max(1.0, std::min(bound, kMargin * alpha.back()));
 }
 
@@ -96,7 +96,7 @@ Sparse<T> inverseRoot(const Sparse<T>& A, const std::vector<double>& noise) {
   OwnedMatrix<T> V(n, n);
   for (int i = 0; i < n; ++i) A.forRow(i, [&](int j, T value) { V(i, j) = value; });
   std::vector<double> values(n);
-  lapack::hermitianEig<T>(V, values);
+  dense::hermitianEig<T>(V, values);
   for (int j = 0; j < n; ++j) {
     double error = kEpsilon;
     for (int i = 0; i < n; ++i) error += absSquared(V(i, j)) * noise[i];

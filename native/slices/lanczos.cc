@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "lapack/hermitian.h"
+#include "dense/hermitian/hermitian.h"
 #include "vectors/vectors.h"
 
 namespace eigenpack::slices {
@@ -104,7 +104,7 @@ OwnedMatrix<T> Lanczos<T>::orthonormalize(int width, Columns<T> alpha, double re
 
     // With G = U Λ Uᴴ, the columns of Z U Λ^(−1/2) are orthonormal (Stathopoulos and Wu, 2002).
     std::vector<double> squares(next_);
-    lapack::hermitianEig<T>(G, squares);
+    dense::hermitianEig<T>(G, squares);
     const double most = squares.back(), projected = squaredNorm<T>(C);
     if (pass == 0) removed += projected + most;
     if (!(most > 0)) break;
@@ -143,7 +143,7 @@ typename Lanczos<T>::Ritz Lanczos<T>::ritz() const {
     S(j, j) = std::real(H_(j, j));
     for (int i = j + 1; i < m; ++i) S(i, j) = H_(i, j);
   }
-  lapack::hermitianEig<T>(S, ritz.thetas);
+  dense::hermitianEig<T>(S, ritz.thetas);
   for (int j = 0; j < m; ++j) {
     std::ranges::copy(S.column(j), &ritz.coordinates(0, j));
     for (int i = m; i < m + next_; ++i) {

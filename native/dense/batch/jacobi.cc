@@ -3,9 +3,9 @@
 #include <bit>
 
 #include "dense/batch/batch.h"
-#include "dense/batch/lanes.h"
 #include "dense/batch/parts.h"
 #include "dense/eigh.h"
+#include "dense/lanes.h"
 #include "dense/normalize.h"
 
 namespace eigenpack::dense {

@@ -2,8 +2,8 @@
 // matrix that needs balancing, or is Hermitian, or is slow to converge, is left to eig.
 #include "dense/balance.h"
 #include "dense/batch/batch.h"
-#include "dense/batch/lanes.h"
 #include "dense/batch/parts.h"
+#include "dense/lanes.h"
 
 namespace eigenpack::dense {
 namespace {

@@ -1,5 +1,5 @@
-// Arithmetic on W matrices at once, one to each lane of a register. There are no branches: a lane with nothing to do is
-// transformed by the exact identity, so no matrix's result depends on its neighbours.
+// Arithmetic on W real or complex numbers at once, one to each lane of a register: the rows of a column, the roots of
+// an equation, or the matrices of a batch. There are no branches, so no lane's result depends on its neighbours.
 #pragma once
 
 #include <cstdint>
@@ -24,7 +24,11 @@ struct RealLanes {
   using R = RealLanes;
   typename vectors::Lanes<W>::Unaligned v;
 
-  EIGENPACK_INLINE static R all(double x) { return {Vector{} + x}; }
+  EIGENPACK_INLINE static R all(double x) { return {x - Vector{}}; }
+  EIGENPACK_INLINE static R load(const double* from) {
+    return {*reinterpret_cast<const typename vectors::Lanes<W>::Unaligned*>(from)};
+  }
+  EIGENPACK_INLINE void store(double* to) const { *reinterpret_cast<typename vectors::Lanes<W>::Unaligned*>(to) = v; }
   EIGENPACK_INLINE double get(int lane) const { return v[lane]; }
   EIGENPACK_INLINE void set(int lane, double x) { v[lane] = x; }
 
@@ -33,6 +37,21 @@ struct RealLanes {
   EIGENPACK_INLINE friend R operator*(const R& a, const R& b) { return {a.v * b.v}; }
   EIGENPACK_INLINE friend R operator/(const R& a, const R& b) { return {a.v / b.v}; }
   EIGENPACK_INLINE friend R operator*(double a, const R& b) { return {a * b.v}; }
+  EIGENPACK_INLINE friend R operator-(double a, const R& b) { return {a - b.v}; }
+  // sum += a b, and sum += ā b, each in one expression so that it is fused.
+  EIGENPACK_INLINE friend void addProduct(R& sum, const R& a, double b) { sum.v += a.v * b; }
+  EIGENPACK_INLINE friend void addConjugateProduct(R& sum, const R& a, const R& b) { sum.v += a.v * b.v; }
+  EIGENPACK_INLINE friend double total(const R& a) {
+    const Vector x = a.v;
+    if constexpr (W == 8) {
+      const auto half = __builtin_shufflevector(x, x, 0, 1, 2, 3) + __builtin_shufflevector(x, x, 4, 5, 6, 7);
+      return total(RealLanes<4>{half});
+    } else if constexpr (W == 4) {
+      return total(RealLanes<2>{__builtin_shufflevector(x, x, 0, 1) + __builtin_shufflevector(x, x, 2, 3)});
+    } else {
+      return x[0] + x[1];
+    }
+  }
   EIGENPACK_INLINE friend R conj(const R& a) { return a; }
   EIGENPACK_INLINE friend R real(const R& a) { return a; }
   EIGENPACK_INLINE friend R squared(const R& a) { return a * a; }
@@ -78,6 +97,15 @@ struct ComplexLanes {
     return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
   }
   EIGENPACK_INLINE friend C operator*(const R& a, const C& b) { return {a * b.re, a * b.im}; }
+  EIGENPACK_INLINE friend void addProduct(C& sum, const C& a, const Complex& b) {
+    sum.re.v = (sum.re.v + a.re.v * b.real()) - a.im.v * b.imag();
+    sum.im.v = (sum.im.v + a.im.v * b.real()) + a.re.v * b.imag();
+  }
+  EIGENPACK_INLINE friend void addConjugateProduct(C& sum, const C& a, const C& b) {
+    sum.re.v = (sum.re.v + a.re.v * b.re.v) + a.im.v * b.im.v;
+    sum.im.v = (sum.im.v + a.re.v * b.im.v) - a.im.v * b.re.v;
+  }
+  EIGENPACK_INLINE friend Complex total(const C& a) { return {total(a.re), total(a.im)}; }
   EIGENPACK_INLINE friend C conj(const C& a) { return {a.re, R{} - a.im}; }
   EIGENPACK_INLINE friend R real(const C& a) { return a.re; }
   EIGENPACK_INLINE friend R squared(const C& a) { return a.re * a.re + a.im * a.im; }
