@@ -1,9 +1,11 @@
 // Takes a matrix from arrays that the user can write to. What is checked is the copy, never the original.
 #include <algorithm>
+#include <atomic>
 #include <climits>
 
 #include "core/copy.h"
 #include "core/error.h"
+#include "core/team.h"
 #include "operators/matrix.h"
 
 namespace eigenpack::operators {
@@ -12,10 +14,14 @@ namespace {
 // The indices that are checked at a time, while they are still in the cache.
 constexpr int kPiece = 1 << 13;
 
-// Copies the indices into a pattern that has its pointers, and returns whether the two are well formed. Indices may
-// fail to ascend only where a row begins, so counting such places needs no loop over each short row.
-bool copyIndices(std::span<const int> indices, Pattern& at) {
+// The values that a thread copies at a time: a few huge pages.
+constexpr size_t kPart = 1 << 19;
+
+// Copies the pointers and indices into an empty pattern, and returns whether they are well formed. Indices may fail to
+// ascend only where a row begins, so counting such places needs no loop over each short row.
+bool copyPattern(std::span<const int> indptr, std::span<const int> indices, Pattern& at) {
   const int count = static_cast<int>(indices.size());
+  at.indptr.assign(indptr.begin(), indptr.end());
   if (at.indptr.front() != 0 || at.indptr.back() != count || !std::ranges::is_sorted(at.indptr)) return false;
   at.indices.reserve(count);
   preferHugePages(at.indices.data(), indices.size_bytes());
@@ -55,9 +61,24 @@ std::shared_ptr<Matrix> copyCsr(int rows, int cols, std::span<const int> indptr,
   require(rows >= 0 && cols >= 0 && indptr.size() == static_cast<size_t>(rows) + 1 && indices.size() <= INT_MAX &&
               indices.size() == values.size(),
           "compressed rows of matching lengths");
-  auto pattern = std::make_shared<Pattern>(Pattern{rows, cols, {indptr.begin(), indptr.end()}, {}});
-  if (!copyIndices(indices, *pattern)) return nullptr;
-  return complete(Csr<T>(std::move(pattern)), values);
+  // The pattern takes one thread, while the others share the values.
+  auto pattern = std::make_shared<Pattern>(Pattern{rows, cols, {}, {}});
+  Csr<T> a(pattern);
+  a.values = Buffer<T>(values.size());
+  std::atomic<bool> isSound{true};
+  const auto copyPart = [&](size_t part) {
+    if (part == 0) return copyPattern(indptr, indices, *pattern);
+    const size_t first = (part - 1) * kPart, count = std::min(kPart, values.size() - first);
+    return copyValues<T>(values.subspan(first, count), a.entries().subspan(first, count));
+  };
+  if (values.size() < kPart) {
+    isSound = copyPart(0) && copyPart(1);
+  } else {
+    parallelFor(static_cast<int>((values.size() - 1) / kPart + 2), [&](int part) {
+      if (!copyPart(part)) isSound = false;
+    });
+  }
+  return isSound ? std::make_shared<Matrix>(std::move(a)) : nullptr;
 }
 
 template <class T>

@@ -29,7 +29,6 @@ std::vector<double> skewSums(const OwnedMatrix<T>& a) {
 
 template <class T>
 std::vector<double> skewSums(const Csr<T>& a) {
-  if (isMirrored(a)) return {};
   const Pattern& at = *a.pattern;
   std::vector<double> sums(at.rows);
   // Row j is asked for ascending columns i, so one cursor a row finds every mirror image.
@@ -84,21 +83,23 @@ Complex timesPowerOfTwo(Complex z, int e) { return {std::ldexp(z.real(), e), std
 }  // namespace
 
 Matrix::Matrix(Storage storage, bool banded) : storage_(std::move(storage)), banded_(banded) {
-  std::vector<double> sums = columnSums();
-  norm1_ = largest(sums);
-  std::erase(sums, 0);
-  if (sums.empty()) return;
-  std::ranges::nth_element(sums, sums.begin() + sums.size() / 4);
-  typicalNorm_ = sums[sums.size() / 4];
+  Buffer<double> sums(cols());
+  visit([&]<class S>(const S& a) {
+    if constexpr (kIsSparse<S>) hermitianBounds_ = boundsIfMirrored(a, sums);
+  });
+  if (!hermitianBounds_) {
+    std::ranges::fill(sums, 0);
+    addColumnSums(sums);
+  }
+  const std::span<double> nonzero(sums.begin(), std::remove(sums.begin(), sums.end(), 0));
+  if (nonzero.empty()) return;
+  norm1_ = *std::ranges::max_element(nonzero);
+  std::ranges::nth_element(nonzero, nonzero.begin() + nonzero.size() / 4);
+  typicalNorm_ = nonzero[nonzero.size() / 4];
 }
 
-std::vector<double> Matrix::columnSums() const {
-  std::vector<double> sums;
-  sums.reserve(cols());
-  preferHugePages(sums.data(), sums.capacity() * sizeof(double));
-  sums.resize(cols());
+void Matrix::addColumnSums(std::span<double> sums) const {
   visit([&](const auto& a) { a.forEach([&](int, int j, auto value) { sums[j] += magnitude(value); }); });
-  return sums;
 }
 
 int Matrix::rows() const {
@@ -201,7 +202,8 @@ double Matrix::magnitudeOfProduct(std::span<const double> x) const {
 
 double Matrix::localAsymmetry() const {
   require(rows() == cols(), "a square matrix");
-  std::vector<double> roots = columnSums();
+  std::vector<double> roots(cols());
+  addColumnSums(roots);
   for (double& root : roots) root = std::sqrt(std::max(root, typicalNorm_));
   double most = 0;
   visit([&](const auto& a) {
@@ -214,14 +216,7 @@ double Matrix::localAsymmetry() const {
 
 std::vector<double> Matrix::gershgorin() const {
   require(rows() == cols(), "a square matrix");
-  // The rows of a Hermitian matrix say all, and they can be shared among threads.
-  const auto mirrored = visit([]<class S>(const S& a) -> std::vector<double> {
-    if constexpr (kIsSparse<S>) {
-      if (isMirrored(a)) return gershgorinByRows(a);
-    }
-    return {};
-  });
-  if (!mirrored.empty()) return mirrored;
+  if (hermitianBounds_) return {hermitianBounds_->begin(), hermitianBounds_->end()};
   std::vector<double> rowSums(rows()), sums(rows()), byRows(3, -INFINITY), byColumns = byRows;
   visit([&](const auto& a) {
     a.forEach([&](int i, int j, auto value) {
@@ -241,6 +236,7 @@ std::vector<double> Matrix::gershgorin() const {
 
 double Matrix::distanceFromHermitian() const {
   require(rows() == cols(), "a square matrix");
+  if (hermitianBounds_) return 0;
   return visit([](const auto& a) { return largest(skewSums(a)); });
 }
 

@@ -1,6 +1,7 @@
 // A private, finite copy of a user's matrix. It never changes, so any number of jobs may read it at once.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <variant>
 
@@ -80,11 +81,12 @@ class Matrix final : public Operator {
   void addTo(T* dense, T coefficient) const;
 
  private:
-  std::vector<double> columnSums() const;
+  void addColumnSums(std::span<double> sums) const;
 
   Storage storage_;
   bool banded_;
   double norm1_ = 0, typicalNorm_ = 0;
+  std::optional<std::array<double, 3>> hermitianBounds_;  // Gershgorin's, if it is sparse and exactly Hermitian
 };
 
 // Each copies a user's arrays, and returns null unless they hold a well-formed matrix of finite entries.

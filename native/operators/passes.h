@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <numeric>
+#include <optional>
 
 #include "core/team.h"
 #include "operators/storage.h"
@@ -34,57 +35,59 @@ struct alignas(64) Partial {
   Value value;
 };
 
-// Whether the entries above the diagonal mirror those below it, by comparing sums of 64-bit hashes. Unlike a search for
-// each mirror image, that reads the matrix in order and on all threads.
+// A hash of an entry, which that of its mirror image cancels.
 template <class T>
-bool isMirrored(const Csr<T>& a) {
+uint64_t skewHash(int64_t i, int64_t j, T value) {
   const auto stir = [](uint64_t z, uint64_t more) {
     z ^= more;
     z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
     z = (z ^ z >> 27) * 0x94d049bb133111eb;
     return z ^ z >> 31;
   };
-  const Pattern& at = *a.pattern;
-  std::vector<Partial<uint64_t>> sums(partsOf(a.size()));
-  forEachRow(a, [&](int part, int64_t i) {
-    uint64_t sum = 0;
-    for (int p = at.indptr[i]; p < at.indptr[i + 1]; ++p) {
-      const int64_t j = at.indices[p];
-      const uint64_t place = stir(0, std::min(i, j) << 32 | std::max(i, j));
-      uint64_t hash = stir(place, std::bit_cast<uint64_t>(std::real(a.values[p])));
-      if constexpr (kIsComplex<T>) {
-        // Adding zero turns −0 into 0.
-        hash = stir(hash, std::bit_cast<uint64_t>((i < j ? a.values[p].imag() : -a.values[p].imag()) + 0.0));
-        if (i == j && a.values[p].imag() != 0) sum += hash;
-      }
-      sum += hash * static_cast<uint64_t>((i < j) - (i > j));
-    }
-    sums[part].value += sum;
-  });
-  uint64_t total = 0;
-  for (const auto& sum : sums) total += sum.value;
-  return total == 0;
+  const uint64_t place = stir(0, std::min(i, j) << 32 | std::max(i, j));
+  uint64_t hash = stir(place, std::bit_cast<uint64_t>(std::real(value)));
+  if constexpr (kIsComplex<T>) {
+    // Adding zero turns −0 into 0.
+    hash = stir(hash, std::bit_cast<uint64_t>((i < j ? value.imag() : -value.imag()) + 0.0));
+    if (i == j && value.imag() != 0) return hash;
+  }
+  return hash * static_cast<uint64_t>((i < j) - (i > j));
 }
 
+// Gershgorin's bounds on |λ|, Re λ and −Re λ.
+using Bounds = std::array<double, 3>;
+
+// The bounds of a matrix that is exactly Hermitian, and then the absolute sums of its rows are in `sums`. That it is
+// shows in a sum of 64-bit hashes: unlike a search for each mirror image, that reads it in order and on all threads.
 template <class T>
-std::vector<double> gershgorinByRows(const Csr<T>& a) {
-  std::vector<Partial<std::array<double, 3>>> parts(partsOf(a.size()), {{-INFINITY, -INFINITY, -INFINITY}});
-  forEachRow(a, [&, &at = *a.pattern](int part, int i) {
-    double radius = 0;
-    T diagonal{};
-    for (int p = at.indptr[i]; p < at.indptr[i + 1]; ++p) {
-      radius += at.indices[p] == i ? 0 : magnitude(a.values[p]);
-      diagonal += at.indices[p] == i ? a.values[p] : T{};
+std::optional<Bounds> boundsIfMirrored(const Csr<T>& a, std::span<double> sums) {
+  if (a.rows != a.cols) return std::nullopt;
+  struct Totals {
+    uint64_t skew = 0;
+    Bounds bounds{-INFINITY, -INFINITY, -INFINITY};
+
+    void add(uint64_t hash, const Bounds& more) {
+      skew += hash;
+      for (int side = 0; side < 3; ++side) bounds[side] = std::max(bounds[side], more[side]);
     }
-    const double centre[] = {magnitude(diagonal), std::real(diagonal), -std::real(diagonal)};
-    for (int side = 0; side < 3; ++side)
-      parts[part].value[side] = std::max(parts[part].value[side], centre[side] + radius);
+  };
+  std::vector<Partial<Totals>> parts(partsOf(a.size()));
+  forEachRow(a, [&, &at = *a.pattern](int part, int i) {
+    uint64_t skew = 0;
+    double sum = 0, radius = 0, diagonal = 0;
+    for (int p = at.indptr[i]; p < at.indptr[i + 1]; ++p) {
+      const double size = magnitude(a.values[p]), isDiagonal = at.indices[p] == i;
+      skew += skewHash(i, at.indices[p], a.values[p]);
+      sum += size;
+      radius += (1 - isDiagonal) * size;
+      diagonal += isDiagonal * std::real(a.values[p]);
+    }
+    sums[i] = sum;
+    parts[part].value.add(skew, {std::abs(diagonal) + radius, diagonal + radius, radius - diagonal});
   });
-  std::vector<double> bounds(3, -INFINITY);
-  for (const auto& part : parts) {
-    for (int side = 0; side < 3; ++side) bounds[side] = std::max(bounds[side], part.value[side]);
-  }
-  return bounds;
+  Totals totals;
+  for (const auto& [part] : parts) totals.add(part.skew, part.bounds);
+  return totals.skew == 0 ? std::optional(totals.bounds) : std::nullopt;
 }
 
 template <class T>

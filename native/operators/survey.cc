@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 #include "core/job.h"
+#include "operators/passes.h"
 
 namespace eigenpack::operators {
 namespace {
@@ -36,28 +37,40 @@ Diagonals diagonalsOf(const Matrix& A, double a, const Matrix* B, double b, std:
   const int n = A.rows();
   require(n > 0 && A.cols() == n && (!B || (B->rows() == n && B->cols() == n)), "square matrices of one order");
   for (const auto& array : {excess, masses, sums}) require(array.empty() || std::ssize(array) == n, "arrays that fit");
-  std::vector<double> diagonal(n), radii(n), mass(n, b);
-  A.visit([&](const auto& m) {
-    m.forEach([&](int i, int j, auto value) {
-      if (i == j) diagonal[i] = a * std::real(value);
-      radii[i] += i == j ? 0 : std::abs(a) * magnitude(value);
+  const auto massAt = [&](int i) { return B ? b * B->at(i, i).real() : b; };
+  const auto merge = [](Diagonals& into, const Diagonals& more) {
+    into = {std::min(into.leastRatio, more.leastRatio), into.meanRatio + more.meanRatio,
+            std::max(into.greatestRatio, more.greatestRatio), std::min(into.floor, more.floor)};
+  };
+  Diagonals result{INFINITY, 0, -INFINITY, INFINITY};
+  std::vector<Partial<Diagonals>> parts(partsOf(A.count()), {result});
+  A.visit([&]<class S>(const S& m) {
+    forEachRow(m, [&](int part, int i) {
+      double diagonal = 0, radius = 0;
+      const auto add = [&](int j, auto value) {
+        const double isDiagonal = i == j;
+        diagonal += isDiagonal * std::real(value);
+        radius += (1 - isDiagonal) * magnitude(value);
+      };
+      if constexpr (kIsSparse<S>) {
+        const Pattern& at = *m.pattern;
+        for (int p = at.indptr[i]; p < at.indptr[i + 1]; ++p) add(at.indices[p], m.values[p]);
+      } else {
+        // The column mirrors the row, and lies in order.
+        for (int j = 0; j < n; ++j) add(j, m(j, i));
+      }
+      diagonal *= a, radius *= std::abs(a);
+      // The rows of a Laplacian add up to zero only to rounding.
+      constexpr double kRounding = 1e-15;
+      const double mass = massAt(i), ratio = diagonal / mass, left = diagonal - radius;
+      merge(parts[part].value, {ratio, ratio / n, ratio, std::abs(left) <= kRounding * radius ? 0 : left});
+      if (!excess.empty()) excess[i] = diagonal;
+      if (!masses.empty()) masses[i] = mass;
+      if (!sums.empty()) sums[i] = std::abs(diagonal) + radius;
     });
   });
-  Diagonals result{INFINITY, 0, -INFINITY, INFINITY};
-  for (int i = 0; i < n; ++i) {
-    if (B) mass[i] = b * B->at(i, i).real();
-    const double ratio = diagonal[i] / mass[i];
-    result.leastRatio = std::min(result.leastRatio, ratio);
-    result.greatestRatio = std::max(result.greatestRatio, ratio);
-    result.meanRatio += ratio / n;
-    // The rows of a Laplacian add up to zero only to rounding.
-    constexpr double kRounding = 1e-15;
-    const double left = diagonal[i] - radii[i];
-    result.floor = std::min(result.floor, std::abs(left) <= kRounding * radii[i] ? 0 : left);
-  }
-  for (size_t i = 0; i < excess.size(); ++i) excess[i] = std::max(0.0, diagonal[i] - result.leastRatio * mass[i]);
-  for (size_t i = 0; i < masses.size(); ++i) masses[i] = mass[i];
-  for (size_t i = 0; i < sums.size(); ++i) sums[i] = std::abs(diagonal[i]) + radii[i];
+  for (const auto& [part] : parts) merge(result, part);
+  for (int i = 0; i < std::ssize(excess); ++i) excess[i] = std::max(0.0, excess[i] - result.leastRatio * massAt(i));
   return result;
 }
 

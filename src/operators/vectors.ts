@@ -1,4 +1,5 @@
 // Work on vectors of length n, all of it native.
+import { willFill } from '../matrix/capture.js';
 import { type Complex, type DType, widthOf } from '../matrix/scalar.js';
 import { kernel, typedKernel } from '../runtime/kernel.js';
 import { allocate } from '../runtime/memory.js';
@@ -32,7 +33,9 @@ export class Space {
   ) {}
 
   vector(): Float64Array {
-    return allocate(Float64Array, this.n * widthOf(this.dtype), 'A work vector');
+    const x = allocate(Float64Array, this.n * widthOf(this.dtype), 'A work vector');
+    willFill.now(x);
+    return x;
   }
 
   /** Work vectors that every caller gets alike, so their contents last only until the next step of the solver. */

@@ -2,6 +2,7 @@
 import { normalizeColumns, normalizePhases } from '../../dense/algebra.js';
 import { eigTask } from '../../dense/eig.js';
 import { eighTask } from '../../dense/eigh.js';
+import { willFill } from '../../matrix/capture.js';
 import { columnOf, columnsOf, hermitianPart } from '../../matrix/columns.js';
 import { abs, real, ZERO } from '../../matrix/complex.js';
 import { copyToDense, Matrix } from '../../matrix/dense.js';
@@ -118,6 +119,7 @@ export function* checkedPairs({ problem, output }: Call, found: Complex[], sourc
   const { dtype } = output;
   const [x, Ax, Bx = x] = space.over(dtype).scratch(B ? 3 : 2);
   const vectors = output.vectors ? new Matrix({ rows: space.n, cols: values.length, dtype }) : undefined;
+  if (vectors) willFill.now(vectors.data);
   const [residuals, errors] = [0, 1].map(() => new Float64Array(values.length));
   for (const [j, value] of values.entries()) {
     yield* source(j, x);
