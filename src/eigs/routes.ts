@@ -83,7 +83,9 @@ export class Routes {
   *solve(): Task<Outcome> {
     const { problem, settings, stats } = this.call;
     // Lanczos is soon done on most Hamiltonians and at the top of a mesh's spectrum. Those are spared the search until it is slow.
-    const isEasy = this.target === undefined && (!problem.B || this.sign < 0) && this.diagonals.leastRatio < 0;
+    const { leastRatio, floor } = this.diagonals;
+    const isIndefinite = leastRatio < 0 || (leastRatio === 0 && floor < 0 && !problem.B);
+    const isEasy = this.target === undefined && (!problem.B || this.sign < 0) && isIndefinite;
     let route = isEasy || settings.method !== 'auto' ? 'lanczos' : yield* this.cheapestOf(this.open);
     let [failed, refusal]: [Outcome?, unknown?] = [];
     for (;;) {
