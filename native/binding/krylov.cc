@@ -19,7 +19,7 @@ struct Plan {
   std::optional<Chain> weight;
   std::span<const T> start;
   bool hermitian, inverted;
-  int wanted, ncv, seed, width;
+  int wanted, ncv, firstNcv, seed, width;
   double tol;
   Complex unwanted;
 
@@ -32,6 +32,7 @@ struct Plan {
     visit("hermitian", hermitian);
     visit("wanted", wanted);
     visit("ncv", ncv);
+    visit("firstNcv", firstNcv);
     visit("seed", seed);
     visit("inverted", inverted);
     visit("width", width);
@@ -43,6 +44,7 @@ struct Plan {
     Setup<T> setup{.n = locked->n(),
                    .wanted = wanted,
                    .ncv = ncv,
+                   .firstNcv = firstNcv,
                    .hermitian = hermitian,
                    .weighted = weight.has_value(),
                    .seed = static_cast<uint64_t>(seed),
@@ -101,6 +103,8 @@ Iteration<T> startEngine(Plan<T> plan, bool useArpack) {
   const Setup<T> setup = plan.setup();
   require(setup.wanted >= 1 && setup.wanted <= setup.ncv - 2 && setup.ncv < setup.n - setup.locked.cols,
           "a basis that fits the problem");
+  require(setup.firstNcv == 0 || (setup.wanted <= setup.firstNcv - 2 && setup.firstNcv <= setup.ncv),
+          "a first basis within the whole");
   const auto make = setup.width > 1 ? makeBlockLanczos<T> : useArpack ? arpack::makeEngine<T> : makeKrylovSchur<T>;
   return std::make_shared<Process<T, Engine<T>>>(plan, make(setup));
 }
@@ -136,8 +140,8 @@ void extract(Iteration<T> process, std::vector<int> chosen) {
 }
 
 template <class T>
-Probing<T> startProbe(Plan<T> plan) {
-  return std::make_shared<Process<T, Probe<T>>>(plan, std::make_unique<Probe<T>>(plan.setup()));
+Probing<T> startProbe(Plan<T> plan, std::optional<Invariance> invariance) {
+  return std::make_shared<Process<T, Probe<T>>>(plan, std::make_unique<Probe<T>>(plan.setup(), invariance));
 }
 
 template <class T>

@@ -3,6 +3,7 @@
 #include "operators/bordered.h"
 #include "operators/condense.h"
 #include "operators/equilibrate.h"
+#include "operators/strips.h"
 
 namespace eigenpack::binding {
 namespace {
@@ -51,6 +52,23 @@ MatrixRecord signature(int n, int negatives) { return {operators::signature(n, n
 
 MatrixRecord scaled(MatrixPointer a, std::span<const int> rows, std::span<const int> cols) {
   return {a->scaled(rows, cols)};
+}
+
+struct OperatorRecord {
+  std::shared_ptr<operators::Operator> op;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    double bytes = static_cast<double>(op->bytes());
+    visit("bytes", bytes);
+    visit("id", op);
+  }
+};
+
+std::optional<OperatorRecord> inStrips(MatrixPointer a, double mostBytes) {
+  require(mostBytes >= 0 && mostBytes <= static_cast<double>(a->bytes()), "no more room than the matrix takes");
+  auto strips = operators::inStrips(a, static_cast<size_t>(mostBytes));
+  return strips ? std::optional(OperatorRecord{std::move(strips)}) : std::nullopt;
 }
 
 std::vector<int> findPenalties(MatrixPointer a, double gap) { return operators::findPenalties(*a, gap); }
@@ -128,6 +146,7 @@ const Kernels kernels{
     kernel<&alignRows>("sparse.alignRows"),
     kernel<&withRowsAt>("sparse.withRowsAt"),
     kernel<&scaled>("sparse.scaled"),
+    kernel<&inStrips>("sparse.inStrips"),
     kernel<&findPenalties>("sparse.findPenalties"),
     kernel<&condense>("sparse.condense"),
     kernel<&diagonalAt>("sparse.diagonalAt"),

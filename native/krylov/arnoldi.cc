@@ -13,9 +13,9 @@ constexpr int kFirstRun = 8;
 template <class T>
 Arnoldi<T>::Arnoldi(const Setup<T>& setup)
     : locked_(setup.locked.cols),
-      full_(locked_ + setup.ncv),
-      basis_(setup.n, full_ + 1),
-      H_(full_ + 1, full_),
+      full_(locked_ + (setup.firstNcv > 0 ? setup.firstNcv : setup.ncv)),
+      basis_(setup.n, locked_ + setup.ncv + 1),
+      H_(locked_ + setup.ncv + 1, locked_ + setup.ncv),
       last_(locked_),
       kept_(locked_),
       seed_(setup.seed),

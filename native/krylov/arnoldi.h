@@ -36,6 +36,9 @@ class Arnoldi {
   // becomes 0, which locks its Schur vector: H is then reducible, and later cycles leave that vector alone.
   void truncate(In<T> Z, In<T> form);
 
+  // Has the cycles fill all `ncv` columns from now on.
+  void useAllColumns() { full_ = H_.cols; }
+
   // Y = V Z
   void multiply(In<T> Z, Out<T> Y) const;
 
@@ -60,7 +63,8 @@ class Arnoldi {
   OwnedMatrix<T> padded(In<T> Z, int extra) const;
 
   // The basis holds the locked vectors, V and v, in that order. Rows and columns of H are numbered in the same way.
-  const int locked_, full_;
+  const int locked_;
+  int full_;  // what last_ is at the end of a cycle
   Basis<T> basis_;
   OwnedMatrix<T> H_;
   Stage stage_ = Stage::kFresh;

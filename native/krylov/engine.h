@@ -32,6 +32,7 @@ struct Setup {
   int n = 0;
   int wanted = 0;          // at least 1
   int ncv = 0;             // the columns of V: wanted + 2 <= ncv < n - locked.cols
+  int firstNcv = 0;        // if not 0, the Krylov–Schur engine uses only this many of them until it has proved slow
   bool hermitian = false;  // OP is self-adjoint in the inner product
   bool weighted = false;   // W is not the identity
   uint64_t seed = 0;       // for the vectors that carry on after a breakdown

@@ -9,6 +9,9 @@
 namespace eigenpack::krylov {
 namespace {
 
+// A search that ends within this many restarts takes no more products for having a short basis.
+constexpr int kFirstRestarts = 12;
+
 template <class T>
 class KrylovSchur final : public Engine<T> {
  public:
@@ -34,6 +37,7 @@ class KrylovSchur final : public Engine<T> {
     kept_ = projection().moveToFront(order.first(nextKeep()));
     arnoldi_.truncate(schurVectors(kept_), In<T>(projection().form()).columns(0, kept_).rowRange(0, kept_));
     projection_.reset();
+    if (++restarts_ == kFirstRestarts) arnoldi_.useAllColumns();
   }
 
   void extract(std::span<const int> chosen, DenseView<T> out) override {
@@ -73,6 +77,7 @@ class KrylovSchur final : public Engine<T> {
   const bool hermitian_;
   double phase_ = 0;
   int kept_ = 0;
+  int64_t restarts_ = 0;
   std::optional<Projection<T>> projection_;
 };
 

@@ -1,7 +1,7 @@
 // Matrices, factors, users' functions and products of them, made interchangeable.
 
 import type { Task } from '../runtime/task.js';
-import { NativeMatrix } from './native-matrix.js';
+import { isProduct } from './native-matrix.js';
 import type { NativeOperator } from './native-operator.js';
 import { divide, type Space } from './vectors.js';
 
@@ -24,7 +24,7 @@ export interface LinearMap {
 export function nativeMap(operator: NativeOperator): LinearMap {
   return {
     apply: (x, y) => operator.apply(x, y),
-    chain: { stages: [operator], divisor: 1, bounded: operator instanceof NativeMatrix },
+    chain: { stages: [operator], divisor: 1, bounded: isProduct(operator) },
   };
 }
 

@@ -47,12 +47,23 @@ const magnitudeOfProduct = kernel<[matrix: Handle, x: Float64Array], number>('sp
 const gershgorin = kernel<[matrix: Handle], Float64Array>('sparse.gershgorin');
 const withRowsAt = kernel<[matrix: Handle, places: Int32Array], MatrixRecord>('sparse.withRowsAt');
 const scaled = kernel<[matrix: Handle, rows: Int32Array, cols: Int32Array], MatrixRecord>('sparse.scaled');
+const inStrips = kernel<[matrix: Handle, mostBytes: number], { id: number; bytes: number } | undefined>(
+  'sparse.inStrips',
+);
 const findPenalties = kernel<[matrix: Handle, gap: number], Int32Array>('sparse.findPenalties');
 const condense = kernel<[matrix: Handle, A: Handle, penalties: Int32Array, hermitian: boolean], MatrixRecord>(
   'sparse.condense',
 );
 const diagonalAt = kernel<[matrix: Handle, places: Int32Array], Float64Array>('sparse.diagonalAt');
 const toDense = typedKernel<[matrix: Handle, zeros: Matrix]>('sparse.toDense');
+
+/** A matrix in the layout of native/operators/strips.h, which serves for products alone. */
+export class Strips extends NativeOperator {}
+
+/** Whether an operator is a product with a matrix, and no solve. */
+export function isProduct(operator: NativeOperator): boolean {
+  return operator instanceof NativeMatrix || operator instanceof Strips;
+}
 
 /** An operator that multiplies by a finite matrix, which never changes. */
 export class NativeMatrix extends NativeOperator {
@@ -122,6 +133,12 @@ export class NativeMatrix extends NativeOperator {
   /** A copy with entry (i, j) times 2^(rows[i] + cols[j]). */
   *scaled({ rows, cols }: { rows: Int32Array; cols: Int32Array }): Task<NativeMatrix> {
     return new NativeMatrix(yield* scaled(this, rows, cols), this.rows, this.cols, this.dtype, this.storage);
+  }
+
+  /** A copy that is quicker to multiply, if its entries lie along diagonals and it then fits in `mostBytes`. */
+  *inStrips(mostBytes: number): Task<Strips | undefined> {
+    const record = yield* inStrips(this, mostBytes);
+    return record && new Strips(record.id, this.rows, this.cols, this.dtype, record.bytes);
   }
 
   /** A copy with row i moved to places[i]. */

@@ -1,13 +1,14 @@
 // Two ways to show that no eigenvalue outside the locked basis beats the kth value. Each bounds from below, all over the
 // wanted set, the filter p of an iteration from a random vector: see spectrum/completeness.ts.
-import { abs, add, distance, real } from '../../matrix/complex.js';
+import { abs, add, distance, real, ZERO } from '../../matrix/complex.js';
 import { type Complex, widthOf } from '../../matrix/scalar.js';
+import { isProduct } from '../../operators/native-matrix.js';
 import type { Space } from '../../operators/vectors.js';
 import { cheapest, largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { growthNeeded } from '../../spectrum/completeness.js';
 import type { Projection } from '../problem/pairs.js';
-import { type Iteration, Probe, type Ritz } from './engine.js';
+import { type Invariance, type Iteration, Probe, type Ritz } from './engine.js';
 import { bytesOf, mostGuards } from './sizes.js';
 import { startVector } from './start.js';
 import { distanceTo, nearestEdges, type WantedSet } from './wanted-set.js';
@@ -62,8 +63,43 @@ export interface Guard {
   tight: boolean;
 }
 
+/** That of an empty basis, if products are Hermitian to rounding and the engine's estimates bound the residuals. */
+export function emptyInvariance({ call, transform, op, hermitian }: Iteration): Invariance | undefined {
+  const { B, sigma } = call.problem;
+  if (!hermitian || B || sigma || !op.chain?.stages.every(isProduct) || call.settings.method === 'arpack')
+    return undefined;
+  return { low: Infinity, high: -Infinity, residual: ROUNDING.iteration * transform.noise(ZERO) };
+}
+
+/** That of a basis with some more Ritz vectors. It also holds for any Ritz vectors that are then taken from that basis. */
+export function withPairs(
+  invariance: Invariance | undefined,
+  pairs: Array<{ theta: Complex; residual: number }>,
+): Invariance | undefined {
+  if (!invariance) return undefined;
+  // Vectors of different searches are coupled by their residuals, which moves the values by no more.
+  return pairs.reduce(
+    ({ low, high, residual }, pair) => ({
+      low: Math.min(low, pair.theta.re) - pair.residual,
+      high: Math.max(high, pair.theta.re) + pair.residual,
+      residual: Math.hypot(residual, pair.residual),
+    }),
+    invariance,
+  );
+}
+
 /** The cost of a probe's step in vectors read: for each recurrence, for each locked vector, and a guess for JavaScript. */
-const STEP_READS = { recurrence: 10, locked: 2, userOperator: 100 };
+const STEP_READS = { recurrence: 8, locked: 2, userOperator: 100 };
+
+/** About the factor by which a step raises the probe's bound on its part along the locked basis. */
+const DRIFT_GROWTH = 4;
+
+/** About the share of its steps at which a probe takes out the locked basis: see native/krylov/probe.h. */
+function deflatingShare(invariance: Invariance | undefined, noise: number): number {
+  if (!invariance) return 1;
+  const room = (ROUNDING.step * noise ** 2) / Number.EPSILON / invariance.residual ** 2;
+  return 1 / Math.min(Math.max(Math.log(room) / Math.log(DRIFT_GROWTH), 1), 8);
+}
 
 /** Guards take memory, so they must cut the probe's work to this share. */
 const WORTH_MEMORY = 0.75;
@@ -104,7 +140,9 @@ export function chooseGuards(iteration: Iteration, { values, estimates }: Ritz, 
   const work = (count: number): number => {
     // An eigenvalue lies within its residual of the next Ritz value, and may be that much nearer.
     const next = order[selection.count + count] ?? order[order.length - 1];
-    const step = product + STEP_READS.recurrence * width + STEP_READS.locked * (selection.count + count);
+    const pairs = order.slice(0, selection.count + count).map((i) => ({ theta: values[i], residual: estimates[i] }));
+    const share = deflatingShare(withPairs(iteration.invariance, pairs), transform.noise(ZERO));
+    const step = product + STEP_READS.recurrence * width + STEP_READS.locked * share * pairs.length;
     return step / Math.sqrt(Math.max(distanceTo(beyond, values[next]) - estimates[next], 0) + tie);
   };
   const count = cheapest(range(guards.length + 1), work);
@@ -141,7 +179,8 @@ export function* provesEmpty(
   let isEmpty = false;
   for (const some of attempts) {
     yield* locked.truncate(size + some.length);
-    isEmpty ||= yield* probeGrows(iteration, widened(wanted, some) as WantedSet, round, attempts.length);
+    const guarded = { ...iteration, invariance: withPairs(iteration.invariance, some) };
+    isEmpty ||= yield* probeGrows(guarded, widened(wanted, some) as WantedSet, round, attempts.length);
   }
   yield* locked.truncate(size);
   return isEmpty;

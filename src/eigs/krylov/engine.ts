@@ -24,12 +24,22 @@ export interface Iteration extends Sizes, Form {
   width?: number;
   /** A point among the unwanted Ritz values, once there is one. See `Setup` in native/krylov/engine.h. */
   unwanted?: Complex;
+  /** How nearly the locked basis spans an invariant subspace, where that is known. */
+  invariance?: Invariance;
+}
+
+/** See native/krylov/probe.h. */
+export interface Invariance {
+  low: number;
+  high: number;
+  residual: number;
 }
 
 /** See `Setup` in native/krylov/engine.h. */
 export interface EngineSetup {
   wanted: number;
   ncv: number;
+  firstNcv?: number;
   /** Above 1, it asks for the block engine. */
   width: number;
   seed: number;
@@ -71,7 +81,7 @@ const advanceEngine = typedKernel<[engine: Handle, x: Vector, y: Vector, order: 
   'iteration.advanceEngine',
 );
 const extract = typedKernel<[engine: Handle, chosen: Int32Array]>('iteration.extract');
-const startProbe = typedKernel<[plan: Plan], number>('iteration.startProbe');
+const startProbe = typedKernel<[plan: Plan, invariance: Invariance | undefined], number>('iteration.startProbe');
 const advanceProbe = typedKernel<[probe: Handle, x: Vector, y: Vector], Outcome<Recurrence>>('iteration.advanceProbe');
 
 const handedBack: Chain = { stages: [], divisor: 1, bounded: false };
@@ -80,6 +90,7 @@ const unpack = (data: Vector): Complex[] => new ComplexVector(data).toArray();
 function planOf({ call, op, locked, hermitian, tol }: Iteration, start: Vector, setup: EngineSetup): Plan {
   const weight = locked.weight && (locked.weight.chain ?? handedBack);
   return {
+    firstNcv: 0,
     ...setup,
     locked,
     op: op.chain ?? handedBack,
@@ -167,7 +178,7 @@ export class Probe extends Handle {
 
   static *start(iteration: Iteration, start: Vector, width: number, seed: number): Task<Probe> {
     const plan = planOf(iteration, start, { wanted: 0, ncv: 0, width, seed, unwanted: ZERO });
-    return new Probe(yield* startProbe[iteration.locked.space.dtype](plan), iteration);
+    return new Probe(yield* startProbe[iteration.locked.space.dtype](plan, iteration.invariance), iteration);
   }
 
   /** Takes a few more steps, and returns their coefficients. */

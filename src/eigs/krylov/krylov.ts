@@ -5,7 +5,7 @@ import type { Task } from '../../runtime/task.js';
 import { residualGoal, worst } from '../../spectrum/tolerances.js';
 import type { Call, Method, Outcome } from '../problem/call.js';
 import type { Projection } from '../problem/pairs.js';
-import { type Guard, provesEmpty, wantedSet } from './confirm.js';
+import { emptyInvariance, type Guard, provesEmpty, wantedSet } from './confirm.js';
 import type { Iteration } from './engine.js';
 import { edgeScale, extractPairs, rayleighRitz } from './rayleigh-ritz.js';
 import { search } from './search.js';
@@ -50,6 +50,7 @@ function* solve(call: Call): Task<Outcome> {
       tol,
       firstApplication: stats.applications,
     };
+    iteration.invariance = emptyInvariance(iteration);
     const restarts = stats.restarts;
     const { projection, end } = yield* lockWanted(iteration);
     if (end === 'moved') continue;

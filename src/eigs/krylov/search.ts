@@ -7,9 +7,9 @@ import type { Task } from '../../runtime/task.js';
 import type { Progress } from '../../spectrum/options.js';
 import { type Selection, wholePairs } from '../../spectrum/selection.js';
 import { residualLimit } from '../../spectrum/tolerances.js';
-import { chooseGuards, Filter, type Guard } from './confirm.js';
+import { chooseGuards, Filter, type Guard, withPairs } from './confirm.js';
 import { Engine, type Iteration, type Ritz } from './engine.js';
-import { blockSizes, LEAST_NCV, sizesOf } from './sizes.js';
+import { blockSizes, firstNcv, LEAST_NCV, sizesOf } from './sizes.js';
 import { startBlock, startVector } from './start.js';
 import { distanceTo, type WantedSet } from './wanted-set.js';
 
@@ -60,6 +60,7 @@ export function* search(
   const most = isFull ? Math.min(selection.count, Math.max(1, Math.floor(ncv / 3))) : selection.count;
   const setup = {
     ncv: isTrial ? trialSize(selection) : ncv,
+    firstNcv: block ? 0 : firstNcv(iteration, most, ncv),
     width: 1,
     ...block,
     wanted: most,
@@ -110,6 +111,8 @@ export function* search(
       iteration.unwanted ??= unwantedPoint(iteration, ritz);
       const isWhole = locked.size === 0 && converged.length === selection.count;
       const guards = isWhole && !byArpack ? chooseGuards(iteration, ritz, order) : [];
+      const pairs = converged.map((i) => ({ theta: values[i], residual: estimates[i] }));
+      iteration.invariance = withPairs(iteration.invariance, pairs);
       const added = yield* engine.lock(
         converged,
         guards.map(({ index }) => index),

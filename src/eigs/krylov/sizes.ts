@@ -1,8 +1,9 @@
 // How large the Krylov basis is, and how much memory goes with it.
 import { widthOf } from '../../matrix/scalar.js';
 import type { Chain } from '../../operators/linear-map.js';
-import { NativeMatrix } from '../../operators/native-matrix.js';
+import { isProduct, type Strips } from '../../operators/native-matrix.js';
 import { ensureBytes, ensureInt32, mostBytes } from '../../runtime/memory.js';
+import type { Task } from '../../runtime/task.js';
 import type { Selection } from '../../spectrum/selection.js';
 import type { Call } from '../problem/call.js';
 import type { Iteration } from './engine.js';
@@ -27,6 +28,22 @@ export function sizesOf({ problem: { hermitian, sigma, space }, settings }: Call
   const usual = Math.max(2 * count + 4, sigma ? LEAST_NCV.shifted : LEAST_NCV.regular);
   const ncv = askedNcv ? askedNcv * (count / asked.count) : usual;
   return { selection, ncv: Math.min(Math.max(ncv, count + SPARE), space.n - count - SPARE), maxRestarts };
+}
+
+/** From this many numbers on, a vector makes a basis too large for the caches. A short one has `spare` columns beyond 2k. */
+const SHORT_BASIS = { reals: 2 ** 16, spare: 12 };
+
+/** The columns that a search starts with, or 0 for all. A quick Lanczos search then never touches the others. */
+export function firstNcv({ call, hermitian, op }: Iteration, wanted: number, ncv: number): number {
+  const { n, dtype } = call.problem.space;
+  const isLarge = n * widthOf(dtype) >= SHORT_BASIS.reals;
+  const isShort = isLarge && hermitian && op.chain?.stages.every(isProduct) && !isTuned(call);
+  return isShort ? Math.min(ncv, 2 * wanted + SHORT_BASIS.spare) : 0;
+}
+
+/** The caller's `ncv` and `maxRestarts` are meant for the plain method: one vector at a time, in cycles of one length. */
+function isTuned({ settings }: Call): boolean {
+  return settings.method === 'arpack' || settings.ncv !== undefined || settings.maxRestarts !== undefined;
 }
 
 /** The default basis is doubled at most this often: the work of a step grows with it. */
@@ -54,19 +71,15 @@ const BLOCK_BYTES = { least: 2 ** 20, forMany: 500, forFew: 2000 };
 
 /** What a product reads, and the part of it that is no matrix. A solve reads symmetric factors twice. */
 export function bytesOf({ stages }: Chain): { read: number; factors: number } {
-  const factors = stages.reduce((sum, stage) => sum + (stage instanceof NativeMatrix ? 0 : stage.bytes), 0);
+  const factors = stages.reduce((sum, stage) => sum + (isProduct(stage) ? 0 : stage.bytes), 0);
   return { read: stages.reduce((sum, { bytes }) => sum + bytes, factors), factors };
 }
 
-/**
- * The block engine's sizes, if it suits a first search with this operator and there is room for it. The caller's `ncv`
- * and `maxRestarts` are meant for the method on one vector.
- */
+/** The block engine's sizes, if it suits a first search with this operator and there is room for it. */
 export function blockSizes(iteration: Iteration): { width: number; ncv: number } | undefined {
   const { call, op, locked, hermitian, selection } = iteration;
-  const { problem, settings } = call;
-  const isTuned = settings.method === 'arpack' || settings.ncv !== undefined || settings.maxRestarts !== undefined;
-  if (!hermitian || isTuned || !op.chain || (locked.weight && !locked.weight.chain)) return undefined;
+  const { problem } = call;
+  if (!hermitian || isTuned(call) || !op.chain || (locked.weight && !locked.weight.chain)) return undefined;
   const { width } = BLOCK;
   const [n, ncv] = [problem.space.n, 2 * selection.count + BLOCK.steps * width];
   if (ncv + width + 2 * selection.count + SPARE >= n) return undefined;
@@ -80,6 +93,22 @@ export function blockSizes(iteration: Iteration): { width: number; ncv: number }
   if (needed > mostBytes()) return undefined;
   ensureBytes(needed, `${problem.caller} with blocks of ${width} vectors`);
   return { width, ncv };
+}
+
+/** Strips save too little on a matrix of fewer entries, and must take no more than this share of its memory. */
+const STRIPS = { leastEntries: 2 ** 14, share: 0.5 };
+
+/** A in strips, if that suits it and there is room. One that would still be worth a block of vectors is left to those. */
+export function* stripsOf(call: Call): Task<Strips | undefined> {
+  const { caller, A, space } = call.problem;
+  const { matrix } = A;
+  if (!matrix || matrix.storage === 'dense' || matrix.dtype !== space.dtype) return undefined;
+  const room = Math.min(STRIPS.share * matrix.bytes, (BLOCK_BYTES.forMany - 1) * space.n * widthOf(space.dtype));
+  if (matrix.nnz < STRIPS.leastEntries || call.reserved + room > mostBytes()) return undefined;
+  ensureBytes(call.reserved + room, `${caller} of order ${space.n}`);
+  const strips = yield* matrix.inStrips(room);
+  call.reserved += strips?.bytes ?? 0;
+  return strips;
 }
 
 /** The most Ritz vectors beyond the wanted ones that are kept for the probe. They fit the locked basis. */

@@ -3,10 +3,12 @@ import { abs, scale, ZERO } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { type Factors, factor } from '../../operators/factor.js';
 import { compose, divided, divisorFor, type LinearMap, nativeMap } from '../../operators/linear-map.js';
+import type { Strips } from '../../operators/native-matrix.js';
 import type { Space } from '../../operators/vectors.js';
 import type { Task } from '../../runtime/task.js';
 import type { Selection } from '../../spectrum/selection.js';
 import { type Call, largestSize, type Outcome } from '../problem/call.js';
+import { stripsOf } from './sizes.js';
 import { outside, type WantedSet } from './wanted-set.js';
 
 /** OP as an iteration uses it, scaled so that nothing overflows. */
@@ -48,6 +50,7 @@ export class Regular implements Transform {
   private readonly size: number;
   private readonly divisor: number;
   private factors?: Factors;
+  private strips?: Strips;
 
   constructor(private readonly call: Call) {
     this.size = largestSize(call.problem);
@@ -56,6 +59,7 @@ export class Regular implements Transform {
 
   *start(): Task<Outcome | undefined> {
     const { B, solve } = this.call.problem;
+    if (!B) this.strips = yield* stripsOf(this.call);
     if (!B || solve) return undefined;
     this.factors = yield* invertB(this.call);
     return this.factors ? undefined : { end: 'infinite' };
@@ -65,7 +69,8 @@ export class Regular implements Transform {
     const { problem, settings, output } = this.call;
     const { A, B, solve, space, hermitian } = problem;
     const inverse = this.factors ? nativeMap(this.factors) : B && solve;
-    const on = (vectors: Space): LinearMap => divided(inverse ? compose(A.map, inverse, vectors) : A.map, this.divisor);
+    const map = this.strips ? nativeMap(this.strips) : A.map;
+    const on = (vectors: Space): LinearMap => divided(inverse ? compose(map, inverse, vectors) : map, this.divisor);
     // The eigenvectors of a real problem are complex.
     const purify = settings.selection.criterion === 'LM' ? on(hermitian ? space : space.over(output.dtype)) : undefined;
     return { op: on(space), purify };
@@ -97,6 +102,7 @@ export class Regular implements Transform {
 
   [Symbol.dispose](): void {
     this.factors?.[Symbol.dispose]();
+    this.strips?.[Symbol.dispose]();
   }
 }
 
