@@ -7,13 +7,14 @@
 
 #include "core/buffer.h"
 #include "core/error.h"
+#include "core/pages.h"
 #include "core/team.h"
 
 namespace eigenpack {
 namespace {
 
-// In doubles. A part is a few huge pages, and a piece is checked while it is still in the nearest cache.
-constexpr size_t kPart = 1 << 19, kPiece = 1 << 11;
+// In doubles. A part is a quarter of a huge page, and a piece is checked while it is still in the nearest cache.
+constexpr size_t kPart = 1 << 16, kPiece = 1 << 11;
 
 }  // namespace
 
@@ -31,7 +32,9 @@ bool copyFinite(std::span<const double> from, std::span<double> to) {
   preferHugePages(to.data(), to.size_bytes());
   std::atomic<bool> finite{true};
   parallelFor(static_cast<int>((to.size() + kPart - 1) / kPart), [&](size_t part) {
-    for (size_t p = part * kPart, end = std::min(p + kPart, to.size()); p < end; p += kPiece) {
+    const size_t first = part * kPart, end = std::min(first + kPart, to.size());
+    mapPages(&to[first], (end - first) * sizeof(double));
+    for (size_t p = first; p < end; p += kPiece) {
       const auto piece = to.subspan(p, std::min(kPiece, end - p));
       std::copy_n(&from[p], piece.size(), piece.data());
       if (!isAllFinite(piece)) finite = false;
