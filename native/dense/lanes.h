@@ -29,8 +29,8 @@ struct RealLanes {
     return {*reinterpret_cast<const typename vectors::Lanes<W>::Unaligned*>(from)};
   }
   EIGENPACK_INLINE void store(double* to) const { *reinterpret_cast<typename vectors::Lanes<W>::Unaligned*>(to) = v; }
-  EIGENPACK_INLINE double get(int lane) const { return v[lane]; }
-  EIGENPACK_INLINE void set(int lane, double x) { v[lane] = x; }
+  EIGENPACK_INLINE double get(int lane) const { return reinterpret_cast<const double*>(this)[lane]; }
+  EIGENPACK_INLINE void set(int lane, double x) { reinterpret_cast<double*>(this)[lane] = x; }
 
   EIGENPACK_INLINE friend R operator+(const R& a, const R& b) { return {a.v + b.v}; }
   EIGENPACK_INLINE friend R operator-(const R& a, const R& b) { return {a.v - b.v}; }
@@ -56,6 +56,9 @@ struct RealLanes {
   EIGENPACK_INLINE friend R real(const R& a) { return a; }
   EIGENPACK_INLINE friend R squared(const R& a) { return a * a; }
   EIGENPACK_INLINE friend R modulus(const R& a) { return {Vector(Mask(a.v) << 1 >> 1)}; }
+  EIGENPACK_INLINE friend R magnitude(const R& a) { return modulus(a); }
+  // The power of two in a positive number.
+  EIGENPACK_INLINE friend R leadingPower(const R& a) { return {Vector(Mask(a.v) >> 52 << 52)}; }
   // |a| with the sign of b.
   EIGENPACK_INLINE friend R withSign(const R& a, const R& b) {
     return {Vector(Mask(modulus(a).v) | Mask(b.v) >> 63 << 63)};
@@ -73,6 +76,9 @@ struct RealLanes {
   EIGENPACK_INLINE friend R select(const R& condition, const R& a, const R& b) {
     return {Vector((Mask(condition.v) & Mask(a.v)) | (~Mask(condition.v) & Mask(b.v)))};
   }
+  EIGENPACK_INLINE friend R operator|(const R& a, const R& b) { return {Vector(Mask(a.v) | Mask(b.v))}; }
+  EIGENPACK_INLINE friend R larger(const R& a, const R& b) { return select(isLess(a, b), b, a); }
+  EIGENPACK_INLINE friend R smaller(const R& a, const R& b) { return select(isLess(a, b), a, b); }
   EIGENPACK_INLINE friend bool any(const R& condition) {
     const Mask bits = Mask(condition.v);
     uint64_t found = 0;
@@ -110,6 +116,7 @@ struct ComplexLanes {
   EIGENPACK_INLINE friend R real(const C& a) { return a.re; }
   EIGENPACK_INLINE friend R squared(const C& a) { return a.re * a.re + a.im * a.im; }
   EIGENPACK_INLINE friend R modulus(const C& a) { return root(squared(a)); }
+  EIGENPACK_INLINE friend R magnitude(const C& a) { return larger(modulus(a.re), modulus(a.im)); }
   EIGENPACK_INLINE friend C select(const R& condition, const C& a, const C& b) {
     return {select(condition, a.re, b.re), select(condition, a.im, b.im)};
   }

@@ -1,7 +1,6 @@
 // Hermitian matrices, by Jacobi's method. It takes the same steps for every matrix, keeps the vectors orthogonal
 // however close the values are, and finds the small values of a graded matrix as accurately as the large.
-#include <bit>
-
+#include "core/pages.h"
 #include "dense/batch/batch.h"
 #include "dense/batch/parts.h"
 #include "dense/eigh.h"
@@ -16,27 +15,10 @@ constexpr int kLargestOrder = 24;
 // Convergence is quadratic, and takes fewer than ten.
 constexpr int kMostSweeps = 60;
 // Each matrix is scaled so that its largest entry is about 2³⁰⁰. Squares are then in range down to 2⁻⁸⁰⁰ of that.
-constexpr int kScaledExponent = 300;
+constexpr double kScaledSize = 0x1p300;
+// Beyond this, and below its inverse, no one factor will do that.
+constexpr double kLargestSize = 0x1p700;
 constexpr double kNegligibleSquare = 0x1p-1000;
-
-// The factor by which to scale A, once it has been made exactly Hermitian. 0 if no one factor will do.
-template <class T>
-double prepare(DenseView<T> A) {
-  double largest = 0;
-  bool plain = true;
-  for (int j = 0; j < A.cols; ++j) {
-    for (int i = j; i < A.rows; ++i) {
-      const double size = magnitude(A(i, j)), difference = magnitude(A(i, j) - conjugate(A(j, i)));
-      largest = std::max(largest, size);
-      plain &= difference <= kAsymmetry * std::max(size, std::min(magnitude(A(i, i)), magnitude(A(j, j))));
-    }
-  }
-  if (largest > 0x1p700 || (largest < 0x1p-700 && largest > 0)) return 0;
-  if (!plain) symmetrize(A, "A");
-  // The exponent field of the largest entry, reflected.
-  const uint64_t field = largest > 0 ? std::bit_cast<uint64_t>(largest) >> 52 : 1023;
-  return std::bit_cast<double>((2046 + kScaledExponent - field) << 52);
-}
 
 // W matrices, of which the upper triangles are kept, on their way to diagonal form.
 template <class T, int W>
@@ -49,6 +31,40 @@ struct Group {
     Real c, shift;
     Scalar s;
   };
+
+  // Takes the matrices from `first` on, or the part's last one where they run out, and finds their factors. Returns
+  // which of those that have one are not plainly Hermitian.
+  EIGENPACK_INLINE Real load(Part<T> part, size_t first) {
+    const int n = A.cols;
+    const T* matrices[W];
+    for (int lane = 0; lane < W; ++lane) matrices[lane] = part[std::min(first + lane, part.end - 1)].data;
+    for (int p = 0; p < n * n; ++p) {
+      for (int lane = 0; lane < W; ++lane) A.data[p].set(lane, matrices[lane][p]);
+    }
+    Real largest{}, doubtful{};
+    for (int j = 0; j < n; ++j) {
+      for (int i = j; i < n; ++i) {
+        const Real size = magnitude(A(i, j)), diagonal = smaller(magnitude(A(i, i)), magnitude(A(j, j)));
+        largest = larger(largest, size);
+        doubtful = doubtful | isLess(kAsymmetry * larger(size, diagonal), magnitude(A(i, j) - conj(A(j, i))));
+      }
+    }
+    const Real one = Real::all(1);
+    largest = select(isLess(Real{}, largest), largest, one);
+    const Real inRange = isLess(largest, kLargestSize * one) & isLess(1 / kLargestSize * one, largest);
+    scale = inRange & (kScaledSize * one / leadingPower(largest));
+    return doubtful & inRange;
+  }
+
+  // Scales the Hermitian part of A, and sets V to the identity.
+  EIGENPACK_INLINE void start() {
+    const Real half = 0.5 * scale;
+    for (int j = 0; j < A.cols; ++j) {
+      for (int i = 0; i < j; ++i) A(i, j) = half * A(i, j) + half * conj(A(j, i));
+      d[j] = scale * real(A(j, j));
+      for (int i = 0; i < V.rows; ++i) V(i, j) = Scalar::all(i == j);
+    }
+  }
 
   EIGENPACK_INLINE Real isCoupled(int p, int q) const {
     return isLess(kEpsilon * kEpsilon / 4 * modulus(d[p] * d[q]) + Real::all(kNegligibleSquare), squared(A(p, q)));
@@ -93,6 +109,26 @@ struct Group {
     for (int k = 0; k < V.rows; ++k) mix(c, s, V(k, p), V(k, q));
   }
 
+  template <class Lanes>
+  EIGENPACK_INLINE static void swapWhere(const Real& condition, Lanes& x, Lanes& y) {
+    const Lanes old = x;
+    x = select(condition, y, old);
+    y = select(condition, old, y);
+  }
+
+  // Sorts the pairs by insertion, and gives the values their own scale again.
+  EIGENPACK_INLINE void sort() {
+    for (int next = 1; next < A.cols; ++next) {
+      for (int j = next; j > 0; --j) {
+        const Real descends = isLess(d[j], d[j - 1]);
+        swapWhere(descends, d[j - 1], d[j]);
+        for (int i = 0; i < V.rows; ++i) swapWhere(descends, V(i, j - 1), V(i, j));
+      }
+    }
+    const Real unit = Real::all(1) / scale;
+    for (int j = 0; j < A.cols; ++j) d[j] = unit * d[j] + Real{};
+  }
+
   // Normalizes the vectors, and marks those whose two largest components are too near for that to be sure.
   EIGENPACK_INLINE void normalize() {
     for (int j = 0; j < V.cols && V.rows > 0; ++j) {
@@ -116,8 +152,17 @@ struct Group {
     }
   }
 
+  EIGENPACK_INLINE void store(int lane, double* values, DenseView<T> X) const {
+    for (int j = 0; j < X.cols; ++j) values[j] = d[j].get(lane);
+    for (size_t p = 0; p < V.size(); ++p) X.data[p] = V.data[p].get(lane);
+    for (int j = 0; j < V.rows; ++j) {
+      if (isTied[j].get(lane) != 0) normalizeVector(X.column(j));
+    }
+  }
+
   DenseView<Scalar> A, V;
   Real *d, *isTied;
+  Real scale{};  // 0 for a matrix that is out of range
 };
 
 template <class T>
@@ -127,6 +172,15 @@ struct Jacobi {
 
   template <int W>
   EIGENPACK_INLINE static void run(Part<T> part, double* values, bool wantVectors) {
+    // Real 3×3 tensors are the commonest batch, and loops of a known length are unrolled.
+    if constexpr (!kIsComplex<T>) {
+      if (part.n == 3 && wantVectors) return solve<W>({3, part.matrices, part.begin, part.end}, values, true);
+    }
+    solve<W>(part, values, wantVectors);
+  }
+
+  template <int W>
+  EIGENPACK_INLINE static void solve(const Part<T> part, double* values, bool wantVectors) {
     using Scalar = LanesOf<T, W>;
     const int n = part.n;
     Buffer<Scalar> entries(kGroups * 2 * n * n);
@@ -139,15 +193,15 @@ struct Jacobi {
     }
 
     for (size_t first = part.begin; first < part.end; first += kGroups * W) {
-      double factors[kGroups * W] = {};
-      for (int k = 0; k < kGroups * W; ++k) {
-        if (first + k < part.end) onMatrix(first + k, [&] { factors[k] = prepare(part[first + k]); });
-        load(part[factors[k] > 0 ? first + k : first], factors[k] / 2, groups[k / W], k % W);
-      }
-      for (auto& group : groups) {
-        for (int j = 0; j < n; ++j) {
-          for (int i = 0; i < group.V.rows; ++i) group.V(i, j) = Scalar::all(i == j);
+      for (int g = 0; g < kGroups; ++g) {
+        const size_t own = first + g * W;
+        if (const RealLanes<W> doubtful = groups[g].load(part, own); any(doubtful)) {
+          for (size_t k = own; k < std::min(own + W, part.end); ++k) {
+            if (doubtful.get(k - own) != 0) onMatrix(k, [&] { symmetrize(part[k], "A"); });
+          }
+          groups[g].load(part, own);
         }
+        groups[g].start();
       }
 
       for (int sweep = 0; !groups[0].isDiagonal() || !groups[1].isDiagonal(); ++sweep) {
@@ -165,11 +219,10 @@ struct Jacobi {
         }
       }
 
-      for (auto& group : groups) group.normalize();
+      for (auto& group : groups) group.sort(), group.normalize();
       for (int k = 0; k < kGroups * W && first + k < part.end; ++k) {
-        double* const own = values + (first + k) * n;
-        if (factors[k] > 0) {
-          store(groups[k / W], k % W, 1 / factors[k], own, part[first + k]);
+        if (groups[k / W].scale.get(k % W) > 0) {
+          groups[k / W].store(k % W, values + (first + k) * n, part[first + k]);
         } else {
           solveAlone(part, first + k, values, wantVectors);
         }
@@ -181,31 +234,6 @@ struct Jacobi {
     const Subset all{0, part.n, -INFINITY, INFINITY};
     onMatrix(k, [&] { std::ranges::copy(eigh<T>(part[k], std::nullopt, all, wantVectors), values + k * part.n); });
   }
-
-  // The lane gets `weight` times A + Aᴴ.
-  template <int W>
-  EIGENPACK_INLINE static void load(DenseView<T> A, double weight, Group<T, W>& group, int lane) {
-    for (int j = 0; j < A.cols; ++j) {
-      for (int i = 0; i < j; ++i) group.A(i, j).set(lane, weight * A(i, j) + weight * conjugate(A(j, i)));
-      group.d[j].set(lane, 2 * weight * std::real(A(j, j)));
-    }
-  }
-
-  template <int W>
-  EIGENPACK_INLINE static void store(const Group<T, W>& group, int lane, double factor, double* values,
-                                     DenseView<T> X) {
-    const int n = X.rows;
-    for (int j = 0; j < n; ++j) {
-      const double value = group.d[j].get(lane);
-      int place = 0;
-      for (int i = 0; i < j; ++i) place += group.d[i].get(lane) <= value;
-      for (int i = j + 1; i < n; ++i) place += group.d[i].get(lane) < value;
-      values[place] = value * factor + 0.0;
-      if (!isWanted(group.V)) continue;
-      for (int i = 0; i < n; ++i) X(i, place) = group.V(i, j).get(lane);
-      if (group.isTied[j].get(lane) != 0) normalizeVector(X.column(place));
-    }
-  }
 };
 
 }  // namespace
@@ -214,6 +242,7 @@ template <class T>
 void eighBatch(int n, std::span<T> matrices, std::span<double> values, bool wantVectors) {
   preferHugePages(values.data(), values.size_bytes());
   forEachPart(n, matrices, values.size(), [&](Part<T> part) {
+    mapPages(&values[part.begin * n], (part.end - part.begin) * n * sizeof(double));
     if (n <= kLargestOrder) return vectors::vectorized<Jacobi<T>>(part, values.data(), wantVectors);
     for (size_t k = part.begin; k < part.end; ++k) Jacobi<T>::solveAlone(part, k, values.data(), wantVectors);
   });

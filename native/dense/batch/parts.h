@@ -4,6 +4,7 @@
 #include <exception>
 #include <string>
 
+#include "core/copy.h"
 #include "core/job.h"
 #include "core/team.h"
 #include "dense/matrices.h"
@@ -48,7 +49,8 @@ void forEachPart(int n, std::span<T> matrices, size_t valueCount, const Body& bo
       const size_t begin = first + part * length;
       try {
         const Part<T> own{n, matrices.data(), begin, std::min(count, begin + length)};
-        requireFinite(matrices.subspan(begin * n * n, (own.end - begin) * n * n));
+        const size_t numbers = (own.end - begin) * n * n * (kIsComplex<T> ? 2 : 1);
+        require(isAllFinite({reinterpret_cast<const double*>(own[begin].data), numbers}), "finite input");
         body(own);
       } catch (...) {
         errors[part] = std::current_exception();
