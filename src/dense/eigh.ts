@@ -97,7 +97,7 @@ function captureBand(input: BandMatrix, name: string, dtype: DType): BandMatrix 
 
 function* denseEigh(caller: string, givenA: unknown, givenB: unknown, settings: Settings): Task<HermitianEigensystem> {
   const { vectors = true } = settings;
-  const matrices = (givenB === undefined ? 1 : 2) + (vectors ? 2 : 0);
+  const matrices = (givenB === undefined ? 1 : 2) + (vectors ? 2 : 0.5);
   const { n, dtype, A, B } = captureSquare(caller, givenA, givenB, () => matrices);
   const values = yield* solve[dtype](A, B, subsetOf(settings, n), vectors);
   if (!vectors) return { values };

@@ -17,6 +17,8 @@ import { tolerance } from './checks.js';
 import { dtypes, hermitianPart, list, similar } from './gallery.js';
 
 const laplacianValue = (n) => (k) => 4 * Math.sin(((k + 1) * Math.PI) / (2 * n + 2)) ** 2;
+/** Those of the matrix with the entries min(i, j) + 1. */
+const minimumValues = (n) => list(n, (j) => 0.25 / Math.sin(((2 * (n - j) - 1) * Math.PI) / (4 * n + 2)) ** 2);
 const tridiagonal = (d, e) => SparseMatrix.diagonals(d.length, { '-1': e, 0: d, 1: e });
 
 function expectHermitianSystem(A, result, B) {
@@ -129,6 +131,53 @@ describe.each(dtypes)('%s', (dtype) => {
   });
 });
 
+describe.each(dtypes)('the reduction of a %s matrix', (dtype) => {
+  /** D M Dᴴ for phases D, which has the values of M. */
+  const turned = (n, entry) =>
+    matrixOf(n, n, dtype, (i, j) => {
+      const [x, angle] = [entry(Math.max(i, j), Math.min(i, j)), dtype === 'float64' ? 0 : i * i - j * j];
+      return [x * Math.cos(angle), x * Math.sin(angle)];
+    });
+
+  test('every remainder of the order by the rows of a register and the columns of a panel', () => {
+    for (let n = 1; n <= 50; n++) {
+      const A = turned(n, (_, j) => j + 1);
+      const exact = minimumValues(n);
+      const result = eigh(A);
+      expectSpectrum(result.values, exact, { absolute: tolerance(n) * exact[n - 1], ordered: true });
+      expectHermitianSystem(A, result);
+    }
+  });
+
+  test("a matrix so large that LAPACK's blocked steps come first", () => {
+    const [n, m, width] = dtype === 'float64' ? [2840, 45, 1] : [2040, 45, 2];
+    const [A, corner] = [new Matrix({ rows: n, cols: n, dtype }), turned(m, (_, j) => j + 1)];
+    for (let j = 0; j < n; j++) {
+      if (j < m) A.data.set(corner.data.subarray(j * m * width, (j + 1) * m * width), j * n * width);
+      else A.data[(j + j * n) * width] = -1 - j / n;
+    }
+    const { values, vectors } = eigh(A, { index: [n - m, n - 1] });
+    expectSpectrum(values, minimumValues(m), { absolute: tolerance(m) * values[m - 1], ordered: true });
+    const data = new Float64Array(m * m * width).map(
+      (_, p) => vectors.data[Math.floor(p / m / width) * (n - m) * width + p],
+    );
+    expectHermitianSystem(corner, { values, vectors: new Matrix({ rows: m, cols: m, dtype, data }) });
+  });
+
+  test.each([
+    ['rank one, whose later columns dwindle', () => 1, (j) => (j === 59 ? 60 : 0)],
+    ['couplings whose squares underflow', (i, j) => (i === j ? 60 - i : 1e-170), (j) => j + 1],
+    ['couplings below the normal numbers', (i, j) => (i === j ? 60 - i : 1e-320 * i), (j) => j + 1],
+    ['blocks, between which there is nothing to reflect', (i, j) => Number(i - (i % 6) <= j), (j) => (j < 50 ? 0 : 6)],
+    ['a cluster as wide as rounding', (i, j) => (i === j ? 1 : 1e-15 * Math.sin(i * j)), () => 1],
+  ])('%s', (_, entry, value) => {
+    const [A, exact] = [turned(60, entry), list(60, value)];
+    const result = eigh(A);
+    expectSpectrum(result.values, exact, { absolute: tolerance(60) * exact[59], ordered: true });
+    expectHermitianSystem(A, result);
+  });
+});
+
 describe('tridiagonal matrices', () => {
   test('the Laplacian has its known values', () => {
     const [d, e] = [list(200, () => 2), list(199, () => -1)];
@@ -174,11 +223,21 @@ describe('tridiagonal matrices', () => {
 });
 
 describe('divide and conquer over several pieces', () => {
-  test('every way in which eight pieces can differ in length', () => {
+  test('every way in which the pieces can differ in length', () => {
     for (let n = 401; n <= 408; n++) {
       const { values } = eighTridiagonal(Array(n).fill(2), Array(n - 1).fill(-1));
       expectSpectrum(values, list(n, laplacianValue(n)), { absolute: 1e-14, ordered: true });
     }
+  });
+
+  test('a block is solved to its own scale', () => {
+    const scale = (i) => (i < 40 ? 1e-4 : 1);
+    const { values } = eighTridiagonal(
+      list(80, (i) => 2 * scale(i)),
+      list(79, (i) => (i === 39 ? 0 : -scale(i))),
+    );
+    const small = list(40, laplacianValue(40)).map((value) => 1e-4 * value);
+    expectSpectrum(values.subarray(0, 40), small, { absolute: 1e-18, ordered: true });
   });
 
   const wilkinson = (i) => Math.abs((i % 21) - 10);
@@ -186,6 +245,13 @@ describe('divide and conquer over several pieces', () => {
     ['a chain, whose pieces are all alike', 257, () => 2, () => -1],
     ['glued Wilkinson matrices, whose values cluster', 420, wilkinson, (i) => (i % 21 === 20 ? 1e-10 : 1)],
     ['couplings that deflate at once', 203, (i) => i + 1, () => 1e-13],
+    [
+      'couplings of every size, which put roots next to their poles',
+      150,
+      () => 1,
+      (i) => 10 ** (-8 + 8 * Math.sin(i * i)),
+    ],
+    ['blocks of several sizes', 140, (i) => Math.sin(i * i), (i) => ([0, 30, 34, 99].includes(i) ? 0 : 1)],
     ['couplings of both signs, on a zero diagonal', 330, () => 0, (i) => 1e40 * Math.sin(i * i + 1)],
   ])('%s', (_, n, diagonalAt, couplingAt) => {
     const [d, e] = [list(n, diagonalAt), list(n - 1, couplingAt)];

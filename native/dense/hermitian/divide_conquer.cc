@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/job.h"
+#include "core/pages.h"
 #include "dense/hermitian/secular.h"
 #include "dense/hermitian/sharing.h"
 #include "dense/matrices.h"
@@ -80,6 +81,7 @@ class Merge {
     shareRanges(n, k, panelWidth(n, k), [&](int first, int count) {
       const SplitBlas whole(false);
       const OwnedMatrix<double> S(wholeGroups(count), k);
+      mapPages(S.data, S.bytes());
       equation.vectors(first, order, S);
       const auto multiply = [&](DenseView<double> half, int firstColumn, int row) {
         gemm<double>('N', 'T', half.rows, count, half.cols, 1, half.data, half.rows,
@@ -175,6 +177,7 @@ bool solveUnreduced(std::span<double> d, std::span<double> e, Block Z) {
   // The halves of a merge of order m have at most n/2 + 1 rows, and m columns between them.
   const size_t height = n / 2 + 1;
   Buffer<double> workspace(height * n);
+  mapPagesOnTeam(workspace.data(), workspace.bytes());
   std::atomic<bool> converged = true;
   for (int width = 1; width <= pieces && converged; width *= 2) {
     const auto solve = [&](int index) {

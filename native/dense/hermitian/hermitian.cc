@@ -1,5 +1,6 @@
 #include "dense/hermitian/hermitian.h"
 
+#include "core/pages.h"
 #include "dense/hermitian/divide_conquer.h"
 #include "dense/hermitian/tridiagonalization.h"
 #include "dense/matrices.h"
@@ -23,6 +24,7 @@ template <class T>
 void reducedEig(Tridiagonalization<T>& reduced, DenseView<T> X) {
   if constexpr (kIsComplex<T>) {
     const OwnedMatrix<double> Z(X.rows, X.cols);
+    mapPagesOnTeam(Z.data, Z.bytes());
     tridiagonalEig(reduced.diagonal, reduced.offDiagonal, Z);
     reduced.Q.apply(Z, X);
   } else {

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/buffer.h"
+#include "core/pages.h"
 #include "dense/lanes.h"
 
 namespace eigenpack::dense {
@@ -78,7 +79,9 @@ class Strips {
   using Column = ChunkedColumn<T, kWidth>;
 
   Strips() = default;
-  explicit Strips(int n) : rows_(chunkStart(n + kChunkRows - 1)), chunks_(chunksBefore(rows_)), data_(chunks_.data()) {}
+  explicit Strips(int n) : rows_(chunkStart(n + kChunkRows - 1)), chunks_(chunksBefore(rows_)), data_(chunks_.data()) {
+    mapPagesOnTeam(data_, chunks_.bytes());
+  }
 
   int rows() const { return rows_; }
 

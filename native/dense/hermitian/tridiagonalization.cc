@@ -7,6 +7,7 @@
 #include "core/job.h"
 #include "core/team.h"
 #include "dense/matrices.h"
+#include "lapack/hermitian.h"
 
 namespace eigenpack::dense {
 namespace {
@@ -14,6 +15,10 @@ namespace {
 constexpr int kMostParts = 16;
 // The real multiplications that repay handing half of a pass to another thread.
 constexpr double kLeastShared = 1.5e5;
+// Beyond this order a triangle outgrows a cache of 32 MB, and LAPACK's blocked steps, which mostly only read it, are as
+// fast or faster.
+template <class T>
+constexpr int kLargestOrder = kIsComplex<T> ? 2000 : 2800;
 
 template <class T>
 bool isRealTridiagonal(DenseView<T> A) {
@@ -186,7 +191,9 @@ Tridiagonalization<T>::Tridiagonalization(DenseView<T> A) : diagonal(orderOf(A))
   }
   Q.u = Strips<T>(n);
   Q.tau.resize(Q.u.rows());
-  const int mostParts = partsFor<T>(n);
+  const int done = std::max(n - kLargestOrder<T>, 0) / kReductionBlock * kReductionBlock, mostParts = partsFor<T>(n);
+  if (done > 0) reduceLeadingColumns(A, std::span(offDiagonal).first(done), std::span(Q.tau).first(done));
+  for (int j = 0; j < done; ++j) diagonal[j] = std::real(std::exchange(A(j, j), 0));
   parallelFor(mostParts, [&](int part) {
     for (int j = partStart<T>(0, n, part, mostParts), end = partStart<T>(0, n, part + 1, mostParts); j < end; ++j) {
       const auto column = Q.u.column(j);
@@ -199,9 +206,11 @@ Tridiagonalization<T>::Tridiagonalization(DenseView<T> A) : diagonal(orderOf(A))
   Vectors<T> x{{&chunks[0]}, {&chunks[height]}, {&chunks[2 * height]}};
   ChunkedColumn<T> products[kMostParts];
   for (int part = 0; part < mostParts; ++part) products[part] = {&chunks[(3 + part) * height]};
-  for (int k = 0; k < n; ++k) {
+  for (int k = done; k < n; ++k) {
     vectors::vectorized<Reflect<T>>(*this, k, x);
     if (k + 1 == n) break;
+    // With no update pending and none to come, w stays zero.
+    if (Q.tau[k] == 0.0 && (k == done || Q.tau[k - 1] == 0.0)) continue;
     const int parts = partsFor<T>(n - k);
     int starts[kMostParts + 1];
     for (int part = 0; part <= parts; ++part) starts[part] = partStart<T>(k + 1, n, part, parts);
