@@ -3,7 +3,7 @@
 import type { Complex } from '../matrix/scalar.js';
 import { callerOf } from './direct.js';
 import { isRowMajor } from './layout.js';
-import { viewOf } from './operand.js';
+import { lengthIfAny, type NumberArray, viewOf } from './operand.js';
 import { counted, type List, type Routine, type Runner, type Style } from './routine.js';
 import { type ScalarParameter, type Signature, signatureOf, swapped } from './signature.js';
 
@@ -92,10 +92,14 @@ export function cblasRoutine(name: string): Routine {
   const { names, run } = cblasStyle(name.replace('_sub', ''), callerOf);
   if (name[0] === 'i') return counted(name, { names, run: (args) => Math.max(0, (run(args) as number) - 1) });
   if (!name.endsWith('_sub')) return counted(name, { names, run });
+  const type = name[0] === 'c' ? Float32Array : Float64Array;
   const store = (args: unknown[]): void => {
-    const target = viewOf(`${name}: dot`, args.pop(), name[0] === 'c' ? Float32Array : Float64Array, 2);
+    const target = args.pop() as NumberArray;
+    // Making a view, which words the error, takes longer than a short product.
+    if (lengthIfAny(target, type) < 2) viewOf(`${name}: dot`, target, type, 2);
     const { re, im } = run(args) as Complex;
-    target.set([re, im]);
+    target[0] = re;
+    target[1] = im;
   };
   return counted(name, { names: [...names, 'dot'], run: store });
 }

@@ -8,6 +8,7 @@ import { FRAME_BYTES, Frame, findRoutine, HEADER, headerOf, type Result, SLOT } 
 import { type Rejection, resultOf } from './invoke.js';
 import { kindOf } from './operand.js';
 import { largestReal, MAX_BLOCK, MAX_DIMENSION } from './scalars.js';
+import { withShortVectors } from './short-vectors.js';
 import type { ArrayParameter, Parameter, ScalarParameter, Signature } from './signature.js';
 import { pivotRules } from './structure.js';
 import { spareOf } from './workspace.js';
@@ -34,6 +35,10 @@ let entry: { frame: Frame; enter: Enter } | undefined;
 
 /** The quickest function that makes a routine's calls under one convention. */
 export function callerOf(signature: Signature, convention: Convention): Caller {
+  return withShortVectors(signature, directCaller(signature, convention));
+}
+
+function directCaller(signature: Signature, convention: Convention): Caller {
   const general: Caller = (args) => call(signature, args, convention);
   const source = sourceOf(signature, convention);
   if (!entry) {

@@ -43,6 +43,12 @@ export function viewOf(label: string, given: unknown, type: ArrayType, length: n
   return length === 0 ? new type(0) : new type(bufferOf.call(given), offsetOf.call(given), length);
 }
 
+/** Whether so many bytes from the start of each of two typed arrays are different memory. */
+export function areApart(x: NumberArray, xBytes: number, y: NumberArray, yBytes: number): boolean {
+  const gap = offsetOf.call(y) - offsetOf.call(x);
+  return gap >= xBytes || -gap >= yBytes || bufferOf.call(x) !== bufferOf.call(y);
+}
+
 /** The length of an argument that need not be an array. */
 export function lengthIfAny(given: unknown, type: ArrayType): number {
   return kindOf.call(given) === type.name ? lengthOf.call(given) : 0;
