@@ -4,7 +4,7 @@ import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { buildInfo } from 'eigenpack';
-import { PYTHON } from './external.js';
+import { pythons } from './external.js';
 import { type Benchmark, MissingPeer, type Row } from './harness.js';
 
 function printSetting(): void {
@@ -12,7 +12,13 @@ function printSetting(): void {
   const output = (program: string, ...args: string[]): string =>
     spawnSync(program, args, { encoding: 'utf8' }).stdout?.trim() ?? '';
   const peers = [
-    output(PYTHON, '-c', 'import scipy, numpy; print(f"SciPy {scipy.__version__}, NumPy {numpy.__version__}")'),
+    ...pythons.map(({ python, label }) =>
+      output(
+        python,
+        '-c',
+        `import scipy, numpy; print(f"${label}SciPy {scipy.__version__}, NumPy {numpy.__version__}")`,
+      ),
+    ),
     `ml-matrix ${require('../node_modules/ml-matrix/package.json').version}`,
     ...output('dpkg-query', '-W', 'libspectra-dev', 'mpsolve', 'python3-slepc4py-complex')
       .replaceAll('\t', ' ')

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { IterationStats, SparseMatrix } from 'eigenpack';
-import { PYTHON, peerPath, requirePeer, saveArray } from '../external.js';
+import { PYTHON, peerPath, pythons, requirePeer, saveArray } from '../external.js';
 import type { Model } from './generators.js';
 
 export interface Measurement {
@@ -53,14 +53,11 @@ export function ours(solver: 'eigsh' | 'svds', { A, B, k, tol }: Request, option
 
 const script = ['-B', peerPath('models.py')];
 
-/** Debian's Python, and one with a newer SciPy if EIGENPACK_NEWER_PYTHON names it. */
-const pythons = [PYTHON, process.env.EIGENPACK_NEWER_PYTHON ?? []].flat();
-
 /** A function of scipy.sparse.linalg with these keyword arguments, under each Python. `lobpcg` is given Jacobi. */
 export function scipy(method: 'eigsh' | 'lobpcg' | 'svds', options: Record<string, unknown> = {}): Peer[] {
   const setting = Object.entries(options).map(([name, value]) => `, ${name}=${value}`);
-  return pythons.map((python) => ({
-    name: `${python === PYTHON ? 'SciPy' : 'newer SciPy'} \`${method}\`${setting.join('')}`,
+  return pythons.map(({ python, label }) => ({
+    name: `${label}SciPy \`${method}\`${setting.join('')}`,
     run(request) {
       requirePeer('SciPy', [python, '-c', 'import scipy'], 'python3-scipy libopenblas0-pthread');
       return measure([python, ...script], { ...request, method, options }, { SCIPY_USE_PROPACK: '1' });

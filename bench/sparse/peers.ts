@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import type { Complex, SparseMatrix } from 'eigenpack';
-import { external, peerPath, requirePeer, saveArray, scipy, scratchPath } from '../external.js';
+import { everyScipy, external, peerPath, requirePeer, saveArray, scratchPath } from '../external.js';
 import type { Side } from '../harness.js';
 
 /** The options that every solver is given. */
@@ -21,8 +21,12 @@ function save(A: SparseMatrix): Record<'indptr' | 'indices' | 'values', string> 
   };
 }
 
-export function scipySide(A: SparseMatrix, options: Settings, form: { hermitian: boolean; operator: boolean }): Side {
-  return scipy('sparse.py', { ...save(A), dtype: A.dtype, options, ...form });
+export function scipySides(
+  A: SparseMatrix,
+  options: Settings,
+  form: { hermitian: boolean; operator: boolean },
+): Record<string, Side> {
+  return everyScipy('SciPy', 'sparse.py', { ...save(A), dtype: A.dtype, options, ...form });
 }
 
 /** Spectra is compiled for this processor on first use. It takes real matrices only. */

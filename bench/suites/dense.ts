@@ -1,7 +1,7 @@
 // The dense solvers on random real matrices, with right eigenvectors on both sides.
 import { ComplexVector, type DType, eig, eigBatch, eigh, eighBatch, Matrix } from 'eigenpack';
 import { EigenvalueDecomposition, Matrix as MlMatrix } from 'ml-matrix';
-import { saveArray, scipy } from '../external.js';
+import { everyScipy, saveArray } from '../external.js';
 import { type Benchmark, compare, type Row, type Side, timed } from '../harness.js';
 
 /** Entries that are uniform in (−1, 1), from the Park–Miller generator. */
@@ -22,8 +22,8 @@ const valuesOf = ({ values }: { values: ComplexVector | Float64Array }): Float64
 function inScipy(solver: 'eig' | 'eigh', matrices: Matrix[], repeats = 1): Record<string, Side> {
   const [{ rows: n, dtype }] = matrices;
   const request = { solver, n, dtype, repeats, matrices: matrices.map(({ data }, i) => saveArray(`dense-${i}`, data)) };
-  const threaded = { SciPy: scipy('dense.py', request) };
-  return n > 300 ? threaded : { ...threaded, 'SciPy, one thread': scipy('dense.py', request, { threads: 1 }) };
+  const threaded = everyScipy('SciPy', 'dense.py', request);
+  return n > 300 ? threaded : { ...threaded, ...everyScipy('SciPy, one thread', 'dense.py', request, { threads: 1 }) };
 }
 
 function pencil(): Promise<Row> {
@@ -51,7 +51,8 @@ function standard(solver: 'eig' | 'eigh', dtype: DType, n: number): Promise<Row>
 async function standardRows(solver: 'eig' | 'eigh'): Promise<Row[]> {
   const rows: Row[] = [];
   for (const dtype of ['float64', 'complex128'] as const) {
-    for (const n of [100, 500, 2000]) rows.push(await standard(solver, dtype, n));
+    for (const n of solver === 'eigh' ? [100, 250, 500, 1000, 2000] : [100, 500, 2000])
+      rows.push(await standard(solver, dtype, n));
   }
   return rows;
 }
@@ -89,7 +90,7 @@ function batch(solver: 'eig' | 'eigh', n: number, target?: number): Promise<Row>
   return compare({
     work: `${solver}Batch, 100,000 of ${n}×${n}`,
     ours: timed(() => (solver === 'eigh' ? eighBatch({ n, data }) : eigBatch({ n, data })), sample),
-    peers: { NumPy: scipy('batch.py', { solver, n, stride, matrices: saveArray('batch', data) }) },
+    peers: everyScipy('NumPy', 'batch.py', { solver, n, stride, matrices: saveArray('batch', data) }),
     target,
     tolerance: 1e-11,
   });

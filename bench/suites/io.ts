@@ -1,6 +1,6 @@
 // Reading five million numbers of 17 digits from text.
 import { Matrix, readMatrix, SparseMatrix, writeMatrix } from 'eigenpack';
-import { scipy, scratchPath } from '../external.js';
+import { everyScipy, scratchPath } from '../external.js';
 import { type Benchmark, compare, type Row, timed } from '../harness.js';
 
 const wave = (length: number, phase: number): Float64Array =>
@@ -17,7 +17,7 @@ function lastValues(A: Matrix | SparseMatrix): number[] {
 
 async function reading(work: string, file: string, A: Matrix | SparseMatrix, peer: string): Promise<Row[]> {
   const path = scratchPath(file);
-  const peers = { [peer]: scipy('read_matrix.py', { path }) };
+  const peers = everyScipy(peer, 'read_matrix.py', { path });
   writeMatrix(path, A);
   const ours = timed(() => readMatrix(path), lastValues);
   return [await compare({ work, ours, peers, target: 1, rounds: 3, tolerance: 0 })];

@@ -1,11 +1,11 @@
-// What the checks of the raw layers cost: the same call of the same library, from JavaScript and from C or SciPy.
+// What the checks of the raw layers cost: the same call of the same library, from JavaScript and from C.
 import { execFileSync } from 'node:child_process';
 import { configure } from 'eigenpack';
 import { dgemm, dgemv } from 'eigenpack/blas';
 import * as cblas from 'eigenpack/cblas';
-import { dgehrd, dgesv, dgetrf, dgetrs, dggev, dhseqr, dlamch } from 'eigenpack/lapack';
+import { dgehrd, dgetrf, dgetrs, dggev, dhseqr, dlamch } from 'eigenpack/lapack';
 import * as lapacke from 'eigenpack/lapacke';
-import { external, peerPath, requirePeer, saveArray, scipy, scratchPath } from '../external.js';
+import { external, peerPath, requirePeer, saveArray, scratchPath } from '../external.js';
 import { type Benchmark, compare, median, type Row, type Side } from '../harness.js';
 
 const n = 100;
@@ -95,11 +95,6 @@ function briefCall(routine: string, m: number, input: Float64Array, y: Float64Ar
       y.set(x);
       lapacke.dgetrs('row-major', 'N', m, 1, lu, m, ipiv, y, 1);
     },
-    dgesv() {
-      y.set(x);
-      lu.set(a);
-      dgesv(m, 1, lu, m, ipiv, y, m);
-    },
   };
   return calls[routine];
 }
@@ -154,24 +149,6 @@ async function repeatedCalls(): Promise<Row[]> {
   return rows;
 }
 
-async function tinyCalls(): Promise<Row[]> {
-  const [order, calls] = [4, 5000];
-  const input = systemOf(order);
-  const rows: Row[] = [];
-  for (const routine of ['dgemm', 'dgesv']) {
-    const peer = scipy('tiny_calls.py', {
-      routine,
-      n: order,
-      calls,
-      batches: BATCHES,
-      input: saveArray('system', input),
-    });
-    const [work, ours] = [`raw \`${routine}\`, n = ${order}`, batched(routine, order, input, calls)];
-    rows.push(await compare({ work, ours, peers: { SciPy: peer }, target: 1, rounds: 3, tolerance: 1e-9 }));
-  }
-  return rows;
-}
-
 async function imports(): Promise<Row[]> {
   const LIMIT = 50;
   return ['lapack', 'lapacke/promises', 'cblas'].map((entry) => {
@@ -187,6 +164,5 @@ async function imports(): Promise<Row[]> {
 export const benchmarks: Benchmark[] = [
   { name: 'lapack', run: drivers },
   { name: 'lapack-repeated', run: repeatedCalls },
-  { name: 'lapack-tiny', run: tinyCalls },
   { name: 'lapack-import', run: imports },
 ];

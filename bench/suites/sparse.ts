@@ -1,7 +1,7 @@
 // eigs and eigsh on convection-diffusion problems, beside SciPy and Spectra. Both sides compute vectors.
 import { eigs, eigsh, type LinearOperator, type SparseMatrix } from 'eigenpack';
 import { type Benchmark, compare, type Row, type Side, timed } from '../harness.js';
-import { checked, type Settings, scipySide, spectraSide } from '../sparse/peers.js';
+import { checked, type Settings, scipySides, spectraSide } from '../sparse/peers.js';
 import { convection, exactValues, matrixOf } from '../sparse/problem.js';
 
 type Kind = keyof typeof convection;
@@ -28,7 +28,7 @@ async function largest(kind: Kind, { label, verify, operator, target }: (typeof 
   const settings = { k: 6, ncv: 30, tol: 1e-10 };
   const A = matrixOf(problem);
   const hermitian = kind === 'symmetric';
-  const peers: Record<string, Side> = { SciPy: scipySide(A, settings, { hermitian, operator }) };
+  const peers = scipySides(A, settings, { hermitian, operator });
   if (!operator && kind !== 'complex') peers.Spectra = spectraSide(A, settings, hermitian);
   const wrapped: LinearOperator = { n: A.rows, dtype: A.dtype, apply: (x, y) => A.apply(x, y) };
   const side = solver(operator ? wrapped : A, hermitian, { ...settings, verify });
@@ -41,7 +41,7 @@ async function shiftInvert(): Promise<Row[]> {
   const problem = { nx: 480, ny: 521, rho: convection.complex };
   const settings = { k: 6, tol: 1e-10, sigma: { re: 1e-3, im: 5e-5 } };
   const A = matrixOf(problem);
-  const peers = { SciPy: scipySide(A, settings, { hermitian: false, operator: false }) };
+  const peers = scipySides(A, settings, { hermitian: false, operator: false });
   const side = solver(A, false, { ...settings, verify: false });
   const ours = checked(side, exactValues(problem, settings.k, settings.sigma), tolerance);
   const work = '`eigs`, complex shift-invert, n = 250,080, `verify: false`';
