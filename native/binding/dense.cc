@@ -6,6 +6,7 @@
 #include "dense/eig.h"
 #include "dense/eigh.h"
 #include "dense/form.h"
+#include "dense/known_values.h"
 #include "dense/normalize.h"
 #include "dense/order.h"
 #include "dense/unitary_form.h"
@@ -17,6 +18,8 @@ using namespace dense;
 
 const Kernels kernels{
     kernel<&eig<double>, &eig<Complex>>("dense.eig"),
+    kernel<&isUneven<double>, &isUneven<Complex>>("dense.isUneven"),
+    kernel<&isGraded<double>, &isGraded<Complex>>("dense.isGraded"),
     kernel<&eigh<double>, &eigh<Complex>>("dense.eigh"),
     kernel<&eigBatch<double>, &eigBatch<Complex>>("dense.eigBatch"),
     kernel<&eighBatch<double>, &eighBatch<Complex>>("dense.eighBatch"),
@@ -25,6 +28,8 @@ const Kernels kernels{
     kernel<&hessenbergForm<double>, &hessenbergForm<Complex>>("dense.hessenbergForm"),
     kernel<&schurForm<double>, &schurForm<Complex>>("dense.schurForm"),
     kernel<&unitaryForm<double>, &unitaryForm<Complex>>("dense.unitaryForm"),
+    kernel<&imposeValues<double>, &imposeValues<Complex>>("dense.imposeValues"),
+    kernel<&matchValues>("dense.matchValues"),
     kernel<&adoptForm<double>, &adoptForm<Complex>>("dense.adoptForm"),
     kernel<&reorderForm<double>, &reorderForm<Complex>>("dense.reorderForm"),
     kernel<&conditions<double>, &conditions<Complex>>("dense.conditions"),

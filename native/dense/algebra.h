@@ -7,6 +7,10 @@
 
 namespace eigenpack::dense {
 
+// Whether a matrix of any shape is graded, and so takes slower methods that need more memory.
+template <class T>
+bool isGraded(DenseView<T> A);
+
 // C = op(A) op(B), where op is the adjoint if its flag is set.
 template <class T>
 void multiply(DenseView<const T> A, bool adjointA, DenseView<const T> B, bool adjointB, DenseView<T> C);

@@ -134,11 +134,12 @@ double spreadOf(std::span<const double> x) {
 
 }  // namespace
 
-double roundFactors(std::span<const double> logs, std::span<int> exponents, int limit) {
+double roundFactors(std::span<const double> logs, std::span<int> exponents) {
   const double spread = spreadOf(logs), centre = std::ranges::min(logs) + spread / 2;
   for (size_t i = 0; i < logs.size(); ++i) {
-    exponents[i] =
-        static_cast<int>(std::clamp<double>(std::round((logs[i] - centre) / std::numbers::ln2), -limit, limit));
+    // No matrix of doubles calls for more, and the sum of two stays in range.
+    constexpr double kMost = 1 << 28;
+    exponents[i] = static_cast<int>(std::clamp(std::round((logs[i] - centre) / std::numbers::ln2), -kMost, kMost));
   }
   return std::exp(spread);
 }

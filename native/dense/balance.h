@@ -70,11 +70,8 @@ struct Scaling {
   }
 };
 
-// Rounds the logarithms of factors to exponents of two, centred on 0 and at most `limit`. Returns the factors' spread.
-double roundFactors(std::span<const double> logs, std::span<int> exponents, int limit);
-
-// No scaling at all, one that keeps the factors of a Schur form in range, or any that the problem calls for.
-enum ExponentLimit { kUnscaled = 0, kForFactors = kSafeExponent, kUnlimited = 1 << 28 };
+// Rounds the logarithms of factors to exponents of two, centred on 0. Returns the factors' spread.
+double roundFactors(std::span<const double> logs, std::span<int> exponents);
 
 // Whether most entries of each row and of each column are near the largest in size. Such a matrix is irreducible, and
 // neither badly scaled nor graded.

@@ -2,8 +2,10 @@
 
 #include <string_view>
 
+#include "dense/accuracy.h"
 #include "dense/eigensystem.h"
 #include "dense/eigenvectors.h"
+#include "dense/grading.h"
 #include "dense/normalize.h"
 #include "dense/order.h"
 #include "dense/schur.h"
@@ -21,53 +23,43 @@ DenseView<T> squareView(Optional<T> entries, int n) {
   return {entries->data(), n, n};
 }
 
-// Whether each value of the first system is in the second, to nearly all the digits that a well-scaled problem gives.
 template <class T>
-bool hasValuesOf(const Eigensystem<T>& system, const Eigensystem<T>& other) {
-  constexpr double kAgreement = 1024 * kEpsilon;
-  std::vector<Complex> values, others;
-  std::vector<double> moduli;
-  for (int j = 0; j < system.order(); ++j) {
-    if (system.beta[j] > 0) moduli.push_back(magnitude(values.emplace_back(system.alpha[j] / system.beta[j])));
-    if (other.beta[j] > 0) others.push_back(other.alpha[j] / other.beta[j]);
+Eigensystem<T> solveBalanced(Problem<T> problem, Wanted wanted, Balancing balancing) {
+  try {
+    return isWanted(problem.B) ? solvePencil(problem, wanted, balancing) : solveStandard(problem.A, wanted, balancing);
+  } catch (const Error& error) {
+    if (!balancing.scale || error.code() != std::string_view("ERR_NO_CONVERGENCE")) throw;
+    return solveBalanced(problem, wanted, {balancing.permute, false});
   }
-  if (values.size() != others.size() || !allFinite(std::span(values))) return false;
-  std::ranges::sort(moduli);
-  return std::ranges::all_of(values, [&](Complex z) {
-    const double tolerance = kAgreement * std::max(magnitude(z), moduli[moduli.size() / 2]);
-    const auto match = std::ranges::find_if(others, [&](Complex w) { return magnitude(z - w) <= tolerance; });
-    return match != others.end() && (others.erase(match), true);
-  });
 }
 
-// Scaling makes the values of a badly scaled problem accurate, but now and then it spoils the vectors, and more rarely
-// the values too (Watkins, 2006). So its result stands only if it solves the problem as given.
+// Scaling makes the values of a badly scaled pencil accurate, but it spoils those of a few others (Watkins, 2006). Then
+// the pencil is solved as it is too, and the better result stands. A matrix has made that choice in BalancedSchur.
+template <class T>
+void reconsiderScaling(Problem<T> pencil, bool permute, Eigensystem<T>& system) {
+  // More than a value loses at the edge of its rung's reach.
+  constexpr double kSpoilingLoss = 0x1p20;
+  const Accuracy<T> accuracy(pencil, system);
+  if (accuracy.worstLoss() < kSpoilingLoss) return;
+  Eigensystem<T> plain = solvePencil(pencil, {true, true}, {permute, false});
+  // A pencil that looks singular, or has further infinite values, only without scaling is badly scaled.
+  if (plain.singular || std::ranges::count(plain.beta, 0) > std::ranges::count(system.beta, 0)) return;
+  if (Accuracy<T>(pencil, plain).excessLoss() < accuracy.excessLoss()) system = std::move(plain);
+}
+
 template <class T>
 Eigensystem<T> solve(Problem<T> problem, Wanted wanted, Balancing balancing) {
   const SplitBlas threads;
   if (auto hermitian = solveHermitian(problem, wanted)) return std::move(*hermitian);
-  const auto solveWith = [&](bool scale) {
-    const Balancing chosen{balancing.permute, scale};
-    return isWanted(problem.B) ? solvePencil(problem, wanted, chosen) : solveStandard(problem.A, wanted, chosen);
-  };
-  std::optional<Eigensystem<T>> balanced;
-  try {
-    balanced = solveWith(balancing.scale);
-  } catch (const Error& error) {
-    if (!balancing.scale || error.code() != std::string_view("ERR_NO_CONVERGENCE")) throw;
-    balanced = solveWith(false);
-  }
-  if (!balanced->needsCheck || isBackwardStable(problem, *balanced)) return std::move(*balanced);
-  if (balanced->singular) {
-    repairVectors(problem, *balanced);
-    return std::move(*balanced);
-  }
-  Eigensystem<T> plain = solveWith(false);
-  if (!plain.singular && hasValuesOf(*balanced, plain)) return plain;
-  // A pencil that looks singular, or has further infinite values, only without scaling is badly scaled, and its
-  // balanced values are the better ones.
-  const bool losesValues = std::ranges::count(plain.beta, 0) > std::ranges::count(balanced->beta, 0);
-  return repairVectors(problem, *balanced) || plain.singular || losesValues ? std::move(*balanced) : std::move(plain);
+  Eigensystem<T> system = solveBalanced(problem, wanted, balancing);
+  const bool isPencil = isWanted(problem.B);
+  if (isPencil && system.needsCheck && !system.singular) reconsiderScaling(problem, balancing.permute, system);
+  // A scaling that suits the values may leave the vectors with large residuals in the units given.
+  if (!system.needsCheck || (!isPencil && correctVectors(problem.A, system, wanted))) return system;
+  if (!wanted.left) system.left = {};
+  if (!wanted.right) system.right = {};
+  repairVectors(problem, system);
+  return system;
 }
 
 template <class T>
@@ -121,6 +113,17 @@ bool eig(std::span<T> A, Optional<T> B, bool permute, bool scale, std::span<Comp
 }
 
 template <class T>
+bool isUneven(int n, std::span<T> A, Optional<T> B) {
+  const DenseView<T> a = squareView<T>(A, n), b = squareView(B, n);
+  if (isEven(a) && isEven(b)) return false;
+  if (B || !gradingOf(a).empty()) return true;
+  // A matrix whose entries have the sizes of their mirror images is balanced as it is.
+  bool lopsided = false;
+  a.forEach([&](int i, int j, T entry) { lopsided = lopsided || (i < j && magnitude(entry) != magnitude(a(j, i))); });
+  return lopsided;
+}
+
+template <class T>
 void eigOfBlockForm(DenseView<T> H, DenseView<T> Z, int exponent, std::span<Complex> values, DenseView<Complex> right) {
   const int n = H.rows;
   Eigensystem<T> system(n, {});
@@ -134,6 +137,7 @@ void eigOfBlockForm(DenseView<T> H, DenseView<T> Z, int exponent, std::span<Comp
 }
 
 #define INSTANTIATE(T)                                                                                               \
+  template bool isUneven(int, std::span<T>, Optional<T>);                                                            \
   template void eigOfBlockForm(DenseView<T>, DenseView<T>, int, std::span<Complex>, DenseView<Complex>);             \
   template bool eig(std::span<T>, Optional<T>, bool, bool, std::span<Complex>, Optional<Complex>, Optional<Complex>, \
                     Optional<Complex>, Optional<double>);

@@ -18,6 +18,11 @@ template <class T>
 bool eig(std::span<T> A, Optional<T> B, bool permute, bool scale, std::span<Complex> values, Optional<Complex> right,
          Optional<Complex> left, Optional<Complex> alpha, Optional<double> beta);
 
+// Whether the problem may be scaled or solved in levels, which needs more memory. It takes time n², and errs towards
+// yes.
+template <class T>
+bool isUneven(int n, std::span<T> A, Optional<T> B);
+
 // The rest of eig for the matrix 2^exponent Z H Zᴴ, where H is triangular but for 2×2 blocks, in any shape, if it is
 // real. H and Z are overwritten. Z and `right` are both empty if no vectors are wanted.
 template <class T>

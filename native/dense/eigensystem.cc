@@ -29,19 +29,21 @@ Eigensystem<T> solveRung(const PencilBalance<T>& balance, int rung, int n, Wante
   const OwnedMatrix<T> A(n, n), B(n, n);
   std::optional<RankCompletion<T>> completion;
   for (bool singular = false;; singular = true) {
-    Eigensystem<T> system(n, {wanted.left || singular, wanted.right || singular || balance.isScaled()});
+    const bool needsCheck = singular || balance.isScaled();
+    Eigensystem<T> system(n, {wanted.left || needsCheck, wanted.right || needsCheck});
     const Pencil<T> pencil{A, B, system.left, system.right};
     balance.apply(rung, pencil);
     if (singular) completion.emplace(A, B, balance.active());
     const bool wantForm = isWanted(pencil.Q) || isWanted(pencil.Z);
-    const Regularity found = pencilSchur(pencil, system.quotients(), balance.active(), wantForm, !singular);
+    const Regularity found = !singular && blockwiseSchur(pencil, system.quotients(), balance.blocks(), wantForm)
+                                 ? Regularity::kRegular
+                                 : pencilSchur(pencil, system.quotients(), balance.active(), wantForm, !singular);
     if (found == Regularity::kAbandoned) continue;
     system.singular = found == Regularity::kSingular;
-    system.needsCheck = singular || balance.isScaled();
+    system.needsCheck = needsCheck;
     checkpoint();
     formEigenvectors(pencil, system.quotients());
     if (completion) completion->discardFalseValues(system);
-    if (!wanted.left) system.left = {};
     balance.undo(rung, system.left, system.right, system.alpha);
     return system;
   }
@@ -96,15 +98,21 @@ int deficiencyOf(const Eigensystem<T>& system) {
 template <class T>
 Eigensystem<T> solveStandard(DenseView<const T> A, Wanted wanted, Balancing balancing) {
   const OwnedMatrix<T> form(A);
-  BalancedSchur<T> balance(form, balancing.permute, balancing.scale ? kUnlimited : kUnscaled);
-  Eigensystem<T> system(A.rows, {wanted.left, wanted.right || balance.isScaled()});
-
-  const DenseView<T> Z = isWanted(system.right) ? system.right : system.left;
+  BalancedSchur<T> balance(form, balancing.permute, balancing.scale);
+  const int n = A.rows;
+  OwnedMatrix<T> Z(wanted.left || wanted.right || balance.isScaled() ? n : 0, n);
+  Eigensystem<T> system(n, {});
   balance.reduce(Z, system.alpha);
-  system.needsCheck = balance.isScaled();
   checkpoint();
-  if (wanted.left && Z.data != system.left.data) setBlock(system.left, 0, 0, Z);
-  formEigenvectors<T>({form, {}, system.left, system.right}, {system.alpha, {}});
+  if ((system.needsCheck = balance.isScaled())) wanted = {true, true};
+  if (std::optional<Eigensystem<T>> found = balance.takeVectors()) {
+    if (wanted.left) system.left = std::move(found->left);
+    if (wanted.right) system.right = std::move(found->right);
+  } else {
+    if (wanted.left) system.left = wanted.right ? OwnedMatrix<T>(Z.view()) : std::move(Z);
+    if (wanted.right) system.right = std::move(Z);
+    formEigenvectors<T>({form, {}, system.left, system.right}, {system.alpha, {}});
+  }
   balance.undo(system.left, system.right, system.alpha);
   return system;
 }
@@ -112,7 +120,7 @@ Eigensystem<T> solveStandard(DenseView<const T> A, Wanted wanted, Balancing bala
 template <class T>
 Eigensystem<T> solvePencil(Problem<T> problem, Wanted wanted, Balancing balancing) {
   const int n = problem.A.rows;
-  const PencilBalance<T> balance(problem.A, problem.B, balancing.permute, balancing.scale ? kUnlimited : kUnscaled);
+  const PencilBalance<T> balance(problem.A, problem.B, balancing.permute, balancing.scale);
   Eigensystem<T> system = solveRung(balance, 0, n, wanted);
   for (int rung = 1, last = 0; rung < balance.rungs(); ++rung) {
     Eigensystem<T> higher = solveRung(balance, rung, n, wanted);

@@ -35,7 +35,7 @@ struct Eigensystem {
   std::vector<double> beta;
   // Of any length. The two columns of a real problem's conjugate pair are the parts of its first vector.
   OwnedMatrix<T> left, right;
-  // Whether a step was taken that need not be backward stable. There are then right vectors to check it by.
+  // Whether a step was taken that need not be backward stable. There are then both kinds of vectors to check it by.
   bool needsCheck = false;
   bool singular = false;
 
@@ -43,14 +43,27 @@ struct Eigensystem {
   int order() const { return static_cast<int>(alpha.size()); }
   bool isIndeterminate(int j) const { return beta[j] == 0 && alpha[j] == 0.0; }
 
-  // Reads the complex vector of value j from a matrix that is stored like `left` and `right`.
-  void unpack(DenseView<T> packed, int j, std::span<Complex> x) const {
+  // Reads the complex vector of value j from a matrix that is stored like `left` and `right`, from value `first` on.
+  void unpack(DenseView<T> packed, int j, std::span<Complex> x, int first = 0) const {
     const double imaginary = kIsComplex<T> ? 0 : alpha[j].imag();
+    const int k = j - first;
     for (int i = 0; i < packed.rows; ++i) {
       if (imaginary == 0) {
-        x[i] = packed(i, j);
+        x[i] = packed(i, k);
       } else if constexpr (!kIsComplex<T>) {
-        x[i] = imaginary > 0 ? Complex(packed(i, j), packed(i, j + 1)) : Complex(packed(i, j - 1), -packed(i, j));
+        x[i] = imaginary > 0 ? Complex(packed(i, k), packed(i, k + 1)) : Complex(packed(i, k - 1), -packed(i, k));
+      }
+    }
+  }
+
+  // Scales each such vector to entries of about 1, so that products with it neither overflow nor vanish.
+  void scaleVectors(DenseView<T> X) const {
+    for (int j = 0, width; j < X.cols; j += width) {
+      width = j + 1 < X.cols && isSecondOfPair(j + 1) ? 2 : 1;
+      const std::span<T> columns(&X(0, j), static_cast<size_t>(width) * X.rows);
+      const double largest = largestMagnitude(columns);
+      if (largest > 0 && std::isfinite(largest)) {
+        for (T& entry : columns) entry /= largest;
       }
     }
   }

@@ -5,6 +5,8 @@
 
 #include "core/job.h"
 #include "dense/balanced_schur.h"
+#include "dense/grading.h"
+#include "dense/known_values.h"
 #include "dense/pencil_balance.h"
 #include "dense/pencil_schur.h"
 #include "dense/schur.h"
@@ -53,6 +55,20 @@ void triangularizePencil(Block<Complex>& block) {
   if (alpha[0].imag() < 0) moveQzBlock(pencil, 1, 0);
 }
 
+// Lists the values of a pencil's block if it is a standard one: a pair over a positive diagonal, of any spread.
+bool readStandardPair(Form<double> form, int j) {
+  const DenseView<double> S = form.S;
+  const double p = form.T(j, j), q = form.T(j + 1, j + 1), beta = std::sqrt(p) * std::sqrt(q);
+  if (form.T(j, j + 1) != 0 || !(p > 0 && q > 0) || (S(j, j + 1) > 0) == (S(j + 1, j) > 0)) return false;
+  const double first = S(j, j) / p * beta, second = S(j + 1, j + 1) / q * beta, half = std::abs(first - second) / 2;
+  const double mean = std::sqrt(std::abs(S(j, j + 1))) * std::sqrt(std::abs(S(j + 1, j)));
+  if (!(half < mean)) return false;
+  form.alpha[j] = {(first + second) / 2, std::sqrt(mean - half) * std::sqrt(mean + half)};
+  form.alpha[j + 1] = std::conj(form.alpha[j]);
+  form.beta[j] = form.beta[j + 1] = beta;
+  return true;
+}
+
 // Lists the values of a form, and standardizes a pencil's blocks. Each is taken by itself, since the QZ algorithm would
 // call a value infinite for being small beside another.
 template <class T>
@@ -60,6 +76,9 @@ void readValues(Form<T> form) {
   if (!form.isPencil()) return schurValues(form.S, form.values);
   for (int j = 0, order; j < form.S.rows; j += order) {
     order = blockOrder(form.S, j);
+    if constexpr (!kIsComplex<T>) {
+      if (order == 2 && readStandardPair(form, j)) continue;
+    }
     Block<T> block(form, j, order);
     qz<T>({block.S, block.P, block.Q, block.Z}, {form.alpha.subspan(j, order), form.beta.subspan(j, order)});
     block.commit();
@@ -68,43 +87,46 @@ void readValues(Form<T> form) {
 
 template <class T>
 SchurOutcome standardForm(Form<T> form, bool scale) {
-  BalancedSchur<T> balance(form.S, true, scale ? kForFactors : kUnscaled);
+  BalancedSchur<T> balance(form.S, true, scale);
   balance.reduce(form.Z, form.values);
-  balance.undo({}, form.Z);
-  return {false, balance.isScaled(), form.S.rows};
+  return {false, balance.isScaled(), form.S.rows, {}, balance.undoOrder(form.Z)};
 }
 
 // A B that is diagonal, but for the order of its rows, divides out exactly. The standard method then finds values of
 // all sizes in one form.
 template <class T>
-bool dividesOut(Form<T> form) {
+std::optional<SchurOutcome> dividedForm(Form<T> form) {
   const int n = form.S.rows;
   std::vector<int> columnOf(n, -1), rowOf(n, -1);
   int entries = 0;
   form.T.forEach([&](int i, int j, T b) {
     if (b != 0.0) columnOf[i] = j, rowOf[j] = i, ++entries;
   });
-  if (entries != n || std::ranges::min(columnOf) < 0 || std::ranges::min(rowOf) < 0) return false;
+  if (entries != n || std::ranges::min(columnOf) < 0 || std::ranges::min(rowOf) < 0) return std::nullopt;
   const OwnedMatrix<T> C(n, n);
   form.S.forEach([&](int i, int j, T a) { C(columnOf[i], j) = a / form.T(i, columnOf[i]); });
-  if (!allFinite(C.entries()) || largestMagnitude(C.entries()) > 0x1p400) return false;
+  if (!allFinite(C.entries()) || largestMagnitude(C.entries()) > 0x1p400) return std::nullopt;
   setBlock(form.S, 0, 0, C);
-  standardForm<T>({form.S, {}, {}, form.Z, form.alpha, {}, {}}, true);
+  SchurOutcome outcome = standardForm<T>({form.S, {}, {}, form.Z, form.alpha, {}, {}}, true);
+  outcome.scaled = true;
+  outcome.exponentsQ.resize(n);
+  for (int i = 0; i < n; ++i) outcome.exponentsQ[rowOf[i]] = outcome.exponentsZ[i];
   form.Z.forEach([&](int i, int j, T z) { form.Q(rowOf[i], j) = form.T(rowOf[i], i) * z; });
   setIdentity(form.T);
   std::ranges::fill(form.beta, 1);
-  return true;
+  return outcome;
 }
 
 template <class T>
 SchurOutcome pencilForm(Form<T> form, bool scale) {
   const int n = form.S.rows;
   const OwnedMatrix<T> A(form.S), B(form.T);
-  const PencilBalance<T> balance(A, B, true, scale ? kForFactors : kUnscaled);
-  if (balance.rungs() > 1 && dividesOut(form)) return {false, true, n};
+  const PencilBalance<T> balance(A, B, true, scale);
+  if (auto outcome = balance.rungs() > 1 ? dividedForm(form) : std::nullopt) return std::move(*outcome);
   const int rung = balance.mainRung();
   balance.apply(rung, form.pencil());
-  const bool singular = pencilSchur(form.pencil(), form.quotients(), balance.active(), true) != Regularity::kRegular;
+  const bool singular = !blockwiseSchur(form.pencil(), form.quotients(), balance.blocks(), true) &&
+                        pencilSchur(form.pencil(), form.quotients(), balance.active(), true) != Regularity::kRegular;
   int accurate = n;
   if (balance.rungs() > 1) {
     // The values beyond this rung's reach go last. The way back to unitary factors may lose them, and all that follow.
@@ -117,8 +139,28 @@ SchurOutcome pencilForm(Form<T> form, bool scale) {
     sortForm(form, last);
     accurate -= std::reduce(last.begin(), last.end());
   }
-  balance.undoFactors(rung, form.pencil());
-  return {singular, balance.isScaled(), accurate};
+  Scaling exponents = balance.undoOrder(rung, form.pencil());
+  return {singular, balance.isScaled(), accurate, std::move(exponents.rows), std::move(exponents.cols)};
+}
+
+// Whether the typical diagonal entry is far below the norm, as it is in the form of a badly scaled problem.
+template <class T>
+bool hasSmallDiagonal(Form<T> form) {
+  const auto isSmall = [](DenseView<T> M, auto diagonal) {
+    const double floor = largestMagnitude(M.entries()) / kGradedSpread;
+    int excess = 0;
+    for (const auto entry : diagonal) excess += entry == 0.0 ? 0 : magnitude(entry) < floor ? 1 : -1;
+    return excess >= 0;
+  };
+  return form.isPencil() ? isSmall(form.S, form.alpha) || isSmall(form.T, form.beta) : isSmall(form.S, form.values);
+}
+
+// Rotations of a 2×2 block leave its values with the errors of the entries around it, so they are written back. Where
+// that fails in a well-scaled form, they are too ill-conditioned for the change to matter.
+template <class T>
+void keepValues(Form<T> form, std::span<const Complex> values) {
+  if (imposeValues(form, values) || !hasSmallDiagonal(form)) return;
+  throw Error("ERR_NO_CONVERGENCE", "the Schur form is too badly scaled to keep its eigenvalues when it is rotated");
 }
 
 template <class T>
@@ -195,12 +237,13 @@ void hessenbergForm(Form<T> form) {
 }
 
 template <class T>
-SchurOutcome schurForm(Form<T> form) {
+SchurOutcome schurForm(Form<T> form, bool scale) {
   require(form.Z.size() == form.S.size() && form.Q.size() == form.T.size(), "room for the factors");
   SchurOutcome outcome;
   inSafeRange(form, [&](int exponentS, int exponentT) {
-    const bool scale = exponentS <= 0 && exponentT <= 0;  // Larger entries could overflow.
-    outcome = form.isPencil() ? pencilForm(form, scale) : standardForm(form, scale);
+    const bool inRange = exponentS <= 0 && exponentT <= 0;  // Larger entries could overflow once they are scaled.
+    outcome = form.isPencil() ? pencilForm(form, scale && inRange) : standardForm(form, scale && inRange);
+    if (scale && !inRange) outcome.accurate = 0;
   });
   return outcome;
 }
@@ -235,12 +278,21 @@ void complexForm(Form<double> real, Form<Complex> form) {
     }
     readValues(form);
   });
+  if (!real.values.empty()) keepValues(form, real.values);
 }
 
 template <class T>
 int reorderForm(Form<T> form, std::span<const int> select) {
   require(std::ssize(select) == form.order(), "one flag a value");
   const int count = countSelected(form, select);
+  std::vector<Complex> reordered;
+  for (const bool top : {true, false}) {
+    for (int j = 0, order; j < form.S.rows; j += order) {
+      order = blockOrder(form.S, j);
+      if (top != (select[j] || select[j + order - 1])) continue;
+      reordered.insert(reordered.end(), form.values.begin() + j, form.values.begin() + j + order);
+    }
+  }
   inSafeRange(form, [&](int, int) {
     std::vector<int> unselected(select.size());
     std::ranges::transform(select, unselected.begin(), std::logical_not());
@@ -248,13 +300,14 @@ int reorderForm(Form<T> form, std::span<const int> select) {
     throw Error("ERR_NO_CONVERGENCE",
                 "a selected eigenvalue is too close to an unselected one for the two to be swapped");
   });
+  keepValues(form, reordered);
   return count;
 }
 
 #define INSTANTIATE(T)                                   \
   template bool sortForm(Form<T>, std::span<const int>); \
   template void hessenbergForm(Form<T>);                 \
-  template SchurOutcome schurForm(Form<T>);              \
+  template SchurOutcome schurForm(Form<T>, bool);        \
   template void adoptForm(Form<T>);                      \
   template int reorderForm(Form<T>, std::span<const int>);
 INSTANTIATE(double)

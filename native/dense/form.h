@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "dense/matrices.h"
 #include "dense/order.h"
@@ -48,6 +49,34 @@ struct Form {
   }
 };
 
+template <class T>
+void copyForm(Form<T> from, Form<T> to) {
+  for (const auto M : {&Form<T>::S, &Form<T>::T, &Form<T>::Q, &Form<T>::Z}) setBlock(to.*M, 0, 0, from.*M);
+  std::ranges::copy(from.values, to.values.begin());
+  std::ranges::copy(from.alpha, to.alpha.begin());
+  std::ranges::copy(from.beta, to.beta.begin());
+}
+
+template <class Scalar>
+class FormCopy : public Form<Scalar> {
+ public:
+  explicit FormCopy(Form<Scalar> form)
+      : S_(form.S),
+        T_(form.T),
+        Q_(form.Q),
+        Z_(form.Z),
+        values_(form.values.begin(), form.values.end()),
+        alpha_(form.alpha.begin(), form.alpha.end()),
+        beta_(form.beta.begin(), form.beta.end()) {
+    Form<Scalar>::operator=({S_, T_, Q_, Z_, values_, alpha_, beta_});
+  }
+
+ private:
+  OwnedMatrix<Scalar> S_, T_, Q_, Z_;
+  std::vector<Complex> values_, alpha_;
+  std::vector<double> beta_;
+};
+
 // Runs work(exponentS, exponentT) on the form, once those powers of two have brought it into the safe range. It leaves
 // α and β for a pencil, and the values otherwise.
 template <class T, class Work>
@@ -79,22 +108,26 @@ void hessenbergForm(Form<T> form);
 
 struct SchurOutcome {
   bool singular = false;
-  // Whether the form is that of a scaled problem. Q and Z are then not unitary, and unitaryForm has the rest to do.
+  // Whether the form is that of a scaled problem, which leaves unitaryForm the rest to do.
   bool scaled = false;
   // How many values, from the first, that scaling suits.
   int accurate = 0;
+  // The powers of two by which to multiply the rows of Q and of Z, for bases in the units given.
+  std::vector<int> exponentsQ, exponentsZ;
 
   template <class Visit>
   void fields(Visit&& visit) {
     visit("singular", singular);
     visit("scaled", scaled);
     visit("accurate", accurate);
+    visit("exponentsQ", exponentsQ);
+    visit("exponentsZ", exponentsZ);
   }
 };
 
 // Makes S quasi-triangular and T triangular, and lists the values in the order of the diagonal. Q and Z are wanted.
 template <class T>
-SchurOutcome schurForm(Form<T> form);
+SchurOutcome schurForm(Form<T> form, bool scale);
 
 // Checks a form that comes from the user, puts its blocks in LAPACK's standard shape, and lists its values.
 template <class T>

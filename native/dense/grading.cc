@@ -22,10 +22,10 @@ constexpr double kLargestCorrection = 0x1p-27;
 template <class T>
 class Levels {
  public:
-  Levels(DenseView<T> A, std::span<const double> sizes, DenseView<T> Z, bool hermitian)
+  // Starts from a Schur form of A with the vectors Z, if there is one.
+  Levels(DenseView<T> A, std::span<const double> sizes, DenseView<T> Z, bool hermitian, DenseView<T> start = {})
       : A_(A), Z_(Z), sizes_(sizes), hermitian_(hermitian) {
-    setIdentity(Z);
-    Level rest = solve({0, A.rows});
+    Level rest = isWanted(start) ? Level{{0, A.rows}, OwnedMatrix<T>(start)} : solve({0, A.rows});
     for (int count; (count = splitOffLarge(rest)) > 0;) {
       const int first = rest.columns.begin, m = rest.form.rows;
       levels.push_back({{first, first + count}, blockOf(rest.form, {0, count}, {0, count})});
@@ -38,12 +38,11 @@ class Levels {
     levels.push_back(std::move(rest));
   }
 
-  // A ← T.
-  void writeForm() const {
-    if (levels.size() > 1) setBlock(A_, 0, 0, product('C', Z_, product('N', A_, Z_)));
+  void writeForm(DenseView<T> whole) const {
+    if (levels.size() > 1) setBlock(whole, 0, 0, product('C', Z_, product('N', A_, Z_)));
     for (const auto& [columns, form] : levels) {
-      setBlock(A_, columns.begin, columns.begin, form);
-      setBlock(A_, columns.end, columns.begin, OwnedMatrix<T>(A_.rows - columns.end, columns.size()));
+      setBlock(whole, columns.begin, columns.begin, form);
+      setBlock(whole, columns.end, columns.begin, OwnedMatrix<T>(A_.rows - columns.end, columns.size()));
     }
   }
 
@@ -131,10 +130,12 @@ class Levels {
     const double negligible = kEpsilon * std::ranges::min(sizes_);
     for (double before = INFINITY;;) {
       double coupling = 0;
+      // Z₂ᴴA comes first, or the rounding errors of a weighted constraint's terms in AZ₁ would hide the coupling.
+      const OwnedMatrix<T> rows = product('C', A_, small);
       for (const Level& level : levels) {
         checkpoint();
         const DenseView<T> large = basis(level.columns);
-        const OwnedMatrix<T> P = product('C', small, product('N', A_, large));
+        const OwnedMatrix<T> P = product('C', rows, large);
         coupling = std::max(coupling, largestMagnitude(P.entries()));
         if (hermitian_) {
           for (int j = 0; j < P.cols; ++j) {
@@ -172,29 +173,72 @@ double upperEndOfGap(std::vector<double> moduli, double limit) {
   return end;
 }
 
+// Matches columns to rows through the large entries, by augmenting paths, and then sees whether the small ones give one
+// more path.
 template <class T>
-void gradedSchur(DenseView<T> A, DenseView<T> Z, std::span<Complex> values) {
-  const std::vector<double> sizes = gradingOf(A);
-  if (sizes.empty()) return schur(A, Z, values, isWanted(Z));
-  const OwnedMatrix<T> spare(isWanted(Z) ? 0 : A.rows, A.rows);
-  const DenseView<T> basis = isWanted(Z) ? Z : spare.view();
-  const Levels<T> found(A, sizes, basis, false);
-  // Z₂ spans left vectors. Those of a companion matrix, say, reach into the large rows, while its right ones do not.
-  if (found.isUnresolved()) {
-    const int n = A.rows;
-    const OwnedMatrix<T> adjoint(n, n), other(n, n);
-    A.forEach([&](int i, int j, T entry) { adjoint(j, i) = conjugate(entry); });
-    if (const Levels<T> second(adjoint, sizes, other, false); second.lastNorm() < found.lastNorm() / 2) {
-      second.writeForm();
-      A.forEach([&](int i, int j, T) {
-        A(i, j) = conjugate(adjoint(n - 1 - j, n - 1 - i));
-        basis(i, j) = other(i, n - 1 - j);
-      });
-      return schurValues(A, values);
+bool restsOnSmallEntries(DenseView<T> A) {
+  const double large = largestMagnitude(A.entries()) / kGradedSpread;
+  std::vector<int> columnOf(A.rows, -1), rowOf(A.cols, -1), previous(A.rows), unmatched;
+  for (int j = 0; j < A.cols; ++j) {
+    if (j < A.rows && magnitude(A(j, j)) > large) {
+      columnOf[j] = rowOf[j] = j;
+    } else {
+      unmatched.push_back(j);
     }
   }
-  found.writeForm();
-  schurValues(A, values);
+  // A search that fails leaves its marks, since no later path can lead through those rows.
+  const auto augments = [&](int start, double floor) {
+    std::vector<int> reached;
+    for (int next = 0, j = start;; j = columnOf[reached[next++]]) {
+      for (int i = 0; i < A.rows; ++i) {
+        if (previous[i] >= 0 || !(magnitude(A(i, j)) > floor)) continue;
+        previous[i] = j;
+        reached.push_back(i);
+        if (columnOf[i] >= 0) continue;
+        for (int row = i; row >= 0;) row = std::exchange(rowOf[columnOf[row] = previous[row]], row);
+        for (const int row : reached) previous[row] = -1;
+        return true;
+      }
+      if (next == std::ssize(reached)) return false;
+    }
+  };
+  std::ranges::fill(previous, -1);
+  std::erase_if(unmatched, [&](int j) { return checkpoint(), augments(j, large); });
+  std::ranges::fill(previous, -1);
+  return std::ranges::any_of(unmatched, [&](int j) { return augments(j, 0); });
+}
+
+template <class T>
+std::vector<double> gradingOf(DenseView<T> A) {
+  if (isEven(A)) return {};
+  const std::vector<double> sizes = gradingOf(
+      A.rows, [&](const auto& visit) { A.forEach([&](int i, int j, T entry) { visit(i, j, magnitude(entry)); }); });
+  if (!sizes.empty() || !restsOnSmallEntries(A)) return sizes;
+  double least = INFINITY;
+  A.forEach([&](int, int, T entry) { least = entry == 0.0 ? least : std::min(least, magnitude(entry)); });
+  return std::vector<double>(A.rows, least);
+}
+
+template <class T>
+void resolveLevels(DenseView<T> A, std::span<const double> sizes, DenseView<T> form, DenseView<T> Z) {
+  double lastNorm;
+  {
+    const Levels<T> found(A, sizes, Z, false, form);
+    found.writeForm(form);
+    if (!found.isUnresolved()) return;
+    lastNorm = found.lastNorm();
+  }
+  // Z₂ spans left vectors. Those of a companion matrix, say, reach into the large rows, while its right ones do not.
+  const int n = A.rows;
+  const OwnedMatrix<T> adjoint(n, n), other(n, n);
+  A.forEach([&](int i, int j, T entry) { adjoint(j, i) = conjugate(entry); });
+  const Levels<T> second(adjoint, sizes, other, false);
+  if (!(second.lastNorm() < lastNorm / 2)) return;
+  second.writeForm(adjoint);
+  A.forEach([&](int i, int j, T) {
+    form(i, j) = conjugate(adjoint(n - 1 - j, n - 1 - i));
+    Z(i, j) = other(i, n - 1 - j);
+  });
 }
 
 template <class T>
@@ -212,8 +256,10 @@ void gradedHermitianEig(DenseView<T> A, std::span<const double> sizes, std::span
   }
 }
 
-#define INSTANTIATE(T)                                                       \
-  template void gradedSchur(DenseView<T>, DenseView<T>, std::span<Complex>); \
+#define INSTANTIATE(T)                                                                            \
+  template bool restsOnSmallEntries(DenseView<T>);                                                \
+  template std::vector<double> gradingOf(DenseView<T>);                                           \
+  template void resolveLevels(DenseView<T>, std::span<const double>, DenseView<T>, DenseView<T>); \
   template void gradedHermitianEig(DenseView<T>, std::span<const double>, std::span<double>);
 INSTANTIATE(double)
 INSTANTIATE(Complex)

@@ -44,26 +44,25 @@ std::vector<double> gradingOf(int n, const ForEach& forEach) {
   return sizes;
 }
 
+// Whether the large entries alone have too low a rank, by their pattern, so that the small ones decide some values.
+// Constraints with a large weight have that effect, although they may leave no row small.
 template <class T>
-std::vector<double> gradingOf(DenseView<T> A) {
-  if (isEven(A)) return {};
-  return gradingOf(A.rows, [&](const auto& visit) {
-    for (int j = 0; j < A.cols; ++j) {
-      for (int i = 0; i < A.rows; ++i) visit(i, j, magnitude(A(i, j)));
-    }
-  });
-}
+bool restsOnSmallEntries(DenseView<T> A);
+
+// As above. If the matrix is graded only in that sense, every row has the size of the least entry.
+template <class T>
+std::vector<double> gradingOf(DenseView<T> A);
 
 // Parts moduli at the widest gap whose lower end is under `limit`, and returns its upper end: those from there up are
 // the large ones. Values of equal modulus, such as a conjugate pair, stay together.
 double upperEndOfGap(std::vector<double> moduli, double limit);
 
-// The Schur form A = Z T Zᴴ of a matrix, graded or not, with each value as accurate as the rows that its vector lives
-// in allow. A ← T if Z is wanted, and is otherwise destroyed.
+// Improves the Schur form A = Z T Zᴴ of a graded matrix, until each value is as accurate as the rows that its vector
+// lives in allow.
 template <class T>
-void gradedSchur(DenseView<T> A, DenseView<T> Z, std::span<Complex> values);
+void resolveLevels(DenseView<T> A, std::span<const double> sizes, DenseView<T> form, DenseView<T> Z);
 
-// The same for a graded Hermitian matrix, of which both triangles are read. The values ascend, and A ← the vectors.
+// Solves a graded Hermitian matrix as accurately. Both triangles are read. The values ascend, and A ← the vectors.
 template <class T>
 void gradedHermitianEig(DenseView<T> A, std::span<const double> sizes, std::span<double> values);
 

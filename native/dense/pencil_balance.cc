@@ -1,6 +1,7 @@
 #include "dense/pencil_balance.h"
 
 #include <numbers>
+#include <numeric>
 
 namespace eigenpack::dense {
 namespace {
@@ -34,7 +35,7 @@ void removeSingletons(Lines& lines, Lines& crossings, bool fromLast, const Occup
 // The factors that make max(|A|, exp(t)|B|) doubly stochastic on each of its irreducible blocks, after Lemonnier and
 // Van Dooren (2006), and that make the entries between blocks no larger than those within them. None if they are
 // harmless.
-std::optional<Scaling> equilibrate(const LogPencil& pencil, double t, Range active, int n, int limit) {
+std::optional<Scaling> equilibrate(const LogPencil& pencil, double t, Range active, int n) {
   const int m = active.size();
   const Matching matching(pencil, t);
   const OwnedMatrix<char> occupied(m, m);
@@ -79,20 +80,20 @@ std::optional<Scaling> equilibrate(const LogPencil& pencil, double t, Range acti
   std::vector<double> rowLogs(m), colLogs(m);
   for (int k = 0; k < m; ++k) rowLogs[rowAt(k)] = rows[k], colLogs[blocks.order[k]] = cols[k];
   Scaling scaling{std::vector<int>(n), std::vector<int>(n)};
-  const double spread = roundFactors(rowLogs, std::span(scaling.rows).subspan(active.begin), limit) *
-                        roundFactors(colLogs, std::span(scaling.cols).subspan(active.begin), limit);
+  const double spread = roundFactors(rowLogs, std::span(scaling.rows).subspan(active.begin)) *
+                        roundFactors(colLogs, std::span(scaling.cols).subspan(active.begin));
   return spread > kHarmlessSpread * kHarmlessSpread ? std::optional(std::move(scaling)) : std::nullopt;
 }
 
 }  // namespace
 
 template <class T>
-PencilBalance<T>::PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, ExponentLimit limit)
+PencilBalance<T>::PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, bool scale)
     : A_(A), B_(B), active_{0, A.rows}, scalings_(1) {
   if (isEven(A) && isEven(B)) return;
   if (permute) isolate();
   const int m = active_.size();
-  if (limit == kUnscaled || m < 2) return;
+  if (!(scale || permute) || m < 2) return;
   const auto logsOf = [&](DenseView<const T> M) {
     OwnedMatrix<double> logs(m, m);
     const auto origin = [&](const std::vector<int>& order, int k) {
@@ -105,13 +106,15 @@ PencilBalance<T>::PencilBalance(DenseView<const T> A, DenseView<const T> B, bool
     return logs;
   };
   const LogPencil logs{logsOf(A), logsOf(B)};
+  if (permute) findBlocks(logs);
+  if (!scale) return;
   roots_ = tropicalRoots(logs);
   if (roots_.empty()) {
     const double ratio = std::ranges::max(logs.A.entries()) - std::ranges::max(logs.B.entries());
     roots_.push_back({std::isfinite(ratio) ? ratio : 0, 0});
   }
   scalings_.clear();
-  for (const RootCluster cluster : roots_) scalings_.push_back(equilibrate(logs, cluster.t, active_, A.rows, limit));
+  for (const RootCluster cluster : roots_) scalings_.push_back(equilibrate(logs, cluster.t, active_, A.rows));
 }
 
 template <class T>
@@ -144,6 +147,39 @@ void PencilBalance<T>::isolate() {
   cols_ = std::move(colOrder);
 }
 
+// Permutes the logarithms of the active part too.
+template <class T>
+void PencilBalance<T>::findBlocks(const LogPencil& logs) {
+  const int n = A_.rows, m = active_.size();
+  const Matching matching(logs, 0);
+  const OwnedMatrix<char> occupied(m, m);
+  occupied.forEach([&](int i, int j, char) { occupied(i, j) = std::isfinite(logs.at(matching.rowOf[i], j, 0)); });
+  const BlockOrder found(occupied);
+  if (found.blocks.size() == 1) return;
+  std::vector<int> rows(m);
+  for (int k = 0; k < m; ++k) {
+    if (!occupied(k, k)) return;  // The pattern is singular.
+    rows[k] = matching.rowOf[found.order[k]];
+  }
+  for (int k = 0; k < active_.begin; ++k) blocks_.push_back({k, k + 1});
+  for (const Range block : found.blocks) {
+    std::sort(rows.begin() + block.begin, rows.begin() + block.end);
+    blocks_.push_back({active_.begin + block.begin, active_.begin + block.end});
+  }
+  for (int k = active_.end; k < n; ++k) blocks_.push_back({k, k + 1});
+  for (const DenseView<double> M : {logs.A.view(), logs.B.view()}) permuteInPlace(M, rows, found.order);
+  const auto compose = [&](std::vector<int>& origins, std::span<const int> order) {
+    if (origins.empty()) {
+      origins.resize(n);
+      std::iota(origins.begin(), origins.end(), 0);
+    }
+    const std::vector<int> before = origins;
+    for (int k = 0; k < m; ++k) origins[active_.begin + k] = before[active_.begin + order[k]];
+  };
+  compose(rows_, rows);
+  compose(cols_, found.order);
+}
+
 template <class T>
 void PencilBalance<T>::apply(int rung, Pencil<T> pencil) const {
   for (const auto& [from, to] : {std::pair{A_, pencil.A}, {B_, pencil.B}}) {
@@ -163,12 +199,15 @@ void PencilBalance<T>::undo(int rung, DenseView<T> left, DenseView<T> right, std
 }
 
 template <class T>
-void PencilBalance<T>::undoFactors(int rung, Pencil<T> pencil) const {
-  if (scalings_[rung])
-    pencil.Q.forEach(
-        [&](int i, int j, T) { pencil.Q(i, j) = Scaling::scaled(pencil.Q(i, j), -scalings_[rung]->rows[i]); });
+Scaling PencilBalance<T>::undoOrder(int rung, Pencil<T> pencil) const {
+  const int n = A_.rows;
+  Scaling exponents = scalings_[rung].value_or(Scaling{std::vector<int>(n), std::vector<int>(n)});
+  for (int& exponent : exponents.rows) exponent = -exponent;
   unpermuteRows(pencil.Q, rows_);
-  undo(rung, {}, pencil.Z);
+  unpermuteRows(pencil.Z, cols_);
+  unpermuteRows<int>({exponents.rows.data(), n, 1}, rows_);
+  unpermuteRows<int>({exponents.cols.data(), n, 1}, cols_);
+  return exponents;
 }
 
 template <class T>

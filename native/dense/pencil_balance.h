@@ -1,4 +1,4 @@
-// Balancing of a pencil: permutations that isolate eigenvalues, and diagonal matrices that even out rows and columns.
+// Balancing of a pencil: permutations to block triangular form, and diagonal matrices that even out rows and columns.
 // LAPACK's ?ggbal does neither safely. It pairs a zero row with any column, which ruins the regular part of a singular
 // pencil, and it scales by powers of ten, towards entries that are rounding errors as much as towards the others.
 #pragma once
@@ -18,19 +18,22 @@ namespace eigenpack::dense {
 template <class T>
 class PencilBalance {
  public:
-  PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, ExponentLimit limit);
+  PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, bool scale);
 
   // The balanced pencil is triangular outside this range.
   Range active() const { return active_; }
+  // All its diagonal blocks, if that range has several.
+  std::span<const Range> blocks() const { return blocks_; }
   int rungs() const { return static_cast<int>(scalings_.size()); }
   bool isScaled() const { return rungs() > 1 || scalings_[0]; }
 
   // Fills the pencil with the balanced matrices of a rung, and Q and Z with the identity.
   void apply(int rung, Pencil<T> pencil) const;
   // Turns their left and right vectors into those of the original, as Scaling::undo does.
-  void undo(int rung, DenseView<T> left, DenseView<T> right, std::span<const Complex> values = {}) const;
-  // Turns the factor Q of their Schur form into one for the original, which is no longer unitary. Z is undone as above.
-  void undoFactors(int rung, Pencil<T> pencil) const;
+  void undo(int rung, DenseView<T> left, DenseView<T> right, std::span<const Complex> values) const;
+  // Puts the rows of the factors Q and Z of their Schur form back in order, and returns the exponents of two that would
+  // undo their scaling.
+  Scaling undoOrder(int rung, Pencil<T> pencil) const;
 
   // The rung with the most values.
   int mainRung() const;
@@ -39,9 +42,11 @@ class PencilBalance {
 
  private:
   void isolate();
+  void findBlocks(const LogPencil& logs);
 
   DenseView<const T> A_, B_;
   Range active_;
+  std::vector<Range> blocks_;
   std::vector<int> rows_, cols_;    // where each came from; empty if none has moved
   std::vector<RootCluster> roots_;  // of each rung
   std::vector<std::optional<Scaling>> scalings_;

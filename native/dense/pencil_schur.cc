@@ -129,6 +129,35 @@ Regularity pencilSchur(Pencil<T> pencil, Quotients values, Range active, bool wa
   return singular ? Regularity::kSingular : Regularity::kRegular;
 }
 
+template <class T>
+bool blockwiseSchur(Pencil<T> pencil, Quotients values, std::span<const Range> blocks, bool wantForm) {
+  if (blocks.size() < 2) return false;
+  struct Solved {
+    OwnedMatrix<T> S, P, U, V;
+  };
+  std::vector<Solved> solved;
+  for (const Range block : blocks) {
+    const int m = block.size(), k = wantForm ? m : 0;
+    solved.push_back({blockOf(pencil.A, block, block), blockOf(pencil.B, block, block), {k, k}, {k, k}});
+    const auto& [S, P, U, V] = solved.back();
+    setIdentity(U);
+    setIdentity(V);
+    const Quotients own{values.alpha.subspan(block.begin, m), values.beta.subspan(block.begin, m)};
+    if (pencilSchur<T>({S, P, U, V}, own, {0, m}, wantForm, true) != Regularity::kRegular) return false;
+  }
+  for (size_t b = 0; b < blocks.size() && wantForm; ++b) {
+    const auto& [S, P, U, V] = solved[b];
+    const int first = blocks[b].begin;
+    transformLeft<T>(pencil, first, U);
+    for (const DenseView<T> M : {pencil.A, pencil.B, pencil.Z}) transformColumns<T>(M, first, V);
+    setBlock<T>(pencil.A, first, first, S);
+    setBlock<T>(pencil.B, first, first, P);
+  }
+  return true;
+}
+
+template bool blockwiseSchur(Pencil<double>, Quotients, std::span<const Range>, bool);
+template bool blockwiseSchur(Pencil<Complex>, Quotients, std::span<const Range>, bool);
 template Range staircase(Pencil<double>, Range);
 template Range staircase(Pencil<Complex>, Range);
 template Regularity pencilSchur(Pencil<double>, Quotients, Range, bool, bool);

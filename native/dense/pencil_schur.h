@@ -19,4 +19,9 @@ enum class Regularity { kRegular, kSingular, kAbandoned };
 template <class T>
 Regularity pencilSchur(Pencil<T> pencil, Quotients values, Range active, bool wantForm, bool onlyRegular = false);
 
+// The same for a block triangular pencil, a block at a time, so that no value has the errors of another block's.
+// Returns false, and changes nothing, if there is only one block or one is singular.
+template <class T>
+bool blockwiseSchur(Pencil<T> pencil, Quotients values, std::span<const Range> blocks, bool wantForm);
+
 }  // namespace eigenpack::dense

@@ -1,12 +1,14 @@
-// With orthonormal bases of the subspaces, QᴴAZ is triangular but for errors of ε‖A‖. In a badly scaled problem those
-// swamp its diagonal, so the known values are written there, which is a change of no more than the same size.
+// With orthonormal bases of the subspaces, QᴴAZ is triangular but for errors of ε‖A‖, if the values come in a good
+// order.
 #include "dense/unitary_form.h"
 
 #include <numeric>
 
 #include "core/job.h"
+#include "dense/balanced_schur.h"
 #include "dense/eigenvectors.h"
 #include "dense/grading.h"
+#include "dense/known_values.h"
 #include "dense/normalize.h"
 #include "dense/pencil_schur.h"
 #include "lapack/factorizations.h"
@@ -15,24 +17,64 @@
 namespace eigenpack::dense {
 namespace {
 
-// A unitary Q whose leading columns span what those of X do. Elimination first takes out the scale of the rows, since
-// reflections would let the large rows' errors into the small ones.
-template <class T>
-void orthonormalBasis(DenseView<T> X, DenseView<T> Q) {
-  const int n = X.rows;
-  if (!allFinite(X.entries()) || n == 0) return setIdentity(Q);
-  const OwnedMatrix<T> L(X);
-  std::vector<int> pivots(n), order(n);
-  getrf(n, L.data, pivots.data());
-  std::iota(order.begin(), order.end(), 0);
-  for (int j = 0; j < n; ++j) {
-    std::swap(order[j], order[pivots[j] - 1]);
-    std::fill_n(&L(0, j), j, T(0));
-    L(j, j) = 1;
+// The largest of sizes[i]·2^exponents[i], which may be far out of range.
+int heaviest(std::span<const double> sizes, std::span<const int> exponents) {
+  int best = 0;
+  for (int i = 1; i < std::ssize(sizes); ++i) {
+    const int gap = exponents[i] - exponents[best];
+    if (sizes[i] > 0 && (sizes[best] == 0 || Scaling::scaled(sizes[i], gap) > sizes[best])) best = i;
   }
-  qr<T>(L, Q, {});
-  unpermuteRows(Q, order);
+  return best;
 }
+
+// A unitary Q whose leading columns span what those of diag(2^exponents) X do. Elimination first takes out the scale of
+// the rows, since reflections would let the large rows' errors into the small ones. The scale decides the pivots, and
+// is applied only to the multipliers, which it makes at most 1.
+template <class T>
+class OrthonormalBasis {
+ public:
+  OrthonormalBasis(DenseView<T> X, std::span<const int> exponents)
+      : n_(X.rows), L_(X), exponents_(exponents.begin(), exponents.end()), order_(n_) {
+    std::iota(order_.begin(), order_.end(), 0);
+  }
+
+  void write(DenseView<T> Q) {
+    if (n_ == 0) return;
+    eliminate({0, n_});
+    L_.forEach(
+        [&](int i, int j, T l) { L_(i, j) = i <= j ? T(i == j) : Scaling::scaled(l, exponents_[i] - exponents_[j]); });
+    if (!allFinite(L_.entries())) return setIdentity(Q);
+    qr<T>(L_, Q, {});
+    unpermuteRows(Q, order_);
+  }
+
+ private:
+  void eliminate(Range columns) {
+    const int first = columns.begin, half = columns.size() / 2, next = first + half, rest = columns.end - next;
+    if (half == 0) return pivot(first);
+    eliminate({first, next});
+    const T one = 1;
+    forScalar<T>(dtrsm_, ztrsm_)("L", "L", "N", "U", &half, &rest, &one, &L_(first, first), &n_, &L_(first, next), &n_,
+                                 1, 1, 1, 1);
+    gemm<T>('N', 'N', n_ - next, rest, half, -1, &L_(next, first), n_, &L_(first, next), n_, 1, &L_(next, next), n_);
+    eliminate({next, columns.end});
+  }
+
+  void pivot(int j) {
+    checkpoint();
+    std::vector<double> sizes(n_ - j);
+    for (int i = j; i < n_; ++i) sizes[i - j] = magnitude(L_(i, j));
+    const int row = j + heaviest(sizes, std::span(exponents_).subspan(j));
+    for (int k = 0; k < n_; ++k) std::swap(L_(j, k), L_(row, k));
+    std::swap(exponents_[j], exponents_[row]);
+    std::swap(order_[j], order_[row]);
+    for (int i = j + 1; i < n_ && L_(j, j) != 0.0; ++i) L_(i, j) /= L_(j, j);
+  }
+
+  int n_;
+  OwnedMatrix<T> L_;
+  std::vector<int> exponents_, order_;
+};
 
 // What complete pivoting chooses among: all finite values' eigenvectors, their images under B, or the eigenvectors of
 // all but the penalties, which then go last.
@@ -41,7 +83,7 @@ enum class Pivots { kVectors, kImages, kModerate };
 // The order in which it takes them. Each vector then adds to the subspace in the largest rows that are left, so that no
 // error from a large row has to be told from the truth in a small one.
 template <class T>
-std::vector<int> pivotOrder(Form<T> form, int movable, Pivots pivots) {
+std::vector<int> pivotOrder(Form<T> form, std::span<const int> exponents, int movable, Pivots pivots) {
   const int n = form.S.rows;
   const OwnedMatrix<T> Y(n, n);
   setIdentity(Y);
@@ -54,220 +96,76 @@ std::vector<int> pivotOrder(Form<T> form, int movable, Pivots pivots) {
   std::vector<double> sorted = moduli;
   std::ranges::sort(sorted);
   const double limit = pivots == Pivots::kModerate ? kGradedSpread * sorted[(movable - 1) / 2] : INFINITY;
-  std::vector<int> position(n, n);
-  for (int step = 0; step < n; ++step) {
+  std::vector<int> candidates, position(n, n);
+  for (int j = 0; j < movable; ++j) {
+    if (moduli[j] < limit) candidates.push_back(j);
+  }
+  std::vector<double> sizes(n);
+  const auto measure = [&](int j) {
+    for (int i = 0; i < n; ++i) sizes[i] = std::max(sizes[i], magnitude(X(i, j)));
+  };
+  std::ranges::for_each(candidates, measure);
+  for (int step = 0; !candidates.empty(); ++step) {
     checkpoint();
-    int row = 0, col = -1;
-    double largest = 0;
-    for (int j = 0; j < n; ++j) {
-      if (j >= movable || position[j] < n || !(moduli[j] < limit)) continue;
-      for (int i = 0; i < n; ++i) {
-        if (magnitude(X(i, j)) > largest) largest = magnitude(X(i, j)), row = i, col = j;
-      }
-    }
-    if (col < 0) break;
+    const int row = heaviest(sizes, exponents);
+    if (sizes[row] == 0) break;
+    const int col = std::ranges::max(candidates, {}, [&](int j) { return magnitude(X(row, j)); });
     position[col] = step;
-    for (int j = 0; j < n; ++j) {
-      if (position[j] < n) continue;
+    std::erase(candidates, col);
+    std::ranges::fill(sizes, 0);
+    for (const int j : candidates) {
       const T factor = X(row, j) / X(row, col);
       for (int i = 0; i < n; ++i) X(i, j) -= times(factor, X(i, col));
       X(row, j) = 0;
+      measure(j);
     }
   }
   return position;
 }
 
+// Replaces the rest of the form by the Schur form of what the factors leave of A and B there.
 template <class T>
-void copyForm(Form<T> from, Form<T> to) {
-  for (const auto M : {&Form<T>::S, &Form<T>::T, &Form<T>::Q, &Form<T>::Z}) setBlock(to.*M, 0, 0, from.*M);
-  std::ranges::copy(from.values, to.values.begin());
-  std::ranges::copy(from.alpha, to.alpha.begin());
-  std::ranges::copy(from.beta, to.beta.begin());
+void solveFrom(int first, DenseView<T> A, DenseView<T> B, Form<T> form) {
+  const int n = A.rows, m = n - first;
+  const auto lastOf = [&](DenseView<T> U) { return DenseView<T>{&U(0, first), n, m}; };
+  const auto restOf = [&](DenseView<T> M) {
+    return product('C', lastOf(form.isPencil() ? form.Q : form.Z), product('N', M, lastOf(form.Z)));
+  };
+  OwnedMatrix<T> S = restOf(A), P, U(form.isPencil() ? m : 0, m), V(m, m);
+  if (form.isPencil()) {
+    const Quotients values{form.alpha.subspan(first), form.beta.subspan(first)};
+    const bool regular = std::ranges::none_of(form.values, [](Complex z) { return std::isnan(z.real()); });
+    P = restOf(B);
+    setIdentity(U);
+    setIdentity(V);
+    if (pencilSchur<T>({S, P, U, V}, values, {0, m}, true, regular) == Regularity::kAbandoned) {
+      qz<T>({S = restOf(A), P = restOf(B), U, V}, values);
+    }
+  } else {
+    gradedSchur<T>(S, V, form.values.subspan(first));
+  }
+  form.transformBlock(first, form.isPencil() ? U : V, V);
+  setBlock(form.S, first, first, S);
+  setBlock(form.T, first, first, P);
 }
 
-template <class Scalar>
-class FormCopy : public Form<Scalar> {
- public:
-  explicit FormCopy(Form<Scalar> form)
-      : S_(form.S),
-        T_(form.T),
-        Q_(form.Q),
-        Z_(form.Z),
-        values_(form.values.begin(), form.values.end()),
-        alpha_(form.alpha.begin(), form.alpha.end()),
-        beta_(form.beta.begin(), form.beta.end()) {
-    Form<Scalar>::operator=({S_, T_, Q_, Z_, values_, alpha_, beta_});
-  }
-
- private:
-  OwnedMatrix<Scalar> S_, T_, Q_, Z_;
-  std::vector<Complex> values_, alpha_;
-  std::vector<double> beta_;
-};
-
+// Makes Q a basis of the images of Z, under whichever of A and B is the larger on each column. It suits a pencil in
+// which the errors of one matrix, enlarged by its penalties, would spoil the other.
 template <class T>
-class Triangularization {
- public:
-  // The form has its factors and values.
-  Triangularization(DenseView<T> A, DenseView<T> B, Form<T> form)
-      : A_(A), B_(B), form_(form), n_(A.rows), normA_(frobeniusNorm(A)), normB_(frobeniusNorm(B)) {}
-
-  // Fills S and T, and returns how many of their leading columns are backward stable.
-  int run() {
-    setBlock(form_.S, 0, 0, transformed(A_));
-    if (form_.isPencil()) setBlock(form_.T, 0, 0, transformed(B_));
-    for (int j = 0, order; j < n_; j += order) {
-      order = !kIsComplex<T> && form_.values[j].imag() > 0 ? 2 : 1;
-      for (const DenseView<T> M : {form_.S, form_.T}) {
-        if (isWanted(M)) setBlock(M, j + order, j, OwnedMatrix<T>(n_ - j - order, order));
-      }
-      if constexpr (!kIsComplex<T>) {
-        if (order == 2) form_.isPencil() ? setPencilPair(j) : setPair(j);
-      }
-      if (order == 1) form_.isPencil() ? setQuotient(j) : void(form_.S(j, j) = scalar(form_.values[j]));
-    }
-    int count = stableColumns(A_, form_.S, normA_);
-    if (form_.isPencil()) count = std::min(count, stableColumns(B_, form_.T, normB_));
-    return !kIsComplex<T> && count > 0 && form_.values[count - 1].imag() > 0 ? count - 1 : count;
+void takeQFromImages(DenseView<T> A, DenseView<T> B, Form<T> form) {
+  const auto images = product('N', A, form.Z), underB = product('N', B, form.Z);
+  const double normA = frobeniusNorm(A), normB = frobeniusNorm(B);
+  for (int j = 0; j < A.cols; ++j) {
+    if (dominatesB(form.values[j], normA, normB)) std::ranges::copy(underB.column(j), &images(0, j));
   }
-
-  // Replaces the rest of the form by the Schur form of what the factors leave there.
-  void solveFrom(int first) {
-    const Range rest{first, n_};
-    const int m = rest.size(), pencilOrder = form_.isPencil() ? m : 0;
-    const auto restOf = [&](DenseView<T> M) { return blockOf(transformed(M), rest, rest); };
-    OwnedMatrix<T> S = restOf(A_), P, U(pencilOrder, m), V(m, m);
-    if (form_.isPencil()) {
-      const Quotients values{form_.alpha.subspan(first), form_.beta.subspan(first)};
-      const bool regular = std::ranges::none_of(form_.values, [](Complex z) { return std::isnan(z.real()); });
-      P = restOf(B_);
-      setIdentity(U);
-      setIdentity(V);
-      if (pencilSchur<T>({S, P, U, V}, values, {0, m}, true, regular) == Regularity::kAbandoned) {
-        qz<T>({S = restOf(A_), P = restOf(B_), U, V}, values);
-      }
-    } else {
-      gradedSchur<T>(S, V, form_.values.subspan(first));
-    }
-    form_.transformBlock(first, form_.isPencil() ? U : V, V);
-    setBlock(form_.S, first, first, S);
-    setBlock(form_.T, first, first, P);
-  }
-
-  // Makes Q a basis of the images of Z, under whichever of A and B is the larger on each column. It suits a pencil in
-  // which the errors of one matrix, enlarged by its penalties, would spoil the other.
-  void takeQFromImages() {
-    const auto images = product('N', A_, form_.Z), underB = product('N', B_, form_.Z);
-    for (int j = 0; j < n_; ++j) {
-      if (dominatesB(j)) std::ranges::copy(underB.column(j), &images(0, j));
-    }
-    qr<T>(images, form_.Q, {});
-  }
-
- private:
-  static T scalar(Complex z) {
-    if constexpr (kIsComplex<T>) {
-      return z;
-    } else {
-      return z.real();
-    }
-  }
-
-  OwnedMatrix<T> transformed(DenseView<T> M) const {
-    return product('C', form_.isPencil() ? form_.Q : form_.Z, product('N', M, form_.Z));
-  }
-
-  int stableColumns(DenseView<T> M, DenseView<T> triangle, double norm) const {
-    const OwnedMatrix<T> error = transformed(M);
-    for (size_t p = 0; p < M.size(); ++p) error.data[p] -= triangle.data[p];
-    double sum = 0;
-    for (int j = 0; j < n_; ++j) {
-      sum = std::hypot(sum, norm2(n_, &error(0, j)));
-      if (!(sum <= roundingResidual(n_) * norm)) return j;
-    }
-    return n_;
-  }
-
-  // Whether β/‖B‖ is the larger of it and α/‖A‖, and so the better known.
-  bool dominatesB(int j) const { return std::abs(form_.values[j]) * normB_ <= normA_; }
-
-  // Rounding may have left nothing of an entry that is to carry a value.
-  static T nonzero(T entry, double norm) { return entry == 0.0 ? T(kEpsilon * kEpsilon * norm) : entry; }
-
-  void setQuotient(int j) {
-    const Complex value = form_.values[j];
-    T &s = form_.S(j, j), &t = form_.T(j, j);
-    if (std::isnan(value.real())) {
-      s = t = 0;
-    } else if (dominatesB(j)) {
-      s = scalar(value) * (t = nonzero(t, normB_));
-    } else {
-      s = nonzero(s, normA_);
-      t = isFinite(value) ? s / scalar(value) : 0;
-    }
-    if (const double length = std::abs(t); length > 0) {
-      const T phase = t / length;
-      for (int k = 0; k < n_; ++k) form_.Q(k, j) *= phase;
-      for (int k = j; k < n_; ++k) form_.S(j, k) *= conjugate(phase), form_.T(j, k) *= conjugate(phase);
-      t = length;
-    }
-    form_.alpha[j] = s;
-    form_.beta[j] = std::real(t);
-  }
-
-  // Gives the pencil of M's block at row j and diag(p, q) the value and its conjugate. It keeps the larger entry off
-  // the diagonal and, unless it is below `noise`, the difference of those on it.
-  static void setBlockValue(DenseView<double> M, int j, double p, double q, Complex value, double noise) {
-    double half = (M(j, j) / p - M(j + 1, j + 1) / q) / 2;
-    if (std::abs(M(j + 1, j + 1)) <= noise) half = std::abs(M(j, j)) <= noise ? 0 : M(j, j) / p - value.real();
-    M(j, j) = (value.real() + half) * p;
-    M(j + 1, j + 1) = (value.real() - half) * q;
-    const bool upper = std::abs(M(j, j + 1)) >= std::abs(M(j + 1, j));
-    double &large = upper ? M(j, j + 1) : M(j + 1, j), &small = upper ? M(j + 1, j) : M(j, j + 1);
-    const double mean = std::hypot(value.imag(), half) * std::sqrt(p) * std::sqrt(q);
-    large = std::copysign(std::max(std::abs(large), mean), large);
-    small = -mean * (mean / large);
-  }
-
-  // A rotation makes the diagonal entries equal, as a standard block has them.
-  void setPair(int j) {
-    const DenseView<T> S = form_.S;
-    const double angle = std::atan2(S(j + 1, j + 1) - S(j, j), S(j, j + 1) + S(j + 1, j)) / 2;
-    double entries[] = {std::cos(angle), std::sin(angle), -std::sin(angle), std::cos(angle)};
-    form_.transformBlock(j, {entries, 2, 2}, {entries, 2, 2});
-    setBlockValue(S, j, 1, 1, form_.values[j], INFINITY);
-  }
-
-  void setPencilPair(int j) {
-    double sizes[2];
-    const auto fit = [&](DenseView<T> known, double normKnown, DenseView<T> other, double normOther, Complex value) {
-      const OwnedMatrix<T> U(2, 2), V(2, 2);
-      lapack::svd(blockOf(known, {j, j + 2}, {j, j + 2}), sizes, U, V);
-      form_.transformBlock(j, U, V);
-      for (const int k : {0, 1}) {
-        known(j + k, j + k) = sizes[k] = nonzero(sizes[k], normKnown);
-        known(j + k, j + 1 - k) = 0;
-      }
-      setBlockValue(other, j, sizes[0], sizes[1], value, kEpsilon * normOther);
-    };
-    const Complex value = form_.values[j];
-    if (!dominatesB(j)) fit(form_.S, normA_, form_.T, normB_, 1.0 / value);
-    fit(form_.T, normB_, form_.S, normA_, value);
-    form_.beta[j] = form_.beta[j + 1] = std::sqrt(sizes[0]) * std::sqrt(sizes[1]);
-    form_.alpha[j] = value * form_.beta[j];
-    form_.alpha[j + 1] = std::conj(form_.alpha[j]);
-  }
-
-  DenseView<T> A_, B_;
-  Form<T> form_;
-  int n_;
-  double normA_, normB_;
-};
+  qr<T>(images, form.Q, {});
+}
 
 }  // namespace
 
 template <class T>
-int unitaryForm(Form<T> scaled, Form<T> form, int movable) {
+int unitaryForm(Form<T> scaled, std::span<const int> exponentsQ, std::span<const int> exponentsZ, Form<T> form,
+                int movable) {
   const int n = form.order();
   require(scaled.order() == n && isWanted(scaled.Z) && isWanted(form.Z) && scaled.isPencil() == form.isPencil() &&
               (!form.isPencil() || (isWanted(scaled.Q) && isWanted(form.Q))),
@@ -276,15 +174,15 @@ int unitaryForm(Form<T> scaled, Form<T> form, int movable) {
     require(!(scaled.values[j].imag() > 0) || j + 1 < n, "conjugate pairs");
   }
   require(movable <= n, "values of the form");
+  require(std::ssize(exponentsQ) == scaled.Q.rows && std::ssize(exponentsZ) == n, "one exponent a row");
   int kept = 0;
   inSafeRange(form, [&](int exponentS, int exponentT) {
     const OwnedMatrix<T> A(form.S), B(form.T);
-    Triangularization<T> triangularization(A, B, form);
     const auto attempt = [&](Form<T> from, bool fromImages) {
       for (int j = 0; j < n; ++j) form.values[j] = timesPowerOfTwo(from.values[j], exponentT - exponentS);
-      orthonormalBasis(from.Z, form.Z);
-      fromImages ? triangularization.takeQFromImages() : orthonormalBasis(from.Q, form.Q);
-      return triangularization.run();
+      OrthonormalBasis<T>(from.Z, exponentsZ).write(form.Z);
+      fromImages ? takeQFromImages<T>(A, B, form) : OrthonormalBasis<T>(from.Q, exponentsQ).write(form.Q);
+      return triangularize<T>(A, B, form);
     };
     // The order as it is, then those of pivoting, each with both choices of Q. `scaled` holds the best so far.
     bool bestFromImages = false, bestIsLast = false;
@@ -304,17 +202,18 @@ int unitaryForm(Form<T> scaled, Form<T> form, int movable) {
       inSafeRange<T>(sorted, [&](int exponentOfS, int exponentOfT) {
         scaleByPowerOfTwo(sorted.isPencil() ? sorted.alpha : sorted.values, -exponentOfS);
         scaleByPowerOfTwo(sorted.beta, -exponentOfT);
-        sortForm<T>(sorted, pivotOrder<T>(sorted, movable, pivots));
+        sortForm<T>(sorted,
+                    pivotOrder<T>(sorted, pivots == Pivots::kImages ? exponentsQ : exponentsZ, movable, pivots));
       });
       if (improves(sorted)) copyForm<T>(sorted, scaled);
     }
     if (!bestIsLast) attempt(scaled, bestFromImages);
-    if (kept < n) triangularization.solveFrom(kept);
+    if (kept < n) solveFrom<T>(kept, A, B, form);
   });
   return kept;
 }
 
-template int unitaryForm(Form<double>, Form<double>, int);
-template int unitaryForm(Form<Complex>, Form<Complex>, int);
+template int unitaryForm(Form<double>, std::span<const int>, std::span<const int>, Form<double>, int);
+template int unitaryForm(Form<Complex>, std::span<const int>, std::span<const int>, Form<Complex>, int);
 
 }  // namespace eigenpack::dense

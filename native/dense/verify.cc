@@ -25,26 +25,13 @@ std::pair<Complex, double> weighted(Complex alpha, double beta, double normA, do
   return weight > 0 ? std::pair{alpha / size / weight, beta / size / weight} : std::pair{Complex(0), 0.0};
 }
 
-// Scales each vector to entries of about 1, so that products with it neither overflow nor vanish.
-template <class T>
-void scaleVectors(const Eigensystem<T>& system, DenseView<T> X) {
-  for (int j = 0, width; j < X.cols; j += width) {
-    width = j + 1 < X.cols && system.isSecondOfPair(j + 1) ? 2 : 1;
-    const std::span<T> columns(&X(0, j), static_cast<size_t>(width) * X.rows);
-    const double largest = largestMagnitude(columns);
-    if (largest > 0 && std::isfinite(largest)) {
-      for (T& entry : columns) entry /= largest;
-    }
-  }
-}
-
 // The values whose vectors have too large a backward error, less the second of each conjugate pair.
 template <class T>
 std::vector<int> failures(Problem<T> problem, const Eigensystem<T>& system, Side side) {
   const DenseView<T> X = vectorsOf(system, side);
   if (!isWanted(X)) return {};
   const int n = X.rows;
-  scaleVectors(system, X);
+  system.scaleVectors(X);
   const auto timesX = [&](DenseView<const T> M) {
     OwnedMatrix<T> product(M.rows, n);
     gemm<T>(side == Side::kLeft ? 'C' : 'N', 'N', M.rows, n, n, 1, M.data, n, X.data, n, 0, product.data, n);
@@ -160,7 +147,89 @@ void pack(std::span<const Complex> x, bool isPair, DenseView<T> packed, int j) {
   }
 }
 
+// A step of Newton's method for the given vectors of a matrix, in the basis of all of them: the residual r of value j
+// adds yᵢᴴr/((λⱼ − λᵢ)yᵢᴴxᵢ) times xᵢ. A residual has small errors in each component, in any units, so the step
+// corrects the small components that a scaling has left with the errors of the large ones.
+template <class T>
+void newtonStep(DenseView<const T> A, const Eigensystem<T>& system, Side side, std::span<const int> chosen) {
+  const int n = A.rows, count = static_cast<int>(chosen.size());
+  const bool left = side == Side::kLeft;
+  const DenseView<T> X = vectorsOf(system, side), Y = left ? system.right : system.left;
+  const auto valueAt = [&](int j) { return left ? std::conj(system.alpha[j]) : system.alpha[j]; };
+  const auto widthAt = [&](int j) { return j + 1 < n && system.isSecondOfPair(j + 1) ? 2 : 1; };
+  std::vector<Complex> x(n), y(n), overlaps(n);
+  for (int j = 0; j < n; ++j) {
+    system.unpack(X, j, x);
+    system.unpack(Y, j, y);
+    for (int i = 0; i < n; ++i) overlaps[j] += times(std::conj(y[i]), x[i]);
+  }
+  // The chosen vectors side by side, each with the columns that it has in X.
+  std::vector<int> starts(count + 1);
+  for (int k = 0; k < count; ++k) starts[k + 1] = starts[k] + widthAt(chosen[k]);
+  const int width = starts[count];
+  const OwnedMatrix<T> V(n, width), R(n, width);
+  for (int k = 0; k < count; ++k) std::copy_n(&X(0, chosen[k]), n * widthAt(chosen[k]), &V(0, starts[k]));
+  const auto update = [&](DenseView<T> M, const auto& change) {
+    for (int k = 0; k < count; ++k) {
+      system.unpack(M, chosen[k], y, chosen[k] - starts[k]);
+      change(chosen[k]);
+      pack<T>(y, widthAt(chosen[k]) == 2, M, starts[k]);
+    }
+  };
+  gemm<T>(left ? 'C' : 'N', 'N', n, width, n, 1, A.data, n, V.data, n, 0, R.data, n);
+  update(R, [&](int j) {
+    system.unpack(X, j, x);
+    for (int i = 0; i < n; ++i) y[i] -= times(valueAt(j), x[i]);
+  });
+  const OwnedMatrix<T> C = product('C', Y, R);
+  update(C, [&](int j) {
+    // Values that agree to half their digits may share a subspace, within which the vector is left as it is.
+    const auto share = [&](int i, Complex part) {
+      const Complex gap = valueAt(j) - valueAt(i);
+      return magnitude(gap) > std::sqrt(kEpsilon) * magnitude(valueAt(j)) ? part / (gap * overlaps[i]) : 0;
+    };
+    for (int i = 0; i < n; i += widthAt(i)) {
+      if (widthAt(i) == 1) {
+        y[i] = share(i, y[i]);
+      } else {  // The two columns are the parts of a vector, and stand for it and for its conjugate.
+        const Complex turned = times(Complex(0, 1), y[i + 1]);
+        const Complex first = share(i, y[i] - turned), second = share(i + 1, y[i] + turned);
+        y[i] = first + second;
+        y[i + 1] = times(Complex(0, 1), first - second);
+      }
+    }
+  });
+  gemm<T>('N', 'N', n, width, n, 1, X.data, n, C.data, n, 0, R.data, n);
+  for (int k = 0; k < count; ++k) {
+    const size_t size = static_cast<size_t>(n) * widthAt(chosen[k]);
+    const std::span<T> step(&R(0, starts[k]), size), vector(&X(0, chosen[k]), size);
+    // In a basis that is too ill-conditioned, the step is noise. The vector has entries of about 1.
+    if (!allFinite(step) || largestMagnitude(step) > 2) continue;
+    for (size_t p = 0; p < size; ++p) vector[p] += step[p];
+  }
+}
+
 }  // namespace
+
+template <class T>
+bool correctVectors(DenseView<const T> A, Eigensystem<T>& system, Wanted wanted) {
+  constexpr int kMostSteps = 3;
+  bool pass = true;
+  for (const DenseView<T> X : {system.left.view(), system.right.view()}) system.scaleVectors(X);
+  for (const Side side : {Side::kRight, Side::kLeft}) {
+    if (!(side == Side::kLeft ? wanted.left : wanted.right)) continue;
+    std::vector<int> failed = failures<T>({A, {}}, system, side);
+    for (int step = 0; step < kMostSteps && !failed.empty(); ++step) {
+      checkpoint();
+      newtonStep(A, system, side, failed);
+      const size_t before = failed.size();
+      failed = failures<T>({A, {}}, system, side);
+      if (failed.size() >= before) break;
+    }
+    pass = pass && failed.empty();
+  }
+  return pass;
+}
 
 template <class T>
 bool isBackwardStable(Problem<T> problem, const Eigensystem<T>& system) {
@@ -168,7 +237,7 @@ bool isBackwardStable(Problem<T> problem, const Eigensystem<T>& system) {
 }
 
 template <class T>
-bool repairVectors(Problem<T> problem, Eigensystem<T>& system) {
+void repairVectors(Problem<T> problem, Eigensystem<T>& system) {
   std::optional<InverseIteration> iteration;
   Buffer<Complex> storage(system.order());
   const std::span<Complex> x(storage.data(), storage.size());
@@ -191,12 +260,12 @@ bool repairVectors(Problem<T> problem, Eigensystem<T>& system) {
     if (!iteration) iteration.emplace(problem);
     replace(failed, [&](Complex alpha, double beta) { iteration->improve(alpha, beta, side, x); });
   }
-  return !iteration || isBackwardStable(problem, system);
 }
 
-#define INSTANTIATE(T)                                               \
-  template bool isBackwardStable(Problem<T>, const Eigensystem<T>&); \
-  template bool repairVectors(Problem<T>, Eigensystem<T>&);
+#define INSTANTIATE(T)                                                       \
+  template bool isBackwardStable(Problem<T>, const Eigensystem<T>&);         \
+  template bool correctVectors(DenseView<const T>, Eigensystem<T>&, Wanted); \
+  template void repairVectors(Problem<T>, Eigensystem<T>&);
 INSTANTIATE(double)
 INSTANTIATE(Complex)
 

@@ -9,8 +9,13 @@ namespace eigenpack::dense {
 template <class T>
 bool isBackwardStable(Problem<T> problem, const Eigensystem<T>& system);
 
-// Keeps the values, and replaces the vectors that fail that test by inverse iteration. Returns whether all now pass.
+// For a matrix whose system has both kinds of vectors: corrects the wanted ones that fail that test, by Newton's
+// method. Returns whether all now pass.
 template <class T>
-bool repairVectors(Problem<T> problem, Eigensystem<T>& system);
+bool correctVectors(DenseView<const T> A, Eigensystem<T>& system, Wanted wanted);
+
+// Keeps the values, and replaces the vectors that fail that test by inverse iteration.
+template <class T>
+void repairVectors(Problem<T> problem, Eigensystem<T>& system);
 
 }  // namespace eigenpack::dense

@@ -60,16 +60,25 @@ export const svd: Solver = {
   },
 };
 
+const FORM_BALANCE = 'both, or none to keep the units given';
+
+function formOptions(given: Given): SchurOptions {
+  const { balance = 'both' } = given;
+  if (balance !== 'both' && balance !== 'none') throw usageError('--balance of a Schur form is both or none');
+  return { ...pick<SchurOptions>(given, ['output', 'select']), balance: balance === 'both' };
+}
+
 export const schur: Solver = {
   summary: 'the Schur form A = Z T Zᴴ',
   operands: '[A]',
   mostOperands: 1,
-  flags: ['output', 'select'],
+  flags: ['output', 'select', 'balance'],
+  help: { balance: FORM_BALANCE },
   matrices: ['Z', 'T'],
   examples: ['schur A.csv --select lhp --save T=T.csv --save Z=Z.csv'],
   async solve({ operands, given, inputs, signal }) {
     const A = await inputs.matrix(operands[0]);
-    const result = await dense.schur(A, { ...pick<SchurOptions>(given, ['output', 'select']), signal });
+    const result = await dense.schur(A, { ...formOptions(given), signal });
     return { ...result, residuals: await formResiduals(A, result.Z, result.Z, result.T) };
   },
 };
@@ -78,8 +87,8 @@ export const qz: Solver = {
   summary: 'the generalized Schur form A = Q S Zᴴ, B = Q T Zᴴ',
   operands: 'A B',
   mostOperands: 2,
-  flags: ['B', 'output', 'select'],
-  help: { B: 'B, in place of the second operand' },
+  flags: ['B', 'output', 'select', 'balance'],
+  help: { B: 'B, in place of the second operand', balance: FORM_BALANCE },
   defaults: { B: '' },
   matrices: ['Z', 'Q', 'S', 'T'],
   examples: ['qz A.mtx B.mtx --select iuc --vectors Z.mtx'],
@@ -87,7 +96,7 @@ export const qz: Solver = {
     if ((operands.length === 2) === (given.B !== undefined))
       throw usageError('qz needs two matrices: qz A B, or qz A -B B');
     const [A, B] = [await inputs.matrix(operands[0]), await inputs.matrix(given.B ?? operands[1])];
-    const result = await dense.qz(A, B, { ...pick<SchurOptions>(given, ['output', 'select']), signal });
+    const result = await dense.qz(A, B, { ...formOptions(given), signal });
     const { S, T, Q, Z } = result;
     const [ofA, ofB] = [await formResiduals(A, Z, Q, S), await formResiduals(B, Z, Q, T)];
     return { ...result, residuals: ofA.map((residual, j) => Math.max(residual, ofB[j])) };

@@ -38,14 +38,15 @@ const schema = { ...commonOptions, B: anything, select: anything };
 
 export function* condeigTask(A: MatrixLike, options?: CondeigOptions): Task<CondeigResult> {
   const { B, select } = readOptions('condeig', options, schema);
-  const { n, dtype, A: S, B: T } = captureSquare('condeig', A, B, () => (B === undefined ? 5 : 12));
+  const { n, dtype, A: S, B: T } = captureSquare('condeig', A, B, () => (B === undefined ? 6 : 16));
   const chosen = select === undefined ? undefined : selection(n)(select, 'select');
 
-  const { form, singular } = yield* schurFormOf(S, T);
-  const diagonal = new ComplexVector(form.values);
+  const { form, singular, lost } = yield* schurFormOf('condeig', S, T);
+  const found = lost ?? form.values;
+  const diagonal = new ComplexVector(found);
   const valuesAt = (rows: Int32Array): ComplexVector => ComplexVector.from(Array.from(rows, (j) => diagonal.get(j)));
   const paired = dtype === 'float64';
-  let rows = yield* spectralOrder(form.values, paired);
+  let rows = yield* spectralOrder(found, paired);
   if (chosen !== undefined) {
     const values = valuesAt(rows);
     const mask = yield* maskOf(chosen, values);

@@ -14,7 +14,7 @@ import {
   readOptions,
 } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
-import { captureSquare } from './input.js';
+import { captureSquare, ensureRoom, isUneven } from './input.js';
 import { carve, copyIfSmall } from './small-input.js';
 
 /** `true` permutes and scales, and `false` does neither. The strings are LAPACK's four choices. */
@@ -92,6 +92,10 @@ export function* eigvalsTask(A: MatrixLike, options?: EigvalsOptions): Task<Comp
   return (yield* eigensystem('eigvals', A, { ...checked, vectors: false })).values;
 }
 
+/** The matrices to work in, and each set of vectors, which is held packed and then as complex. */
+const footprint = (work: number, vectorSets: number, dtype: DType): number =>
+  work + vectorSets * (1 + 2 / widthOf(dtype));
+
 function capture(
   caller: string,
   A: unknown,
@@ -100,9 +104,7 @@ function capture(
 ): { n: number; dtype: DType; A: Data; B?: Data } {
   const small = B === undefined ? copyIfSmall(A) : undefined;
   if (small) return { n: Math.sqrt(small.length), dtype: 'float64', A: small };
-  // Three copies of each matrix and two more to work in. Each set of vectors is held packed and then as complex.
-  const footprint = (dtype: DType): number => (B === undefined ? 5 : 8) + vectorSets * (1 + 2 / widthOf(dtype));
-  const copies = captureSquare(caller, A, B, footprint);
+  const copies = captureSquare(caller, A, B, (dtype) => footprint(B === undefined ? 5 : 10, vectorSets, dtype));
   return { n: copies.n, dtype: copies.dtype, A: copies.A.data, B: copies.B?.data };
 }
 
@@ -111,7 +113,10 @@ function* eigensystem(
   input: unknown,
   { B: givenB, balance = 'both', vectors = true, left = false }: Omit<EigOptions, 'B'> & { B?: unknown },
 ): Task<Eigensystem> {
-  const { n, dtype, A, B } = capture(caller, input, givenB, Number(vectors) + Number(left));
+  const vectorSets = Number(vectors) + Number(left);
+  const { n, dtype, A, B } = capture(caller, input, givenB, vectorSets);
+  // Two scalings side by side, each with its Schur form and both kinds of vectors, or a complex form to repair them by.
+  if (yield* isUneven(n, dtype, A, B)) ensureRoom(caller, n, dtype, footprint(B ? 22 : 15, vectorSets, dtype));
   const result: Eigensystem = { values: new ComplexVector(n) };
   // V8 keeps up to 64 bytes on its own heap, where they are cheap until native code asks for their address.
   const values = n <= 4 ? carve(2 * n) : result.values.data;

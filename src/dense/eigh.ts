@@ -10,7 +10,7 @@ import { allocate, ensureBytes } from '../runtime/memory.js';
 import { anything, boolean, type CommonOptions, commonOptions, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
 import type { VectorsOf } from './eig.js';
-import { captureSquare, type SecondMatrix } from './input.js';
+import { captureSquare, ensureRoom, isGraded, type SecondMatrix } from './input.js';
 import { type Subset, type SubsetOptions, subsetOf, subsetSchema } from './subset.js';
 
 export interface EighTridiagonalOptions extends CommonOptions, SubsetOptions {
@@ -99,7 +99,10 @@ function* denseEigh(caller: string, givenA: unknown, givenB: unknown, settings: 
   const { vectors = true } = settings;
   const matrices = (givenB === undefined ? 1 : 2) + (vectors ? 2 : 0.5);
   const { n, dtype, A, B } = captureSquare(caller, givenA, givenB, () => matrices);
-  const values = yield* solve[dtype](A, B, subsetOf(settings, n), vectors);
+  const subset = subsetOf(settings, n);
+  // The levels of a graded matrix need all its vectors, and products with them.
+  if ((yield* isGraded(A)) || (yield* isGraded(B))) ensureRoom(caller, n, dtype, B ? 9 : 8);
+  const values = yield* solve[dtype](A, B, subset, vectors);
   if (!vectors) return { values };
   const cols = values.length;
   const data = cols === n ? A.data : A.data.slice(0, n * cols * widthOf(dtype));

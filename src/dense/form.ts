@@ -1,8 +1,11 @@
 // The factors of a matrix or a pencil, as the kernels of native/dense/form.h take them.
 import { copyToDense, Matrix } from '../matrix/dense.js';
 import type { DType } from '../matrix/scalar.js';
-import { typedKernel } from '../runtime/kernel.js';
+import { kernel, typedKernel } from '../runtime/kernel.js';
 import type { Task } from '../runtime/task.js';
+import { diagonalForm } from './diagonal-form.js';
+import { eigTask } from './eig.js';
+import { ensureRoom, isUneven } from './input.js';
 
 /** A = Q S Zᴴ and B = Q T Zᴴ. Without B, A = Z S Zᴴ, and T, Q, alpha and beta are empty. */
 export interface Form {
@@ -15,10 +18,25 @@ export interface Form {
   beta: Float64Array;
 }
 
-const schurForm = typedKernel<[form: Form], { singular: boolean; scaled: boolean; accurate: number }>(
-  'dense.schurForm',
+/** The powers of two by which the rows of a scaled form's factors go back to the units given. */
+interface Units {
+  exponentsQ: Int32Array;
+  exponentsZ: Int32Array;
+}
+
+const schurForm = typedKernel<
+  [form: Form, scale: boolean],
+  Units & { singular: boolean; scaled: boolean; accurate: number }
+>('dense.schurForm');
+const unitaryForm = typedKernel<
+  [scaled: Form, exponentsQ: Int32Array, exponentsZ: Int32Array, form: Form, movable: number],
+  number
+>('dense.unitaryForm');
+const matchValues = kernel<[found: Float64Array, trusted: number, paired: boolean, right: Float64Array], boolean>(
+  'dense.matchValues',
 );
-const unitaryForm = typedKernel<[scaled: Form, form: Form, movable: number], number>('dense.unitaryForm');
+
+const imposeValues = typedKernel<[form: Form, values: Float64Array], boolean>('dense.imposeValues');
 
 /** Checks a Schur form that comes from the user, standardizes its blocks, and lists its values. */
 export const adoptForm = typedKernel<[form: Form]>('dense.adoptForm');
@@ -46,22 +64,68 @@ function formFrom(A: Matrix, B: Matrix | undefined, dtype: DType): Form {
   return formOf({ S: copyToDense(A, 'A', dtype), T: B && copyToDense(B, 'B', dtype) });
 }
 
-/** A Schur form whose first `kept` values and subspaces are those of the scaled form that it came from, if any. */
-export interface Unscaled {
-  form: Form;
-  scaled?: Form;
-  kept: number;
-}
-
-/** Takes the Schur form of a scaled copy of A and B back to them. */
-export function* unscale(scaled: Form, A: Matrix, B: Matrix | undefined, movable = 0): Task<Unscaled> {
+/** Takes the Schur form of a scaled copy of A and B back to them. Its first `kept` values and subspaces are the same. */
+export function* unscale(
+  scaled: Form & Units,
+  A: Matrix,
+  B: Matrix | undefined,
+  movable = 0,
+): Task<{ form: Form; kept: number }> {
   const { dtype } = scaled.S;
   const form = formFrom(A, B, dtype);
-  return { form, scaled, kept: yield* unitaryForm[dtype](scaled, form, movable) };
+  return { form, kept: yield* unitaryForm[dtype](scaled, scaled.exponentsQ, scaled.exponentsZ, form, movable) };
 }
 
-export function* schurFormOf(A: Matrix, B: Matrix | undefined): Task<Unscaled & { singular: boolean }> {
-  const form = formFrom(A, B, A.dtype);
-  const { singular, scaled, accurate } = yield* schurForm[A.dtype](form);
-  return { singular, ...(scaled ? yield* unscale(form, A, B, accurate) : { form, kept: 0 }) };
+/**
+ * Writes the right values into a form whose first `trusted` values are right already. If it cannot carry them, returns
+ * them, as nearly in the order of its diagonal as can be.
+ */
+export function* restoreValues(form: Form, trusted: number, right: Float64Array): Task<Float64Array | undefined> {
+  const { dtype, rows } = form.S;
+  if (trusted === rows) return undefined;
+  const values = right.slice();
+  if (!(yield* matchValues(form.values, trusted, dtype === 'float64', values))) return right;
+  return (yield* imposeValues[dtype](form, values)) ? undefined : values;
+}
+
+export interface Decomposition {
+  form: Form;
+  singular: boolean;
+  /** The form of the scaled problem, which has the same first `kept` values and subspaces. */
+  scaled?: Form & Units;
+  kept: number;
+  /** The right values, if the form cannot carry them. */
+  lost?: Float64Array;
+}
+
+/**
+ * A Schur form with unitary factors. Values that did not come through the scaling are taken from `eig`, and if the form
+ * cannot carry them, so are the subspaces.
+ */
+export function* schurFormOf(caller: string, A: Matrix, B: Matrix | undefined, scale = true): Task<Decomposition> {
+  const { dtype, rows: n } = A;
+  // The scaled form, a sorted copy of it and the unitary one, and the products that test them.
+  if (yield* isUneven(n, dtype, A.data, B?.data)) ensureRoom(caller, n, dtype, B ? 26 : 16);
+  const start = formFrom(A, B, dtype);
+  const { singular, scaled: isScaled, accurate, ...units } = yield* schurForm[dtype](start, scale);
+  const scaled = isScaled ? { ...start, ...units } : undefined;
+  const { form, kept } = scaled ? yield* unscale(scaled, A, B, accurate) : { form: start, kept: n };
+  const trusted = Math.min(kept, accurate);
+  if (trusted === n) return { form, singular, scaled, kept };
+
+  // Beside those, what eig needs, or the same again for the diagonal form.
+  ensureRoom(caller, n, dtype, B ? 44 : 28);
+  const right = yield* eigTask(copyToDense(A, 'A', dtype), { B: B && copyToDense(B, 'B', dtype) });
+  // A singular pencil's form does not single out its true values.
+  if (right.singular) return { form, singular: true, scaled, kept: trusted };
+  const lost = yield* restoreValues(form, trusted, right.values.data);
+  for (const direction of lost ? ([-1, 1] as const) : []) {
+    const empty = formOf({ S: zeros(n, dtype), T: B && zeros(n, dtype) });
+    const unchanged = { exponentsQ: new Int32Array(empty.Q.rows), exponentsZ: new Int32Array(n) };
+    const diagonal = { ...(yield* diagonalForm(A, B, right, direction, empty)), ...unchanged };
+    const other = yield* unscale(diagonal, A, B, n);
+    if (yield* restoreValues(other.form, other.kept, right.values.data)) continue;
+    return { ...other, singular: false, scaled: diagonal };
+  }
+  return { form, singular: false, scaled, kept: trusted, lost };
 }

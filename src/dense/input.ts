@@ -4,7 +4,9 @@ import type { Matrix } from '../matrix/dense.js';
 import { ensureSquare, entriesOf } from '../matrix/entries.js';
 import { revived } from '../matrix/revive.js';
 import { commonDType, type DType, widthOf } from '../matrix/scalar.js';
+import { typedKernel } from '../runtime/kernel.js';
 import { ensureBytes, ensureInt32 } from '../runtime/memory.js';
+import type { Task } from '../runtime/task.js';
 
 /** Private copies of A and perhaps B, of one order and dtype. */
 export interface Captured {
@@ -22,6 +24,22 @@ export function ensureRoom(caller: string, n: number, dtype: DType, matrices: nu
   const what = `${caller} of order ${n}`;
   ensureBytes(8 * widthOf(dtype) * n * n * matrices, what);
   ensureInt32(n * (n + 256), what);
+}
+
+const uneven = typedKernel<[n: number, A: Float64Array, B: Float64Array | undefined], boolean>('dense.isUneven');
+const graded = typedKernel<[A: Matrix], boolean>('dense.isGraded');
+
+/** Up to this many entries, the further workspace of a scaled or graded problem is too small to be worth a look. */
+const FEW_ENTRIES = 64 ** 2;
+
+/** Whether a problem may be scaled, or solved in levels, and so has more memory to declare. */
+export function* isUneven(n: number, dtype: DType, A: Float64Array, B?: Float64Array): Task<boolean> {
+  return n * n > FEW_ENTRIES && (yield* uneven[dtype](n, A, B));
+}
+
+/** The same for the solvers that do not scale. */
+export function* isGraded(A: Matrix | undefined): Task<boolean> {
+  return A !== undefined && A.rows * A.cols > FEW_ENTRIES && (yield* graded[A.dtype](A));
 }
 
 /** Checks the shapes and the size of the work, then copies the input or, with `transfer`, takes it. */

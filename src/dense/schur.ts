@@ -5,11 +5,19 @@ import type { Matrix } from '../matrix/dense.js';
 import { ensureSquare, entriesOf } from '../matrix/entries.js';
 import type { CommonDType, DTypeOf, MatrixLike } from '../matrix/matrix-like.js';
 import { commonDType, type DType } from '../matrix/scalar.js';
-import { rangeError, typeError } from '../runtime/errors.js';
+import { codedError, rangeError, typeError } from '../runtime/errors.js';
 import { kernel, typedKernel } from '../runtime/kernel.js';
-import { anything, type CommonOptions, commonOptions, isRecord, oneOf, readOptions } from '../runtime/options.js';
+import {
+  anything,
+  boolean,
+  type CommonOptions,
+  commonOptions,
+  isRecord,
+  oneOf,
+  readOptions,
+} from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
-import { adoptForm, type Form, formOf, schurFormOf, unscale, zeros } from './form.js';
+import { adoptForm, type Form, formOf, restoreValues, schurFormOf, unscale, zeros } from './form.js';
 import { captureSquare, ensureRoom } from './input.js';
 import { maskOf, type Select, selection } from './select.js';
 
@@ -18,6 +26,8 @@ export interface SchurOptions extends CommonOptions {
   output?: 'real' | 'complex';
   /** The eigenvalues to bring to the top. A mask refers to the order that they have without it. */
   select?: Select;
+  /** `false` solves the problem in the units given, as LAPACK does, and leaves errors of ε‖A‖. Default: `true`. */
+  balance?: boolean;
 }
 
 /** A = Z T Zᴴ. */
@@ -60,7 +70,13 @@ type OutputDType<D extends DType, Output> = D extends 'complex128' ? D : Output 
 const reorder = typedKernel<[form: Form, mask: Int32Array], number>('dense.reorderForm');
 const complexForm = kernel<[real: Form, complex: Form]>('dense.complexForm');
 
-const schema = { ...commonOptions, output: oneOf('real', 'complex'), select: anything };
+const schema = { ...commonOptions, output: oneOf('real', 'complex'), select: anything, balance: boolean };
+
+const ADVICE =
+  'Use eig for values and vectors, or choose units in which the entries are of like size. ' +
+  'With balance: false the form is only backward stable, and its values may be far off.';
+const TOO_BADLY_SCALED = `found no unitary factors that keep the eigenvalues of so badly scaled a problem. ${ADVICE}`;
+const NO_SUCH_ORDER = `cannot rotate the form as asked: the values are too close, or the problem too badly scaled. ${ADVICE}`;
 
 export function schurTask<Input extends MatrixLike, Output extends SchurOptions['output'] = undefined>(
   A: Input,
@@ -109,42 +125,45 @@ export function* ordqzTask(result: unknown, select: Select, options?: CommonOpti
 type Ordered = Form & { selected: number; singular: boolean };
 
 function* decompose(caller: string, givenA: unknown, givenB: unknown, options: unknown): Task<Ordered> {
-  const { output, select } = readOptions(caller, options, schema);
+  const { output, select, balance = true } = readOptions(caller, options, schema);
   const widens = (dtype: DType): boolean => output === 'complex' && dtype === 'float64';
-  const footprint = (dtype: DType): number => (givenB === undefined ? 2 : 4) * (widens(dtype) ? 3 : 2);
+  const footprint = (dtype: DType): number => (givenB === undefined ? 5 : 14) * (widens(dtype) ? 1.5 : 1);
   const { n, dtype, A, B } = captureSquare(caller, givenA, givenB, footprint);
   if (output === 'real' && dtype !== 'float64') throw rangeError('output', "'complex' for complex input", output);
   const chosen = select === undefined ? undefined : selection(n)(select, 'select');
 
-  const { form, scaled, kept, singular } = yield* schurFormOf(A, B);
+  const { form, scaled, kept, singular, lost } = yield* schurFormOf(caller, A, B, balance);
+  if (lost) throw codedError('ERR_NO_CONVERGENCE', `${caller} ${TOO_BADLY_SCALED}`);
   const mask = chosen === undefined ? undefined : yield* maskOf(chosen, new ComplexVector(form.values));
   if (!mask && !widens(dtype)) return { ...form, singular, selected: 0 };
   function* finish(start: Form): Task<Ordered> {
     const result = widens(dtype) ? yield* widened(start) : start;
     return { ...result, singular, selected: mask ? yield* reorder[result.S.dtype](result, mask) : 0 };
   }
-  // Rotations keep the values accurate only while the problem is well scaled.
-  if (scaled && !mask?.subarray(kept).some(Boolean)) {
-    try {
-      const ordered = yield* finish(scaled);
-      const result = yield* unscale(ordered, A, B);
-      if (result.kept >= ordered.selected) return { ...ordered, ...result.form };
-    } catch (error) {
-      // Blocks that cannot be swapped in one form may yet be in the other.
-      if (!isRecord(error) || error.code !== 'ERR_NO_CONVERGENCE') throw error;
-    }
+  if (!scaled) return yield* finish(form);
+  ensureRoom(caller, n, dtype, (B ? 36 : 18) * (widens(dtype) ? 1.5 : 1)); // for the way back once more, from either form
+  // Rotations are accurate while the problem is well scaled, but only the unitary form is sure to be backward stable.
+  function* whileScaled(start: NonNullable<typeof scaled>): Task<Ordered | undefined> {
+    if (mask?.subarray(kept).some(Boolean)) return undefined;
+    const ordered = yield* finish(start);
+    const result = yield* unscale({ ...start, ...ordered }, A, B);
+    if (result.kept < ordered.selected) return undefined;
+    const trusted = Math.min(kept, result.kept);
+    const lost = yield* restoreValues(result.form, trusted, form.values);
+    return lost ? undefined : { ...ordered, ...result.form };
   }
-  // Otherwise the values are written back after the rotations, if that is backward stable.
-  const values = new ComplexVector(form.values).toArray();
-  const ordered = yield* finish(form);
-  if (!scaled) return ordered;
-  const shared = (j: number): number => (ordered.S.dtype === 'float64' ? j + (Math.sign(values[j].im) || 0) : j);
-  const moved = [true, false].flatMap((top) =>
-    values.filter((_, j) => top === Boolean(mask?.[j] || mask?.[shared(j)])),
-  );
-  const data = Float64Array.from(moved.flatMap(({ re, im }) => [re, im]));
-  const restored = yield* unscale({ ...ordered, values: data }, A, B);
-  return restored.kept === n ? { ...ordered, ...restored.form } : ordered;
+  const result = (yield* unlessRefused(whileScaled(scaled))) ?? (yield* unlessRefused(finish(form)));
+  if (!result) throw codedError('ERR_NO_CONVERGENCE', `${caller} ${NO_SUCH_ORDER}`);
+  return result;
+}
+
+function* unlessRefused<T>(task: Task<T>): Task<T | undefined> {
+  try {
+    return yield* task;
+  } catch (error) {
+    if (isRecord(error) && error.code === 'ERR_NO_CONVERGENCE') return undefined;
+    throw error;
+  }
 }
 
 function* widened(real: Form): Task<Form> {

@@ -9,6 +9,7 @@ import { ensureBytes, ensureInt32 } from '../runtime/memory.js';
 import { boolean, type CommonOptions, commonOptions, readOptions } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
 import { svdTask } from './algebra.js';
+import { isGraded } from './input.js';
 
 export interface SvdOptions extends CommonOptions {
   /** `false` leaves U and V out of the result, which is faster. */
@@ -55,6 +56,9 @@ export function* singularValuesTask(input: MatrixLike, options?: SvdOptions): Ta
 
   holdDense(source, 'A', dtype);
   const A = takenDense(own, 'A', dtype) ?? copyHeld(own, source, 'A', dtype);
+  // A graded matrix has a further copy, and works in squares of the short side even without vectors.
+  if (yield* isGraded(A))
+    ensureBytes(8 * widthOf(dtype) * (entries + rows * cols + (vectors ? 0 : 5 * short ** 2)), what);
   const { values, U, V } = yield* svdTask(A, { vectors });
   if (!vectors) return { values };
   return full ? { values, U: yield* squared(U), V: yield* squared(V) } : { values, U, V };
