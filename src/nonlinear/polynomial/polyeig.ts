@@ -227,7 +227,8 @@ function* solveScaled(whole: Terms, basis: Basis, points: Complex[], hasZeros: b
   const [Q, Z] = hasZeros ? [square(), square()] : [];
   if (Q && Z) yield* deflateZeros[dtype](A, B, Q, Z);
 
-  const { values, vectors, leftVectors } = yield* eigTask(A, { B, left: true, balance: 'permute' });
+  // Scaling would take the rounding errors that deflation leaves for data.
+  const { values, vectors, leftVectors } = yield* eigTask(A, { B, left: true, balance: hasZeros ? 'permute' : true });
   const [X, Y] = [complexMatrix(terms.n, values.length), complexMatrix(terms.n, values.length)];
   yield* extractBlocks(Z ? yield* multiplyTask(Z, vectors) : vectors, true, X);
   yield* extractBlocks(Q ? yield* multiplyTask(Q, leftVectors) : leftVectors, false, Y);
