@@ -5,6 +5,7 @@
 #include <queue>
 
 #include "core/job.h"
+#include "factor/methods.h"
 
 namespace eigenpack::factor {
 namespace {
@@ -229,38 +230,16 @@ std::vector<double> symmetricScales(const Storage& a) {
 }
 
 template <class Storage>
-Scales scaleInPlace(Storage& a, Symmetry symmetry) {
-  Scales scales;
-  if (symmetry == Symmetry::kNone) {
-    scales = generalScales(a);
-  } else {
-    scales.rows = scales.columns = symmetricScales(a);
-  }
+Scales scaleBy(Storage& a, Scales scales) {
   auto* next = a.entries().data();
   a.forEach([&](int i, int j, auto value) { *next++ = value * (scales.rows[i] * scales.columns[j]); });
   return scales;
 }
 
 template <class Storage>
-Scales rescaleInPlace(Storage& a, const Scales& old) {
-  const auto given = [&](int i, int j, auto value) { return value / (old.rows[i] * old.columns[j]); };
-  std::vector<double> largest(a.rows);
-  a.forEach([&](int i, int j, auto value) { largest[i] = std::max(largest[i], magnitude(given(i, j, value))); });
-  Scales scales = unitScales(a.rows);
-  for (int i = 0; i < a.rows; ++i) scales.rows[i] = powerOfTwo(-logOf(largest[i]));
+void undo(Storage& a, const Scales& scales) {
   auto* next = a.entries().data();
-  a.forEach([&](int i, int j, auto value) { *next++ = given(i, j, value) * scales.rows[i]; });
-  return scales;
-}
-
-template <class Storage>
-Scales renormInPlace(Storage& a, const Scales& old) {
-  auto* next = a.entries().data();
-  a.forEach([&](int i, int j, auto value) { *next++ = value / (old.rows[i] * old.rows[j]); });
-  const std::vector<double> scales = ruiz(a, unitScales(a.rows)).rows;
-  next = a.entries().data();
-  a.forEach([&](int i, int j, auto value) { *next++ = value * (scales[i] * scales[j]); });
-  return {scales, scales};
+  a.forEach([&](int i, int j, auto value) { *next++ = value / (scales.rows[i] * scales.columns[j]); });
 }
 
 bool areAlike(const std::vector<double>& scales) {
@@ -280,47 +259,42 @@ bool Scales::resembles(const Scales& other) const {
   return areAlike(ratios);
 }
 
-template <class T>
-Scales equilibrate(Csr<T>& a, Symmetry symmetry) {
-  return scaleInPlace(a, symmetry);
+template <class Storage>
+Scales equilibrate(Storage& a, Symmetry symmetry) {
+  Scales scales;
+  if (symmetry == Symmetry::kNone) {
+    scales = generalScales(a);
+  } else {
+    scales.rows = scales.columns = symmetricScales(a);
+  }
+  return scaleBy(a, std::move(scales));
 }
 
-template <class T>
-Scales equilibrate(OwnedMatrix<T>& a, Symmetry symmetry) {
-  return scaleInPlace(a, symmetry);
+template <class Storage>
+Scales rescaleByRows(Storage& a, const Scales& old) {
+  undo(a, old);
+  std::vector<double> largest(a.rows);
+  a.forEach([&](int i, int, auto value) { largest[i] = std::max(largest[i], magnitude(value)); });
+  Scales scales = unitScales(a.rows);
+  for (int i = 0; i < a.rows; ++i) scales.rows[i] = powerOfTwo(-logOf(largest[i]));
+  return scaleBy(a, std::move(scales));
 }
 
-template <class T>
-Scales rescaleByRows(Csr<T>& a, const Scales& scales) {
-  return rescaleInPlace(a, scales);
+template <class Storage>
+Scales rescaleByNorms(Storage& a, const Scales& old) {
+  undo(a, old);
+  const std::vector<double> scales = ruiz(a, unitScales(a.rows)).rows;
+  return scaleBy(a, {scales, scales});
 }
 
-template <class T>
-Scales rescaleByRows(OwnedMatrix<T>& a, const Scales& scales) {
-  return rescaleInPlace(a, scales);
-}
+#define EIGENPACK_INSTANTIATE(Storage)                    \
+  template Scales equilibrate(Storage&, Symmetry);        \
+  template Scales rescaleByRows(Storage&, const Scales&); \
+  template Scales rescaleByNorms(Storage&, const Scales&)
 
-template <class T>
-Scales rescaleByNorms(Csr<T>& a, const Scales& scales) {
-  return renormInPlace(a, scales);
-}
-
-template <class T>
-Scales rescaleByNorms(OwnedMatrix<T>& a, const Scales& scales) {
-  return renormInPlace(a, scales);
-}
-
-template Scales rescaleByNorms(Csr<double>&, const Scales&);
-template Scales rescaleByNorms(Csr<Complex>&, const Scales&);
-template Scales rescaleByNorms(OwnedMatrix<double>&, const Scales&);
-template Scales rescaleByNorms(OwnedMatrix<Complex>&, const Scales&);
-template Scales rescaleByRows(Csr<double>&, const Scales&);
-template Scales rescaleByRows(Csr<Complex>&, const Scales&);
-template Scales rescaleByRows(OwnedMatrix<double>&, const Scales&);
-template Scales rescaleByRows(OwnedMatrix<Complex>&, const Scales&);
-template Scales equilibrate(Csr<double>&, Symmetry);
-template Scales equilibrate(Csr<Complex>&, Symmetry);
-template Scales equilibrate(OwnedMatrix<double>&, Symmetry);
-template Scales equilibrate(OwnedMatrix<Complex>&, Symmetry);
+EIGENPACK_INSTANTIATE(Planned<double>);
+EIGENPACK_INSTANTIATE(Planned<Complex>);
+EIGENPACK_INSTANTIATE(OwnedMatrix<double>);
+EIGENPACK_INSTANTIATE(OwnedMatrix<Complex>);
 
 }  // namespace eigenpack::factor

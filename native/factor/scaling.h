@@ -18,24 +18,18 @@ struct Scales {
   bool resembles(const Scales& other) const;
 };
 
-// Overwrites a square matrix with R A C. The result hardly depends on how its rows and columns were scaled before. With
-// a symmetry, R = C.
-template <class T>
-Scales equilibrate(Csr<T>& a, Symmetry symmetry);
-template <class T>
-Scales equilibrate(OwnedMatrix<T>& a, Symmetry symmetry);
+// Overwrites a square matrix, a Planned or an OwnedMatrix, with R A C. The result hardly depends on how its rows and
+// columns were scaled before. With a symmetry, R = C.
+template <class Storage>
+Scales equilibrate(Storage& a, Symmetry symmetry);
 
 // Overwrites R A C with A scaled by rows alone, and returns the new scales.
-template <class T>
-Scales rescaleByRows(Csr<T>& a, const Scales& scales);
-template <class T>
-Scales rescaleByRows(OwnedMatrix<T>& a, const Scales& scales);
+template <class Storage>
+Scales rescaleByRows(Storage& a, const Scales& old);
 
 // The same for a symmetric matrix, with R = C as near the given units as the norms of the rows allow. That is the
 // better scaling where a matching has to use a diagonal that is nearly zero, as at the centre of a lattice's spectrum.
-template <class T>
-Scales rescaleByNorms(Csr<T>& a, const Scales& scales);
-template <class T>
-Scales rescaleByNorms(OwnedMatrix<T>& a, const Scales& scales);
+template <class Storage>
+Scales rescaleByNorms(Storage& a, const Scales& old);
 
 }  // namespace eigenpack::factor
