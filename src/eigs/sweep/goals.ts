@@ -2,10 +2,10 @@
 import { abs, add, real } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import type { Task } from '../../runtime/task.js';
-import { extent, gapTo, type Shape } from '../../spectrum/shapes.js';
+import { boxAround, enlarged, intersection, square } from '../../spectrum/box.js';
+import { gapTo, type Shape } from '../../spectrum/shapes.js';
 import { type Call, typicalSize } from '../problem/call.js';
 import { blurOf, reachOf } from '../problem/edge.js';
-import type { Box } from './boxes.js';
 import type { Pair } from './found.js';
 import { type Goal, sharpened } from './sweep.js';
 
@@ -20,7 +20,7 @@ export function bestValues(call: Call, bound: number, allows: Goal['allows']): G
   const resolution = (z: Complex, share = tol): number => 64 * Number.EPSILON * (size + abs(z)) + (share / 10) * abs(z);
   let edge = -Infinity;
   return {
-    box: { re: [-bound, bound], im: [-bound, bound] },
+    box: square(bound),
     // The slowest modes are usually the least damped.
     start: real(ODD * 1e-6 * size),
     found: [],
@@ -31,12 +31,13 @@ export function bestValues(call: Call, bound: number, allows: Goal['allows']): G
       const last = this.found.at(selection.count - 1)?.value;
       if (!last) return;
       edge = merit(last) + resolution(last);
-      const { re, im } = this.box;
-      if (edge >= (call.problem.bound ?? Infinity)) re[0] = Infinity;
-      else if (selection.criterion === 'LR') re[0] = edge;
-      else if (selection.criterion === 'SR') re[1] = -edge;
-      else if (selection.criterion === 'LI') im[0] = edge;
-      else if (selection.criterion === 'SI') im[1] = -edge;
+      const box = square(bound);
+      if (edge >= (call.problem.bound ?? Infinity)) box.left = Infinity;
+      else if (selection.criterion === 'LR') box.left = edge;
+      else if (selection.criterion === 'SR') box.right = -edge;
+      else if (selection.criterion === 'LI') box.low = edge;
+      else if (selection.criterion === 'SI') box.high = -edge;
+      this.box = box;
     },
     resolution: (z) => resolution(z, sharpened(call).settings.tol),
     allows,
@@ -53,13 +54,9 @@ export function valuesIn(call: Call, region: Shape, allows: (total: number) => T
   const fringe = (z: Complex): number =>
     blurOf(call, region, z, size) + Math.max(FRINGE * Math.min(radius, abs(z) + size), reachOf(call, region, z, size));
   const [margin, bound] = [fringe(real(abs(centre) + radius)), problem.B ? Infinity : 2 * problem.A.norm + size];
-  const [re, im] = (['re', 'im'] as const).map((axis): Box['re'] => {
-    const [low, high] = extent(hull, axis);
-    return [Math.max(low - margin, -bound), Math.min(high + margin, bound)];
-  });
   const gap = (z: Complex): number => gapTo(region, z) - fringe(z);
   return {
-    box: { re, im },
+    box: intersection(enlarged(boxAround(hull), margin), square(bound)),
     start: add(problem.sigma ?? centre, real((ODD / 1000) * Math.min(radius, size))),
     found: [],
     gap,

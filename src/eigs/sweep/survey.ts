@@ -8,13 +8,13 @@ import type { Complex } from '../../matrix/scalar.js';
 import { Basis } from '../../operators/basis.js';
 import { largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
+import { type Box, centreOf, gapToBox, radiusOf } from '../../spectrum/box.js';
 import { growthNeeded } from '../../spectrum/completeness.js';
 import { Engine, type Iteration } from '../krylov/engine.js';
 import { ShiftInvert } from '../krylov/shift-invert.js';
 import { ensureRoom, sizesOf } from '../krylov/sizes.js';
 import { startVector } from '../krylov/start.js';
 import type { Call, Outcome } from '../problem/call.js';
-import { type Box, centreOf, distanceToBox, radiusOf } from './boxes.js';
 
 export interface RitzValue {
   value: Complex;
@@ -91,14 +91,14 @@ export class Survey {
     let growth = 0;
     for (const { value, theta, distance: own, clearance } of this.ritz) {
       // |θ − θᵢ| = |z − λᵢ| / (|z − pole|·|λᵢ − pole|)
-      const direct = (own < Infinity ? Math.max(distanceToBox(value, box), clearance) / own : 1) / far;
+      const direct = (own < Infinity ? Math.max(gapToBox(box, value), clearance) / own : 1) / far;
       growth += Math.log(Math.max(direct, share < 1 ? distance(centre, theta) - spread : 0) - this.noise);
     }
     return growth > this.threshold;
   }
 
   clearsPoint({ re, im }: Complex): boolean {
-    return this.clears({ re: [re, re], im: [im, im] });
+    return this.clears({ left: re, right: re, low: im, high: im });
   }
 
   /** About how far from the pole anything is cleared. */

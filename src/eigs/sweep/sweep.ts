@@ -9,6 +9,19 @@ import type { Complex } from '../../matrix/scalar.js';
 import { EigenpackError } from '../../runtime/errors.js';
 import { cheapest, largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
+import {
+  type Box,
+  centreOf,
+  cornersOf,
+  folded,
+  gapToBox,
+  halvesOf,
+  heightOf,
+  intersection,
+  radiusOf,
+  square,
+  widthOf,
+} from '../../spectrum/box.js';
 import type { Progress } from '../../spectrum/options.js';
 import { Selection } from '../../spectrum/selection.js';
 import { residualLimit, worst } from '../../spectrum/tolerances.js';
@@ -17,15 +30,14 @@ import { type Call, matricesOf, type Outcome, type Pairs, roundingOf, typicalSiz
 import { indicesInRegion } from '../problem/edge.js';
 import { within } from '../problem/pairs.js';
 import { Shifted } from '../problem/shifted.js';
-import { type Box, centreOf, cornersOf, distanceToBox, folded, halvesOf, intersection, radiusOf } from './boxes.js';
 import { copiesOf } from './copies.js';
 import { conjugateOf, gathered, type Pair, pairOf } from './found.js';
 import { type RitzValue, Survey } from './survey.js';
 
 /** Which values a sweep is after. The set may shrink as they are found. */
 export interface Goal {
-  /** Holds the set. */
-  box: Box;
+  /** Holds the set, unless that is empty. */
+  box: Box | undefined;
   /** The first shift. */
   start: Complex;
   /** The pairs that are wanted so far, in order. */
@@ -57,6 +69,9 @@ export const SURVEY_STEPS = 48;
 
 /** A box is divided until its radius is this share of its distance from the shift that clears a part of it. */
 const FINENESS = 1 / 16;
+
+/** Where a box is cut: off its middle, so that shifts miss the eigenvalues of problems with round numbers in them. */
+const CUT = 0.4871;
 
 /** A Ritz value stands for an eigenvalue once its error is this share of its distance from the pole. */
 const CREDIBLE = 1e-3;
@@ -154,8 +169,8 @@ class Sweep {
 
   private get bounds(): Box | undefined {
     const { box } = this.goal;
-    const plane: Box = { re: [-Infinity, Infinity], im: this.call.problem.hermitian ? [0, 0] : [-Infinity, Infinity] };
-    const part = intersection(box, plane);
+    const part =
+      box && intersection(box, { ...square(Infinity), ...(this.call.problem.hermitian && { low: 0, high: 0 }) });
     return part && this.isReal ? folded(part) : part;
   }
 
@@ -290,16 +305,16 @@ class Sweep {
       const [centre, radius] = [centreOf(box), radiusOf(box)];
       const apart = distance(centre, pole);
       const shift = apart < distance(centre, before) ? pole : before;
-      if (distanceToBox(pole, box) <= span) {
+      if (gapToBox(box, pole) <= span) {
         if (this.gap(centre, disks) > radius || survey.clears(box)) return;
         const isGone = (z: Complex): boolean => this.gap(z, disks) > 0 || survey.clearsPoint(z);
         const isCoarse = radius > Math.max(FINENESS * apart, 4 * Number.EPSILON * abs(pole));
         if (isCoarse && (radius > apart / 4 || [centre, ...cornersOf(box)].some(isGone))) {
-          for (const half of halvesOf(box)) visit(half, shift);
+          for (const half of halvesOf(box, heightOf(box) >= widthOf(box), CUT)) visit(half, shift);
           return;
         }
       }
-      open.push({ re: box.re, im: box.im, shift });
+      open.push({ ...box, shift });
     };
     for (const cell of this.cells) visit(cell, cell.shift);
     this.cells = open.filter((cell) => this.gap(centreOf(cell), []) <= radiusOf(cell));

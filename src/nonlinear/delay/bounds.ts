@@ -16,8 +16,8 @@ import { Combination, factor } from '../../operators/factor.js';
 import { NativeMatrix } from '../../operators/native-matrix.js';
 import { largest, range } from '../../runtime/lists.js';
 import { pause, type Task } from '../../runtime/task.js';
+import { type Box, gapToBox } from '../../spectrum/box.js';
 import { Quotients } from '../approximation/exclusion.js';
-import { type Box, gapToBox } from './boxes.js';
 import { captured, reweighted, SMALL, type System, visitEntries } from './retarded.js';
 
 /** Whether a box may hold a root. */

@@ -5,6 +5,7 @@ import type { Complex } from '../../matrix/scalar.js';
 import { cheapest, largest } from '../../runtime/lists.js';
 import { ensureBytes } from '../../runtime/memory.js';
 import type { Task } from '../../runtime/task.js';
+import { type Box, cornersOf, enlarged, gapToBox, halvesOf, heightOf, widthOf } from '../../spectrum/box.js';
 import { polygon, type Shape } from '../../spectrum/shapes.js';
 import { windingCount } from '../../spectrum/winding.js';
 import { isEmpty } from '../approximation/exclusion.js';
@@ -27,27 +28,6 @@ import {
   LARGEST_EXPONENT,
   withoutDelay,
 } from './linearization.js';
-
-export interface Box {
-  left: number;
-  right: number;
-  low: number;
-  high: number;
-}
-
-export const widthOf = ({ left, right }: Box): number => right - left;
-export const heightOf = ({ low, high }: Box): number => high - low;
-
-const cornersOf = ({ left, right, low, high }: Box): Complex[] => [
-  { re: left, im: low },
-  { re: right, im: low },
-  { re: right, im: high },
-  { re: left, im: high },
-];
-
-/** How far a point is outside. */
-export const gapToBox = ({ left, right, low, high }: Box, { re, im }: Complex): number =>
-  Math.hypot(Math.max(left - re, re - right, 0), Math.max(low - im, im - high, 0));
 
 /** A disk that holds exp(−τλ) throughout a box. The values fill a sector of a ring, which is narrow for a short delay. */
 function rangeOfDelay(tau: number, box: Box): { centre: Complex; radius: number } {
@@ -138,10 +118,7 @@ export class Boxes {
     const before = this.pairs.length;
     const size = Math.max(widthOf(box), heightOf(box));
     const margin = Math.max(MARGIN * size, least, 1e-9 * largest(cornersOf(box).map(abs)));
-    const { left, right, low, high } = box;
-    const shape = polygon(
-      cornersOf({ left: left - margin, right: right + margin, low: low - margin, high: high + margin }),
-    );
+    const shape = polygon(cornersOf(enlarged(box, margin)));
     const { centre, radius } = shape;
     using terms = yield* equilibrated(this.terms, delayMagnitudes(taus, abs(centre) + radius, centre.re));
     const nudge = OFFSET * radius;
@@ -239,10 +216,8 @@ export function* nearestByBoxes(boxes: Boxes, sigma: Complex): Task<Outcome> {
       if (yield* boxes.search(box, 0, (shape) => new Target([sigma], settings.k, shape))) continue;
       share = Math.max(across, up) / 2;
     } else if ((yield* boxes.isEmpty(box)) || (yield* boxes.isEmptyOnLeft(box))) continue;
-    const [x, y] = [box.left / 2 + box.right / 2, box.low / 2 + box.high / 2];
     const isUpright = up > share && (across <= share || heightOf(box) > widthOf(box));
-    for (const half of isUpright ? [{ high: y }, { low: y }] : [{ right: x }, { left: x }])
-      queue.push({ ...box, ...half, share });
+    queue.push(...halvesOf({ ...box, share }, isUpright));
   }
   return { pairs: boxes.pairs, failure: boxes.failure };
 }

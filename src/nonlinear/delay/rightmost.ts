@@ -6,12 +6,13 @@
 import { real } from '../../matrix/complex.js';
 import { cheapest } from '../../runtime/lists.js';
 import { pause, type Task } from '../../runtime/task.js';
+import { type Box, heightOf, widthOf } from '../../spectrum/box.js';
 import type { Shape } from '../../spectrum/shapes.js';
 import { type CorkResult, resultOf } from '../cork/result.js';
 import { Rightmost } from '../cork/target.js';
 import { equilibrated } from '../problem/scaling.js';
 import { type Bound, byModes, byNorms, byNumericalRange, delayedSize } from './bounds.js';
-import { type Box, type Boxes, heightOf, widthOf } from './boxes.js';
+import type { Boxes } from './boxes.js';
 import { delayMagnitudes } from './linearization.js';
 import { retardedForm, systemOf } from './retarded.js';
 
