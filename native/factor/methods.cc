@@ -3,7 +3,8 @@
 // Lᴴ makes way for LU, and multifrontal LU for SuperLU with its full partial pivoting.
 //
 // No scaling can tell a tiny entry from a small unit, and one that is misled spoils any method. So all factors are also
-// tried out in the given units, and the last resort is to scale the rows alone.
+// tried out in the given units, and the last resort is to scale the rows alone. Where the units are far
+// apart, each solution is also refined until it is good in all of them.
 #include "factor/methods.h"
 
 #include <limits>
@@ -67,6 +68,56 @@ struct Trial {
   bool isAccurate(int n) const { return error <= kEpsilon * std::max(45.0, std::sqrt(n) / 2); }
   // No matrix between F and A is singular, so they have the same inertia.
   bool settlesInertia() const { return kMargin * std::max(error, kEpsilon) * condition < 1; }
+};
+
+// Refines each solution until its residual is small beside the terms of every row, |b − A x| ≤ ε (|A| |x| + |b|), or
+// stops falling (Skeel, 1980). No scaling changes that measure, so the solution is then as good in all units.
+template <class Storage, class T = typename Storage::Scalar>
+class Polished final : public Solver<T> {
+ public:
+  Polished(std::unique_ptr<Solver<T>> solver, std::shared_ptr<const Storage> a)
+      : solver_(std::move(solver)), a_(std::move(a)) {}
+
+  void solve(Columns<T> B) const override {
+    const OwnedMatrix<T> given(B.rows, B.cols);
+    for (int j = 0; j < B.cols; ++j) std::copy_n(B.column(j), B.rows, &given(0, j));
+    solver_->solve(B);
+    for (int j = 0; j < B.cols; ++j) polish(&given(0, j), B.column(j));
+  }
+
+  Determinant determinant() const override { return solver_->determinant(); }
+  size_t bytes() const override { return solver_->bytes() + a_->bytes(); }
+
+ private:
+  // Enough for factors that give two digits a step.
+  static constexpr int kMostSteps = 8;
+
+  void polish(const T* b, T* x) const {
+    const int n = a_->rows;
+    Buffer<T> r(n);
+    std::vector<double> terms(n);
+    double last = INFINITY;
+    for (int step = 0; step < kMostSteps; ++step) {
+      for (int i = 0; i < n; ++i) r[i] = b[i], terms[i] = roughMagnitude(b[i]);
+      a_->forEach([&](int i, int j, T value) {
+        const T term = times(value, x[j]);
+        r[i] -= term, terms[i] += roughMagnitude(term);
+      });
+      // The sum shows progress while some rows are still all error.
+      double worst = 0, sum = 0;
+      for (int i = 0; i < n; ++i) {
+        const double error = roughMagnitude(r[i]) / (terms[i] + std::numeric_limits<double>::min() / kEpsilon);
+        worst = std::max(worst, error), sum += error;
+      }
+      if (Trial{worst, 0}.isAccurate(n) || !(2 * sum < std::exchange(last, sum))) return;
+      solver_->solve({r.data(), n});
+      if (!std::ranges::all_of(r, [](T entry) { return isFinite(entry); })) return;
+      for (int i = 0; i < n; ++i) x[i] += r[i];
+    }
+  }
+
+  std::unique_ptr<Solver<T>> solver_;
+  std::shared_ptr<const Storage> a_;
 };
 
 template <class Storage, class T>
@@ -156,9 +207,13 @@ std::optional<std::shared_ptr<Inverse>> tryFronts(std::shared_ptr<const Storage>
   const auto suitsUnits = [&](const auto& s) {
     return definite || scales.isLevel() || isAccurateAsGiven(s, *a, scales);
   };
-  const bool refined = !trial.isAccurate(a->rows) || !suitsUnits(*solver);
+  const bool refined = scales.isDoubtful || !trial.isAccurate(a->rows) || !suitsUnits(*solver);
   if (refined) {
-    solver = std::make_unique<Refined<Storage>>(std::move(solver), a);
+    if (scales.isDoubtful) {
+      solver = std::make_unique<Polished<Storage>>(std::move(solver), a);
+    } else {
+      solver = std::make_unique<Refined<Storage>>(std::move(solver), a);
+    }
     if (!tryOut(*solver, *a, 1).isAccurate(a->rows) || !suitsUnits(*solver)) return std::nullopt;
   }
   Description description{methodOf(*a, refined)};
@@ -168,27 +223,30 @@ std::optional<std::shared_ptr<Inverse>> tryFronts(std::shared_ptr<const Storage>
 }
 
 // Partial pivoting is accurate in the scaled units. Null if `solver` is, or if it is not so in the given ones.
-// Refinement is no cure: it can pass the trial and still fail for other vectors.
+// A fixed step of refinement is no cure: it can pass the trial and still fail for other vectors.
 template <class Storage, class T>
-std::shared_ptr<Inverse> invertChecked(std::unique_ptr<Solver<T>> solver, const Storage& a, const Scales& scales,
-                                       const char* method) {
-  if (solver && !scales.keepsUnknowns() && !isAccurateAsGiven(*solver, a, scales)) return nullptr;
+std::shared_ptr<Inverse> invertChecked(std::unique_ptr<Solver<T>> solver, std::shared_ptr<Storage> a,
+                                       const Scales& scales, const char* method) {
+  if (solver && scales.isDoubtful) solver = std::make_unique<Polished<Storage>>(std::move(solver), a);
+  if (solver && !scales.keepsUnknowns() && !isAccurateAsGiven(*solver, *a, scales)) return nullptr;
   return invert(std::move(solver), scales, {method});
 }
 
 template <class T>
 std::shared_ptr<Inverse> byLu(std::shared_ptr<Planned<T>> a, const Scales& scales, Budget budget) {
-  if (!a->plan) return invertChecked(bandLu(*a, budget), *a, scales, "band");
+  if (!a->plan) return invertChecked(bandLu(*a, budget), a, scales, "band");
   if (const auto inverse = tryFronts<Planned<T>>(a, scales, Symmetry::kNone, budget)) return *inverse;
-  return invertChecked(superLu(*a, budget), *a, scales, "superlu");
+  return invertChecked(superLu(*a, budget), a, scales, "superlu");
 }
 
 // Factors that need no check take the place of the matrix. The others need room for a copy, or are not made.
 template <class T>
 std::shared_ptr<Inverse> byLu(std::shared_ptr<OwnedMatrix<T>> a, const Scales& scales, Budget budget) {
-  if (scales.keepsUnknowns()) return invert(denseLu(std::move(*a)), scales, {"dense"});
-  if (2.0 * a->bytes() > budget.bytes) return nullptr;
-  return invertChecked(denseLu(OwnedMatrix<T>(a->view())), *a, scales, "dense");
+  const bool hasRoom = 2.0 * a->bytes() <= budget.bytes;
+  if (scales.keepsUnknowns() && !(scales.isDoubtful && hasRoom))
+    return invert(denseLu(std::move(*a)), scales, {"dense"});
+  if (!hasRoom) return nullptr;
+  return invertChecked(denseLu(OwnedMatrix<T>(a->view())), a, scales, "dense");
 }
 
 // A dense LU needs less room than L D Lᴴ and its trial do, since it is made in place.

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <climits>
+#include <numeric>
 #include <queue>
 
 #include "core/job.h"
@@ -12,6 +13,10 @@ namespace {
 
 // The product of two scales must not overflow.
 constexpr int kWidestExponent = 511;
+
+// The pivots of unknowns whose units are within this factor have lost no more than a digit or two, in any scaling
+// tried.
+constexpr double kSafeSpan = 0x1p26;
 
 // Logarithms to base 2, in fixed point.
 using Log = int64_t;
@@ -54,24 +59,40 @@ Scales ruiz(const Storage& a, Scales scales) {
   return scales;
 }
 
-// Brings the geometric mean of each row, and then of each column, to 1, again and again. This forgets how the units of
-// neighbours differed, and those are the ones that pivoting compares.
+// Brings the geometric mean of each row and each column to 1 (Curtis and Reid, 1972). This forgets how the units of
+// neighbours differed, and those are the ones that pivoting compares. Conjugate gradients solve for the logarithms of
+// the scales: m steps reach as far along a mesh or a chain as m² sweeps over the rows and columns would.
 template <class Storage>
 Scales byGeometricMeans(const Storage& a) {
-  constexpr int kSweeps = 16;
-  std::vector<Log> logs[2] = {std::vector<Log>(a.rows), std::vector<Log>(a.rows)};
-  for (int sweep = 0; sweep < kSweeps; ++sweep) {
-    std::vector<Log> sums(a.rows), counts(a.rows);
+  // The steps, which cost less than an ordering does, and the mean logarithm of a line that is as good as zero.
+  constexpr int kSteps = 48;
+  constexpr double kLevel = kOctave / 16;
+  const size_t n = a.rows;
+  std::vector<double> logs(2 * n), counts(2 * n), r(2 * n), p(2 * n), q(2 * n);  // of the rows, then the columns
+  a.forEach([&](int i, int j, auto value) {
+    if (value == 0.0) return;
+    for (size_t line : {size_t(i), n + j}) r[line] -= logOf(magnitude(value)), ++counts[line];
+  });
+  for (double& count : counts) count = std::max(count, 1.0);
+  double last = INFINITY;
+  for (int step = 0; step < kSteps; ++step) {
+    checkpoint();
+    double rho = 0, worst = 0;
+    for (size_t i = 0; i < 2 * n; ++i) {
+      rho += r[i] * r[i] / counts[i];
+      worst = std::max(worst, std::abs(r[i]) / counts[i]);
+    }
+    if (worst < kLevel) break;
+    for (size_t i = 0; i < 2 * n; ++i) p[i] = r[i] / counts[i] + rho / last * p[i], q[i] = 0;
     a.forEach([&](int i, int j, auto value) {
-      if (value == 0.0) return;
-      sums[sweep % 2 ? j : i] += logOf(magnitude(value)) + logs[0][i] + logs[1][j];
-      ++counts[sweep % 2 ? j : i];
+      if (value != 0.0) q[i] += p[i] + p[n + j], q[n + j] += p[i] + p[n + j];
     });
-    for (int i = 0; i < a.rows; ++i) logs[sweep % 2][i] -= sums[i] / std::max<Log>(counts[i], 1);
+    const double length = (last = rho) / std::inner_product(p.begin(), p.end(), q.begin(), 0.0);
+    for (size_t i = 0; i < 2 * n; ++i) logs[i] += length * p[i], r[i] -= length * q[i];
   }
   Scales scales;
-  for (int i = 0; i < a.rows; ++i)
-    scales.rows.push_back(powerOfTwo(logs[0][i])), scales.columns.push_back(powerOfTwo(logs[1][i]));
+  for (size_t i = 0; i < 2 * n; ++i)
+    (i < n ? scales.rows : scales.columns).push_back(powerOfTwo(std::llround(logs[i])));
   return scales;
 }
 
@@ -86,7 +107,10 @@ Scales generalScales(const Storage& a) {
   Scales near = ruiz(a, unitScales(a.rows));
   if (near.isLevel()) return near;
   Scales fresh = ruiz(a, byGeometricMeans(a));
-  return std::move(logDeterminant(fresh) > logDeterminant(near) ? fresh : near);
+  Scales best = std::move(logDeterminant(fresh) > logDeterminant(near) ? fresh : near);
+  const auto [least, most] = std::ranges::minmax(best.columns);
+  best.isDoubtful = most > kSafeSpan * least;
+  return best;
 }
 
 // Calls visit(j, log |aᵢⱼ|) for the nonzero entries in row i of a symmetric matrix.
@@ -277,6 +301,7 @@ Scales rescaleByRows(Storage& a, const Scales& old) {
   a.forEach([&](int i, int, auto value) { largest[i] = std::max(largest[i], magnitude(value)); });
   Scales scales = unitScales(a.rows);
   for (int i = 0; i < a.rows; ++i) scales.rows[i] = powerOfTwo(-logOf(largest[i]));
+  scales.isDoubtful = true;
   return scaleBy(a, std::move(scales));
 }
 

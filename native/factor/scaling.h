@@ -9,6 +9,8 @@ namespace eigenpack::factor {
 // R and C. They are powers of two, which round nothing.
 struct Scales {
   std::vector<double> rows, columns;
+  // Whether the units of an unsymmetric matrix are so far apart that a scaling which mistook them could cost digits.
+  bool isDoubtful = false;
 
   // Whether they differ so little that the units matter to no more than a digit or two.
   bool isLevel() const;
