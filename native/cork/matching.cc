@@ -99,7 +99,7 @@ std::optional<Scaling> equilibrate(Terms terms, std::vector<double> weights) {
   const operators::Term whole{ordered.get(), 1, false};
   const std::optional<Scaling> rest = operators::equilibrate(n, {&whole, 1}, false);
   const auto exponent = [](double e) { return static_cast<int>(std::clamp(e, -1e9, 1e9)); };
-  Scaling both{std::vector<int>(n), std::vector<int>(n)};
+  Scaling both{std::vector<int>(n), std::vector<int>(n), rest && rest->decouples};
   for (int j = 0; j < n; ++j) {
     both.rows[rowOf[j]] = exponent((rest ? rest->rows[j] : 0) - m.rows[rowOf[j]]);
     both.cols[j] = exponent((rest ? rest->cols[j] : 0) - m.cols[j]);

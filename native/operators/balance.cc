@@ -12,9 +12,9 @@ namespace {
 // matter to the condition of the eigenvalues.
 constexpr double kLeastShrinkage = 4, kLeastSpread = 12;
 
-// Each one-way link in a chain of blocks multiplies the condition of the eigenvalues. In a chain longer than this the
-// links are scaled below rounding error, and otherwise only down to a few times the diagonal.
-constexpr int kLongChain = 8;
+// Each one-way link in a chain of blocks multiplies the condition of the eigenvalues, by its size over the gap between
+// the blocks' values. So the links are scaled below rounding error. Lone ones that begin or end at a single unknown, as
+// those to fixed nodes and absorbing states do, are only scaled down to a few times the diagonal.
 constexpr double kNegligible = -64, kModerate = 4;
 
 // Newton's method may take as many products as a short eigenvalue iteration does.
@@ -158,7 +158,7 @@ Logs irreducibleSimilarity(const Graph& graph, const Logs& diagonal) {
 
 }  // namespace
 
-Logs similarity(const Graph& graph, const Logs& diagonal) {
+Logs similarity(const Graph& graph, const Logs& diagonal, bool& decouples) {
   const int n = graph.nodes();
   bool hasOneWay = false;
   graph.forEach([&](int, int, double out, double in) { hasOneWay |= !isFinite(out + in); });
@@ -178,7 +178,7 @@ Logs similarity(const Graph& graph, const Logs& diagonal) {
   });
   Logs s = irreducibleSimilarity(within, diagonal);
 
-  std::vector<int> nodes(n), depth(n);
+  std::vector<int> nodes(n), depth(n), sizes(n);
   std::iota(nodes.begin(), nodes.end(), 0);
   std::ranges::sort(nodes, {}, [&](int i) { return block[i]; });
   const auto forEachLink = [&](auto&& visit) {
@@ -188,8 +188,11 @@ Logs similarity(const Graph& graph, const Logs& diagonal) {
       }
     }
   };
-  forEachLink([&](int i, int j, double) { raise(depth[block[i]], depth[block[j]] + 1); });
-  const bool decouples = std::ranges::max(depth) > kLongChain;
+  for (const int own : block) ++sizes[own];
+  forEachLink([&](int i, int j, double) {
+    raise(depth[block[i]], depth[block[j]] + 1);
+    decouples |= depth[block[i]] > 1 || std::min(sizes[block[i]], sizes[block[j]]) > 1;
+  });
   Logs offsets(n);
   forEachLink([&](int i, int j, double size) {
     const double most = decouples ? kNegligible : std::max(diagonal[i], diagonal[j]) + kModerate;

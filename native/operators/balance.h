@@ -85,7 +85,7 @@ class Graph {
 };
 
 // The similarity s, which adds s[j] − s[i] to entry (i, j), or zeros if none is worth while. The graph is scaled so
-// that 0 is the size of the eigenvalues, and `diagonal` is at least that.
-Logs similarity(const Graph& graph, const Logs& diagonal);
+// that 0 is the size of the eigenvalues, and `diagonal` is at least that. It sets `decouples` if it takes out links.
+Logs similarity(const Graph& graph, const Logs& diagonal, bool& decouples);
 
 }  // namespace eigenpack::operators

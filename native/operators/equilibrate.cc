@@ -132,6 +132,7 @@ std::optional<Scaling> equilibrate(int n, std::span<const Term> terms, bool herm
   if (n == 0) return std::nullopt;
   for (const Term& term : terms) require(term.weight >= 0 && isFinite(term.weight), "finite weights, not negative");
   Logs leading(n, kAbsent), diagonal(n, kAbsent), c(n), s(n);
+  bool decouples = false;
   for (const Term& term : terms) {
     for (int i = 0; i < n; ++i) {
       const double size = entry(term, i, i);
@@ -149,7 +150,7 @@ std::optional<Scaling> equilibrate(int n, std::span<const Term> terms, bool herm
     if (std::ranges::count(c, INFINITY) > 0) extendCongruence(graph, c);
     graph.scale(c);
     for (int i = 0; i < n; ++i) diagonal[i] = std::max(diagonal[i] + 2 * c[i], 0.0);
-    if (!hermitian) s = similarity(graph, diagonal);
+    if (!hermitian) s = similarity(graph, diagonal, decouples);
   }
   Logs rows(n), cols(n);
   for (int i = 0; i < n; ++i) rows[i] = c[i] - s[i], cols[i] = c[i] + s[i];
@@ -157,7 +158,7 @@ std::optional<Scaling> equilibrate(int n, std::span<const Term> terms, bool herm
   if (spread(s) == 0 && std::max(spread(rows), spread(cols)) <= kLeastCongruence) return std::nullopt;
   // Beyond this the sum of two exponents would overflow.
   if (!(spread(s) < 1e9)) return std::nullopt;
-  return Scaling{rounded(rows), rounded(hermitian ? rows : cols)};
+  return Scaling{rounded(rows), rounded(hermitian ? rows : cols), decouples};
 }
 
 double typicalRatio(int n, const Matrix* a, const Matrix* b) {

@@ -21,11 +21,13 @@ struct Term {
 // Entry (i, j) is to be multiplied by 2^(rows[i] + cols[j]).
 struct Scaling {
   std::vector<int> rows, cols;
+  bool decouples = false;  // whether it makes the one-way links between diagonal blocks negligible
 
   template <class Visit>
   void fields(Visit&& visit) {
     visit("rows", rows);
     visit("cols", cols);
+    visit("decouples", decouples);
   }
 };
 

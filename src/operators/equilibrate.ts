@@ -10,6 +10,8 @@ import type { NativeMatrix } from './native-matrix.js';
 export interface Scaling {
   rows: Int32Array;
   cols: Int32Array;
+  /** Whether it makes the one-way links between diagonal blocks negligible. That keeps the values, but not the vectors. */
+  decouples: boolean;
 }
 
 const findScaling = kernel<
@@ -42,12 +44,12 @@ export function* equilibrate(
 }
 
 /** Turns an eigenvector of the scaled problem into one of the given problem. Its length is arbitrary unless `exact`. */
-export function unscaleVector(x: Float64Array, { cols }: Scaling, exact = false): Task<void> {
+export function unscaleVector(x: Float64Array, { cols }: Pick<Scaling, 'cols'>, exact = false): Task<void> {
   return scale(x, cols, !exact);
 }
 
 /** The reverse, for a start vector. */
-export function scaleVector(x: Float64Array, { cols }: Scaling): Task<void> {
+export function scaleVector(x: Float64Array, { cols }: Pick<Scaling, 'cols'>): Task<void> {
   return scale(
     x,
     cols.map((exponent) => -exponent),

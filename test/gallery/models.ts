@@ -244,6 +244,16 @@ function damped({ A, B, spectrum }: Model, unit: number, alpha: number, beta: nu
   };
 }
 
+/** Rods that diffuse at rates between 1 and 1 + `spread`, each of which drives the next all along its length. */
+export function cascade(stages: number, m: number, link: number, { spread = 2, mass = false } = {}): Model {
+  const rates = diagonal(stages, (s) => 1 + spread * ((s * 0.618034) % 1));
+  const A = sum(kron(rates, chain(m, -1, 2, -1)), kron(chain(stages, link, 0, 0), diagonal(m)));
+  const B = mass ? kron(diagonal(stages), chain(m, 1 / 6, 2 / 3, 1 / 6)) : undefined;
+  const rod = list(m, (j) => 4 * sin(((j + 1) * PI) / (m + 1) / 2) ** 2).map((x) => (mass ? x / (1 - x / 6) : x));
+  const spectrum = rates.entries.flatMap(([, , rate]) => rod.map((x) => real(rate * x)));
+  return { A, B, hermitian: false, spectrum, scale: 100, questions: [SM, LM, at(3.1)] };
+}
+
 const transposed = (model: Model): Model => ({ ...model, A: transpose(model.A) });
 
 export const models: Record<string, () => Model> = {
@@ -276,4 +286,6 @@ export const models: Record<string, () => Model> = {
   'dominant convection': () => convection([47, 40], 1.5),
   'damped membrane': () => damped(solid([31, 28], 'clamped', 'none'), 1e7, 0.02, 0.1),
   'damped membrane with a mass matrix': () => damped(solid([31, 28], 'clamped', 'consistent'), 1e12, 0.01, 0.05),
+  'cascade of 8 rods': () => cascade(8, 200, 1),
+  'cascade of 180 rods with a mass matrix': () => cascade(180, 9, 5, { mass: true }),
 };

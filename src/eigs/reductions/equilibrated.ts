@@ -20,7 +20,7 @@ import {
   typicalSize,
   withMatrices,
 } from '../problem/call.js';
-import { checkedPairs, orthonormalized, type Source, schurResidual } from '../problem/pairs.js';
+import { checkedPairs, columns, orthonormalized, type Source, schurResidual } from '../problem/pairs.js';
 import { recomputeVectors, refineTinyValues } from './refine.js';
 
 /** A similarity changes residuals, and this margin on the tolerance usually covers that. */
@@ -32,8 +32,11 @@ const SAME_SCALING = 16;
 /** How often a pencil is scaled again for the values that were found. */
 const MAX_RESCALINGS = 2;
 
-/** From this order on, a problem that needs no factorization gets none until a second iteration has been tried. */
+/** From this order on, a second iteration is tried before a factorization for each vector. */
 const LARGE_ORDER = 1e4;
+
+/** With a shift, that iteration costs about as much as this many of them. */
+const FEW_VECTORS = 3;
 
 const OUT_OF_RANGE = {
   end: 'ill-conditioned',
@@ -118,19 +121,33 @@ function* solveScaled(
   // The values are right in the scaled problem's terms, but the pairs may not be in the user's.
   const size = typicalSize(scaled);
   if (B && isPoor(goal)) pairs = yield* refineTinyValues(call, pairs, source, size);
-  const Z = inner.schurVectors && (yield* orthonormalized(call, inner.values.length, unscaled(inner.schurVectors)));
-  const needsPlain = Z
-    ? isPoor(limit) || (outcome.end === 'complete' && (yield* schurResidual(call, inner.values, Z)) > limit)
-    : isPoor(goal) && !problem.sigma && A.rows >= LARGE_ORDER;
+  let Z = inner.schurVectors && (yield* orthonormalized(call, inner.values.length, unscaled(inner.schurVectors)));
+  function* isSchurPoor(): Task<boolean> {
+    return (
+      !!Z && (isPoor(limit) || (outcome.end === 'complete' && (yield* schurResidual(call, pairs.values, Z)) > limit))
+    );
+  }
+  const spoiled = pairs.residuals.filter((residual) => residual > goal).length;
+  const isDear = A.rows >= LARGE_ORDER && (!problem.sigma || spoiled > FEW_VECTORS);
+  const needsPlain = Z ? yield* isSchurPoor() : isPoor(goal) && isDear;
   if (needsPlain && !problem.hermitian) {
     stats.recoveries.push('unscaled');
     const maxRestarts = settings.maxRestarts ?? MARGIN * stats.restarts;
     const plain = yield* solve({ ...given, settings: { ...settings, maxRestarts, verify: false } });
     if (plain.end === 'complete' && agree(plain.pairs, inner, limit)) return { ...outcome, pairs: plain.pairs };
-    if (output.schur)
+  }
+  if (!problem.hermitian && (Z ? needsPlain : isPoor(goal))) {
+    pairs = yield* recomputeVectors(
+      { ...call, output: { ...output, vectors: output.vectors || output.schur } },
+      pairs,
+      source,
+    );
+    // Independent eigenvectors have the Schur vectors as their orthonormal basis.
+    if (Z && pairs.vectors) Z = yield* orthonormalized(call, pairs.values.length, columns(pairs.vectors, output.dtype));
+    if (!output.vectors) pairs.vectors = undefined;
+    if (yield* isSchurPoor())
       return { end: 'ill-conditioned', pairs, advice: 'Only the Schur vectors are that sensitive: leave out schur' };
   }
-  if (!problem.hermitian && !output.schur && isPoor(goal)) pairs = yield* recomputeVectors(call, pairs, source);
 
   if (isPoor(limit) && !problem.hermitian && !output.vectors)
     return { ...outcome, pairs: { ...inner, vectors: undefined } };

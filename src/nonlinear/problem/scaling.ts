@@ -10,7 +10,12 @@ const rowRatios = kernel<[A: Handle, B: Handle], Float64Array>('cork.rowRatios')
 /** The terms with rows and columns scaled by powers of two, so that those of Σ magnitudes[t]·|Cₜ| have one size. */
 export function* equilibrated(terms: Terms, magnitudes: number[]): Task<Terms> {
   const scaling = yield* equilibrate(terms.matrices, Float64Array.from(magnitudes));
-  const origin = { terms, rows: { exponents: scaling?.rows }, columns: { exponents: scaling?.cols } };
+  const origin = {
+    terms,
+    rows: { exponents: scaling?.rows },
+    columns: { exponents: scaling?.cols },
+    decouples: scaling?.decouples,
+  };
   return scaling ? yield* terms.map((matrix) => matrix.scaled(scaling), origin) : new Terms(terms.matrices, origin);
 }
 

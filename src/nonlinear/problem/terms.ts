@@ -40,9 +40,11 @@ export interface Origin {
   terms: Terms;
   rows: Lines;
   columns: Lines;
+  /** See `Scaling`. */
+  decouples?: boolean;
 }
 
-/** In binary orders: more than units explain, and less than the shortest cascade that is scaled apart. */
+/** In binary orders: more than units explain. */
 const STEEPEST_SCALING = 256;
 
 export class Terms implements Disposable {
@@ -106,7 +108,7 @@ export class Terms implements Disposable {
   get losesVectors(): boolean {
     const exponents = this.origin?.columns.exponents ?? new Int32Array(1);
     const span = exponents.reduce((a, b) => Math.max(a, b)) - exponents.reduce((a, b) => Math.min(a, b));
-    return span > STEEPEST_SCALING || (this.origin?.terms.losesVectors ?? false);
+    return span > STEEPEST_SCALING || Boolean(this.origin?.decouples || this.origin?.terms.losesVectors);
   }
 
   /** Unit right vectors, or with `'rows'` left vectors, as unit vectors of the user's problem. X may be returned. */
@@ -120,7 +122,7 @@ export class Terms implements Disposable {
       const [x, y] = [columnOf(X, j), columnOf(Y, j)];
       if (kept) for (const [i, p] of kept.entries()) y.set(x.subarray(2 * i, 2 * i + 2), 2 * p);
       else y.set(x);
-      if (exponents) yield* unscaleVector(y, { rows: exponents, cols: exponents });
+      if (exponents) yield* unscaleVector(y, { cols: exponents });
     }
     yield* normalizeColumns.complex128(Y);
     return yield* terms.toGiven(Y, side);
@@ -131,7 +133,7 @@ export class Terms implements Disposable {
     if (!this.origin) return x.slice();
     const { exponents, kept } = this.origin.columns;
     const y = yield* this.origin.terms.fromGiven(x);
-    if (exponents) yield* scaleVector(y, { rows: exponents, cols: exponents });
+    if (exponents) yield* scaleVector(y, { cols: exponents });
     return kept ? y.subarray(0, 2 * this.n).map((_, p) => y[2 * kept[p >> 1] + (p & 1)]) : y;
   }
 
