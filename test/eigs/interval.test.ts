@@ -180,6 +180,11 @@ describe('a count', () => {
     }
     const { values } = eigsh(timesScalar(withNull, -1), { interval: [0, 1] });
     expect(values[0] / stringValues(6500)[0] ** 2).toBeCloseTo(-1, 1);
+
+    // Nor among more null vectors than are computed as a matter of course.
+    const rods = range(70, (c) => chain(3 + (c % 4), -1.1, 2.2, -1.1, 1.1));
+    expect(countEigs(toSparse(directSum(beam, ...rods)), { interval: [0, 0] })).toEqual({ count: 70 });
+    expect(countEigs(toSparse(directSum(chain(9, -1, 2, -1), ...rods)), { interval: [0, 0] })).toEqual({ count: 70 });
   });
 });
 

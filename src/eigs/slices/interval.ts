@@ -3,7 +3,8 @@ import { eighTask } from '../../dense/eigh.js';
 import { columnOf } from '../../matrix/columns.js';
 import { real } from '../../matrix/complex.js';
 import { widthOf } from '../../matrix/scalar.js';
-import { copy, norm } from '../../operators/vectors.js';
+import type { Factors } from '../../operators/factor.js';
+import { copy, divide, dot, fillRandom, norm, subtractMultiple } from '../../operators/vectors.js';
 import { codedError } from '../../runtime/errors.js';
 import { range } from '../../runtime/lists.js';
 import { mostBytes } from '../../runtime/memory.js';
@@ -21,8 +22,11 @@ const DOUBT = 1e-5;
 /** At such an end, the most by which a computed value may lie outside and still be on it, over the end's size. */
 const LEEWAY = 1e-3;
 
-/** More values than this within rounding errors of 0 are a null space, and are not computed to make sure. */
-const MOST_EXAMINED = 64;
+/** More values than this within rounding errors of 0 are computed only if a probe finds one that is not null. */
+const MOST_UNPROBED = 64;
+
+/** Each round of that probe favours such a value fourfold, which in all outweighs its share of a random vector. */
+const PROBE_ROUNDS = 12;
 
 /** A null vector's value is at most this times the entries that it meets, even if their rounding errors all add up. */
 const NULL_ERROR = 4 * Number.EPSILON;
@@ -83,27 +87,68 @@ function* falseZeros(call: Call, counter: Counter, interval: Interval, window: W
   if (counter.pencil.regularized || counter.pencil.buckling || !isZero(interval, end, side * (outer.at - end)))
     return 0;
   const near: Window = side > 0 ? [yield* counter.beside(0, -1), outer] : [outer, yield* counter.beside(0, 1)];
-  if (countOf(near) === 0 || countOf(near) > MOST_EXAMINED) return 0;
+  if (countOf(near) === 0) return 0;
+  if (countOf(near) > MOST_UNPROBED && (yield* isNullSpace(call, counter, outer.at))) return 0;
   const [{ reserved }, { method }] = [counter, call.stats];
   const quiet = {
     ...call,
     settings: { ...call.settings, report: undefined },
     output: { ...call.output, vectors: true },
   };
-  const { pairs } = yield* pairsIn(quiet, counter, [near], (values) => range(values.length));
+  const { end: ending, pairs } = yield* pairsIn(quiet, counter, [near], (values) => range(values.length));
   [counter.reserved, call.stats.method] = [reserved, method];
-  if (!pairs?.vectors) return 0;
-  const { B, space } = call.problem;
-  const Bx = space.vector();
+  if (ending !== 'complete' || !pairs?.vectors) {
+    const reason = `the ${countOf(near)} eigenvalues within ${Math.abs(outer.at).toPrecision(2)} of 0 could not be told apart`;
+    throw codedError('ERR_NO_CONVERGENCE', `${call.problem.caller} cannot count, as ${reason}. Move that end.`);
+  }
   let count = 0;
   for (const [j, { re }] of [...pairs.values.entries()].sort(([i], [j]) => side * (j - i))) {
-    const x = columnOf(pairs.vectors, j);
-    yield* B ? B.map.apply(x, Bx) : copy(x, Bx);
-    const met = (yield* counter.pencil.A.magnitudeOfProduct(x)) / (yield* norm(Bx));
-    if (!(side * (re - end) > NULL_ERROR * Math.max(met, counter.size))) break;
+    if (!(side * (re - end) > (yield* nullErrorOf(call, counter, columnOf(pairs.vectors, j))))) break;
     count++;
   }
   return count;
+}
+
+/** The largest value that rounding errors can give x if it is a null vector. */
+function* nullErrorOf({ problem: { B, space } }: Call, counter: Counter, x: Float64Array): Task<number> {
+  const Bx = space.vector();
+  yield* B ? B.map.apply(x, Bx) : copy(x, Bx);
+  return NULL_ERROR * Math.max((yield* counter.pencil.A.magnitudeOfProduct(x)) / (yield* norm(Bx)), counter.size);
+}
+
+/**
+ * Whether all the values that are nearer 0 than `pole` are null. It applies the filter t²(1 − t), for t = pole/(pole − λ),
+ * to a random vector. That is about λ/pole beside 0 and next to nothing far off, so the largest of them comes to the fore.
+ */
+function* isNullSpace(call: Call, counter: Counter, pole: number): Task<boolean> {
+  const { A, B, space } = call.problem;
+  call.stats.factorizations++;
+  using factors = yield* counter.pencil.sums.factor([1, -pole], counter.reserved);
+  if (!factors) return false;
+  const [x, y, Bx] = range(3).map(() => space.vector());
+  const applyB = B ? B.map.apply : copy;
+  function* applyT(from: Float64Array, to: Float64Array): Task<void> {
+    yield* applyB(from, Bx);
+    yield* (factors as Factors).apply(Bx, to);
+    yield* divide(to, -1 / pole, to);
+  }
+  yield* fillRandom(x, call.settings.seed, 0);
+  let growth = 0;
+  for (const _ of range(PROBE_ROUNDS)) {
+    yield* divide(x, yield* norm(x), x);
+    yield* applyT(x, y);
+    yield* subtractMultiple.float64(x, Float64Array.of(1), y);
+    yield* applyT(x, y);
+    yield* applyT(y, x);
+    growth = yield* norm(x);
+    if (growth === 0) return true;
+  }
+  // With exact null vectors, what is left is a far value.
+  if (2 * growth * Math.abs(pole) < NULL_ERROR * counter.size) return true;
+  yield* A.map.apply(x, y);
+  yield* applyB(x, Bx);
+  const quotient = (yield* dot.float64(x, y)).re / (yield* dot.float64(x, Bx)).re;
+  return Math.abs(quotient) <= (yield* nullErrorOf(call, counter, x));
 }
 
 /** Whether each end has a value too near it. */
