@@ -7,16 +7,14 @@ import { copy, divide, fillRandom, norm } from '../../operators/vectors.js';
 import type { Task } from '../../runtime/task.js';
 import { FRINGE, gapTo, isRectangle, type Shape } from '../../spectrum/shapes.js';
 import { type Call, matricesOf, type Problem, roundingOf } from './call.js';
+import { CONTROL, holds, type Scatter, SPLITTING, scattersOf } from './scatter.js';
 import { Shifted } from './shifted.js';
-
-/** Rounding splits a double defective value, such as a free structure's 0, by up to this share of the spectrum's size. */
-const SPLITTING = 8 * Math.sqrt(Number.EPSILON);
 
 /** Where the way from the edge to a value is tested: off its middle, where a third of an evenly spaced row would be. */
 const BETWEEN = 0.5871;
 
-/** At this many times the splitting from the edge, only a pencil that is singular all about is singular to rounding. */
-const CONTROL = 137;
+/** A matrix whose reciprocal condition in norm is above this is far from singular by any measure. */
+const WELL_CONDITIONED = 1e-8;
 
 /** The error of a well-conditioned value at z against the edge of a region. */
 export function blurOf(call: Call, region: Shape, z: Complex, size: number): number {
@@ -31,28 +29,38 @@ export function reachOf({ problem }: Call, region: Shape, z: Complex, size: numb
   return problem.hermitian ? 0 : Math.min(SPLITTING * (size + abs(z)), FRINGE * region.radius);
 }
 
-/** The indices of the values in the call's region, or of all if it has none. `size` is that of the bulk of the spectrum. */
-export function* indicesInRegion(call: Call, values: Complex[], size: number): Task<number[]> {
-  const { problem, settings, stats, reserved } = call;
+/**
+ * The indices of the values in the call's region, or of all if it has none. `size` is that of the bulk of the spectrum.
+ * Those in the `known` scatters belong to it.
+ */
+export function* indicesInRegion(call: Call, values: Complex[], size: number, known: Scatter[] = []): Task<number[]> {
+  const { problem, settings } = call;
   const { region } = settings;
   const [A, B] = matricesOf(problem) ?? [];
   if (!region || !A) return [...values.keys()];
-  const isInside = values.map((z) => gapTo(region, z) <= blurOf(call, region, z, size));
-  const doubtful = [...values.entries()].filter(
-    ([j, z]) => !isInside[j] && gapTo(region, z) <= reachOf(call, region, z, size),
+  const isInside = values.map(
+    (z) => gapTo(region, z) <= blurOf(call, region, z, size) || known.some((scatter) => holds(scatter, z)),
   );
-  using shifted = doubtful.length > 0 ? yield* Shifted.of(A, B) : undefined;
-  function* isSingularAt(point: Complex): Task<boolean> {
-    using factors = shifted && (yield* shifted.factorAt(point, stats, reserved));
-    // The first figure depends on the units of the unknowns.
-    return !factors || (yield* roundingShares(problem, point, factors)).slice(1).some((share) => !(share < 1));
-  }
-  for (const [j, z] of doubtful) {
+  if (problem.hermitian || !isInside.includes(false)) return [...values.keys()].filter((j) => isInside[j]);
+  using shifted = yield* Shifted.of(A, B);
+  const isSingular = (point: Complex): Task<boolean> => isSingularAt({ ...call, shifted }, point);
+  for (const [j, z] of values.entries()) {
+    if (isInside[j] || gapTo(region, z) > reachOf(call, region, z, size)) continue;
     const foot = region.nearest(z);
     const control = between(foot, z, (CONTROL * SPLITTING * (size + abs(z))) / distance(foot, z));
-    isInside[j] = (yield* isSingularAt(between(foot, z, BETWEEN))) && !(yield* isSingularAt(control));
+    isInside[j] = (yield* isSingular(between(foot, z, BETWEEN))) && !(yield* isSingular(control));
   }
-  return [...values.keys()].filter((j) => isInside[j]);
+  const strays = values.filter((_, j) => !isInside[j]);
+  const scatters = yield* scattersOf(values, strays, region, size, isSingular);
+  return [...values.keys()].filter((j) => isInside[j] || scatters.some((scatter) => holds(scatter, values[j])));
+}
+
+/** Whether A − zB is singular to `margin` times rounding. The call must have a place to factor it. */
+export function* isSingularAt({ problem, shifted, stats, reserved }: Call, z: Complex, margin = 1): Task<boolean> {
+  using factors = shifted && (yield* shifted.factorAt(z, stats, reserved));
+  if (factors && factors.rcond > WELL_CONDITIONED) return false;
+  // The first figure depends on the units of the unknowns.
+  return !factors || (yield* roundingShares(problem, z, factors)).slice(1).some((share) => !(margin * share < 1));
 }
 
 /**

@@ -1,11 +1,13 @@
 // What a sweep is after: the k best values by some merit, or all those in a region.
-import { abs, add, real } from '../../matrix/complex.js';
+import { abs, add, distance, real } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
+import { largest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
-import { boxAround, enlarged, intersection, square } from '../../spectrum/box.js';
+import { type Box, boxAround, enlarged, intersection, square } from '../../spectrum/box.js';
 import { gapTo, type Shape } from '../../spectrum/shapes.js';
 import { type Call, typicalSize } from '../problem/call.js';
 import { blurOf, reachOf } from '../problem/edge.js';
+import { holds, type Scatter, scattersOf } from '../problem/scatter.js';
 import type { Pair } from './found.js';
 import { type Goal, sharpened } from './sweep.js';
 
@@ -54,15 +56,33 @@ export function valuesIn(call: Call, region: Shape, allows: (total: number) => T
   const fringe = (z: Complex): number =>
     blurOf(call, region, z, size) + Math.max(FRINGE * Math.min(radius, abs(z) + size), reachOf(call, region, z, size));
   const [margin, bound] = [fringe(real(abs(centre) + radius)), problem.B ? Infinity : 2 * problem.A.norm + size];
-  const gap = (z: Complex): number => gapTo(region, z) - fringe(z);
+  const scatters: Scatter[] = [];
+  const gap = (z: Complex): number =>
+    scatters.reduce(
+      (least, own) => Math.min(least, distance(z, own.centre) - own.radius),
+      gapTo(region, z) - fringe(z),
+    );
+  const boxWith = (more: number): Box | undefined =>
+    intersection(enlarged(boxAround(hull), margin + more), square(bound));
   return {
-    box: intersection(enlarged(boxAround(hull), margin), square(bound)),
+    box: boxWith(0),
+    scatters,
     start: add(problem.sigma ?? centre, real((ODD / 1000) * Math.min(radius, size))),
     found: [],
     gap,
     wants: (z) => gap(z) <= 0,
     add(pairs) {
       this.found = ranked(call, [...this.found, ...pairs.filter(({ value }) => gap(value) <= 0)]);
+    },
+    *widen(values, isSingularAt) {
+      const isStray = (z: Complex): boolean =>
+        gapTo(region, z) > blurOf(call, region, z, size) && !scatters.some((own) => holds(own, z));
+      const strays = problem.hermitian ? [] : values.filter(isStray);
+      const more = yield* scattersOf(values, strays, region, size, isSingularAt);
+      const isNew = more.some((own) => gapTo(region, own.centre) + own.radius > fringe(own.centre));
+      scatters.push(...more);
+      this.box = boxWith(2 * largest(scatters.map((own) => own.radius)));
+      return isNew;
     },
     resolution: (z) => blurOf(sharpened(call), region, z, size),
     allows(more) {

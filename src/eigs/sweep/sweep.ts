@@ -27,8 +27,9 @@ import { Selection } from '../../spectrum/selection.js';
 import { residualLimit, worst } from '../../spectrum/tolerances.js';
 import { krylov } from '../krylov/krylov.js';
 import { type Call, matricesOf, type Outcome, type Pairs, roundingOf, typicalSize } from '../problem/call.js';
-import { indicesInRegion } from '../problem/edge.js';
+import { indicesInRegion, isSingularAt } from '../problem/edge.js';
 import { within } from '../problem/pairs.js';
+import { clearOfScatter, type Scatter } from '../problem/scatter.js';
 import { Shifted } from '../problem/shifted.js';
 import { copiesOf } from './copies.js';
 import { conjugateOf, gathered, type Pair, pairOf } from './found.js';
@@ -48,6 +49,10 @@ export interface Goal {
   wants(z: Complex, error: number): boolean;
   /** Takes what it wants of some pairs that are new. */
   add(pairs: Pair[]): void;
+  /** Takes in the defective values on its edge whose copies are among these values. Returns whether the set has grown. */
+  widen?(values: Complex[], isSingularAt: (z: Complex) => Task<boolean>): Task<boolean>;
+  /** What that has added. */
+  scatters?: Scatter[];
   /** The error up to which a value at z is as good as exact. */
   resolution(z: Complex): number;
   /** Comes before each step, which may find up to `more` values. False ends the sweep, unfinished. */
@@ -88,6 +93,9 @@ const DISK_RESTARTS = 8;
 /** From this many copies on, a factorization of their own beats a search for each. Rounding breeds them in a search that fails. */
 const MANY_COPIES = { usual: 12, afterFailure: 3 };
 
+/** Beside a defective value, a search loses copies unless its matrix is this many roundings from a singular one. */
+const CLEAR_OF_SINGULAR = 1e3;
+
 /** The disks in a row that may fail. Each is nearer its values than the one before. */
 const MAX_FAILURES = 12;
 
@@ -118,6 +126,7 @@ export function* sweep(given: Call, goal: Goal): Task<Outcome> {
     given,
     found.map(({ value }) => value),
     typicalSize({ ...given.problem, sigma: undefined }),
+    goal.scatters,
   );
   return {
     advice: 'Make it smaller, or raise tol',
@@ -133,11 +142,13 @@ class Sweep {
   /** The spectrum of a real problem is symmetric, so the upper half-plane stands for the lower too. */
   private readonly isReal: boolean;
   private readonly size: number;
-  private readonly disks: Disk[] = [];
+  private disks: Disk[] = [];
   /** The disks of values with many copies, which the others avoid. */
-  private readonly crowds: Disk[] = [];
-  private cells: Cell[];
+  private crowds: Disk[] = [];
+  private cells: Cell[] = [];
   private failures = 0;
+  /** The shifts that have been moved off a defective value since the last pair was found. */
+  private evasions = 0;
 
   constructor(
     private readonly call: Call,
@@ -147,21 +158,33 @@ class Sweep {
   ) {
     this.isReal = call.problem.space.dtype === 'float64';
     this.size = typicalSize({ ...call.problem, sigma: undefined });
+    this.begin();
+  }
+
+  /** Makes all of the goal's set open. */
+  private begin(): void {
     const box = this.bounds;
     this.cells = box ? [{ ...box, shift: real(Infinity) }] : [];
+    [this.disks, this.crowds, this.goal.found] = [[], [], []];
   }
 
   *run(): Task<Outcome> {
     const { call, goal } = this;
     for (let step = 0; this.cells.length > 0; step++) {
       if (this.failures >= MAX_FAILURES || !(yield* goal.allows(0))) return { end: 'incomplete' };
-      const sigma = this.nextShift(step);
+      if (this.evasions >= MAX_FAILURES) return PSEUDOSPECTRUM;
+      const sigma = yield* this.usable(this.nextShift(step), step);
       const ncv = Math.max(call.settings.ncv ?? 0, SURVEY_STEPS);
       const survey = yield* surveyAt(this.callAt(sigma, 1, ncv), sigma, step);
       if (!(survey instanceof Survey)) return survey.end === 'ill-conditioned' ? PSEUDOSPECTRUM : survey;
-      const first = this.disks.length;
+      const seen = survey.ritz.filter((own) => own.error <= CREDIBLE * own.distance);
+      yield* this.widen(seen.map(({ value }) => value));
+      const earlier = new Set(this.disks);
       if (!(yield* this.collect(sigma, survey.ritz))) return { end: 'incomplete' };
-      this.clear(survey, first);
+      this.clear(
+        survey,
+        this.disks.filter((disk) => !earlier.has(disk)),
+      );
       if (call.settings.report) yield* call.settings.report(this.progress());
     }
     return { end: 'complete', evidence: 'search' };
@@ -188,6 +211,23 @@ class Sweep {
     // Only real arithmetic can tell a real value from a pair, and it is the quicker.
     const room = step === 0 ? radiusOf(cell) : distance({ re, im }, cell.shift);
     return this.isReal ? { re, im: Math.abs(im) < room / 4 ? 0 : Math.abs(im) } : { re, im };
+  }
+
+  /** The shift, or one that is clear of a defective value there. */
+  private *usable(sigma: Complex, step: number): Task<Complex> {
+    const { call, size } = this;
+    if (call.problem.hermitian) return sigma;
+    const moved = yield* clearOfScatter(sigma, size, step % 2 ? -1 : 1, (z) =>
+      isSingularAt(call, z, CLEAR_OF_SINGULAR),
+    );
+    this.evasions += Number(moved !== sigma);
+    return moved;
+  }
+
+  /** Lets the goal take in scattered copies. Earlier steps took no notice of those, so the sweep then begins again. */
+  private *widen(values: Complex[]): Task<void> {
+    const { call, goal } = this;
+    if (goal.widen && (yield* goal.widen(values, (z) => isSingularAt(call, z)))) this.begin();
   }
 
   private callAt(sigma: Complex, count: number, ncv: number, radius?: number): Call {
@@ -233,6 +273,7 @@ class Sweep {
         return yield* this.collect(centre, ritz);
       const disk = { centre, radius: widestGap(distances, isFull ? largest(distances) : radius) };
       if (!isFull || distances.filter((d) => d < disk.radius).length >= count / 2) {
+        yield* this.widen(pairs.values);
         this.take(disk, pairs);
         return true;
       }
@@ -284,17 +325,15 @@ class Sweep {
     const fresh = inside.filter((j) => this.gap(pairs.values[j], this.disks) <= 0).map((j) => pairOf(pairs, j));
     this.goal.add(this.isReal && disk.centre.im ? fresh.flatMap((pair) => [pair, conjugateOf(pair)]) : fresh);
     this.disks.push(disk);
+    if (fresh.length > 0) this.evasions = 0;
     this.failures = inside.length > 0 ? 0 : this.failures + 1;
   }
 
-  /** Removes the boxes that a survey clears or the disks from `first` on hold, and divides those partly gone. */
-  private clear(survey: Survey, first: number): void {
+  /** Removes the boxes that a survey clears or the `fresh` disks hold, and divides those partly gone. */
+  private clear(survey: Survey, fresh: Disk[]): void {
     const { pole, ritz } = survey;
     const [reach, bounds] = [survey.reach(), this.bounds];
-    const span = Math.max(
-      reach,
-      ...this.disks.slice(first).map(({ centre, radius }) => distance(centre, pole) + radius),
-    );
+    const span = Math.max(reach, ...fresh.map(({ centre, radius }) => distance(centre, pole) + radius));
     const disks = this.disks.filter(({ centre, radius }) => distance(centre, pole) < span + radius);
     for (const own of ritz) own.clearance = this.clearanceOf(own, ritz, disks);
 

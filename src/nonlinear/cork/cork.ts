@@ -140,6 +140,7 @@ export function* cork(
       }
 
       // Check the Ritz pairs against the user's own problem.
+      if (yield* extraction.admitScattered(values)) continue;
       if (yield* extraction.excludeOutside(choice.wanted.filter((ritz) => !isLocked(ritz)))) continue;
       const found = yield* extraction.pairs(choice.wanted, locked);
       const passed = [...found.keys()];

@@ -2,13 +2,26 @@
 
 import { normalizeColumns } from '../../dense/algebra.js';
 import { columnsOf } from '../../matrix/columns.js';
-import { abs, add, distance, div, isFiniteComplex, isZero, ONE, real, scale, sub, ZERO } from '../../matrix/complex.js';
+import {
+  abs,
+  add,
+  between,
+  distance,
+  div,
+  isFiniteComplex,
+  isZero,
+  ONE,
+  real,
+  scale,
+  sub,
+  ZERO,
+} from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { dot, fillRandom, norm, subtractMultiple } from '../../operators/vectors.js';
 import { largest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
-import { gapTo, inward, type Shape } from '../../spectrum/shapes.js';
+import { FRINGE, gapTo, inward, type Shape } from '../../spectrum/shapes.js';
 import { type Expansion, nullVectors } from '../problem/left.js';
 import { complexMatrix, minusMultiple, pack } from '../problem/table.js';
 import { type Decomposition, errorOf, hasConverged, isResolved, type Ritz } from './decomposition.js';
@@ -49,6 +62,11 @@ const LEAST_STEP = 1e-5;
 const PARALLEL = 1 - 1e-10;
 /** A backward error or a size may be this much worse than usual before it counts as a failure or as zero. */
 const FOUR_DIGITS = 1e4;
+
+/** Such copies lie within this many times the distance of any that is well outside the region, from its foot on the edge. */
+const SCATTER = 3;
+/** A share of the way from there that is off any simple value on the edge, and well within the scatter. */
+const NEAR_FOOT = 0.137;
 
 const meets = ({ error, floor }: Pair, tol: number): boolean => error <= tol + floor;
 
@@ -97,7 +115,7 @@ export class Extraction {
     if (!region) return false;
     let any = false;
     for (const ritz of values) {
-      const gap = gapTo(region, ritz.value);
+      const gap = this.target.gap(ritz.value);
       if (!(gap > ERROR_MARGIN * errorOf(ritz))) continue;
       const [foot, vector] = [region.nearest(ritz.value), yield* this.krylov.ritzVector(ritz)];
       const uncertainty = ritz.condition * (yield* this.uncertainty(foot, vector));
@@ -110,6 +128,38 @@ export class Extraction {
       any = true;
     }
     return any;
+  }
+
+  /**
+   * Admits the unwanted values that are copies of a defective one on the edge, and returns whether there are any.
+   * Rounding scatters those far, and leaves T singular to rounding all the way from them to the edge.
+   */
+  *admitScattered(values: Ritz[]): Task<boolean> {
+    const { target } = this;
+    const { region } = target;
+    if (!region) return false;
+    let any = false;
+    for (const ritz of values.filter(({ estimate }) => estimate < CREDIBLE)) {
+      const gap = target.gap(ritz.value);
+      if (!(gap > FRINGE * region.radius && gap <= ERROR_MARGIN * ritz.noise)) continue;
+      const foot = region.nearest(ritz.value);
+      if (!(yield* this.isSingularAt(foot)) || !(yield* this.isSingularAt(between(foot, ritz.value, NEAR_FOOT))))
+        continue;
+      target.admit(foot, SCATTER * gap);
+      any = true;
+    }
+    return any;
+  }
+
+  /** Whether inverse iteration finds a vector that T(z) annihilates to rounding. */
+  private *isSingularAt(z: Complex): Task<boolean> {
+    const { terms } = this.problem;
+    const expansion = yield* this.expansion(z);
+    if (!expansion.weights.every(isFiniteComplex)) return false;
+    const start = complexMatrix(terms.n, 1);
+    yield* fillRandom(start.data, 0, 0);
+    const x = yield* nullVectors(terms, expansion, start, [0, ROUNDING * this.length], this.shifts.stats);
+    return x !== undefined && (yield* terms.backwardErrors([expansion.weights], x))[0] <= ACCURACY * ROUNDING;
   }
 
   /**

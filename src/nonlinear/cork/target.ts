@@ -29,6 +29,8 @@ const [HOLE_POINTS, CLEAR_OF_HOLE] = [8, 0.05];
 
 export class Target {
   private readonly outside: Complex[] = [];
+  /** Disks on the edge of the region, over which rounding scatters the copies of a defective value. */
+  private readonly scatters: Array<{ centre: Complex; radius: number }> = [];
   /** The last wanted value and its rounding error. Distances that differ by less than that are a tie. */
   last?: { value: Complex; error: number };
 
@@ -62,13 +64,22 @@ export class Target {
     this.outside.push(z);
   }
 
+  /** Records that the values in a disk are copies of one on the edge of the region. */
+  admit(centre: Complex, radius: number): void {
+    this.scatters.push({ centre, radius });
+  }
+
+  /** How far a value is outside the region and those disks. */
+  gap(z: Complex): number {
+    const isCopy = this.scatters.some(({ centre, radius }) => distance(z, centre) < radius);
+    return this.region && !isCopy ? gapTo(this.region, z) : 0;
+  }
+
   /** `isLocked` tells the values that an earlier sequence found. They stay in the region, and win ties. */
   choose(values: Ritz[], isLocked: (ritz: Ritz) => boolean): Choice {
     const key = (ritz: Ritz): number => this.distance(ritz.value) - (isLocked(ritz) ? this.slack(ritz) : 0);
     const sorted = this.sorted(values, key);
-    const gaps = new Map(
-      sorted.map((ritz) => [ritz, this.region && !isLocked(ritz) ? gapTo(this.region, ritz.value) : 0]),
-    );
+    const gaps = new Map(sorted.map((ritz) => [ritz, isLocked(ritz) ? 0 : this.gap(ritz.value)]));
     const gap = (ritz: Ritz): number => gaps.get(ritz) ?? 0;
 
     const radius = this.region?.radius ?? 0;

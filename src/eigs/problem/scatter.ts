@@ -1,0 +1,109 @@
+// Rounding scatters the m copies of a defective value over a circle about it, whose radius is the mth root of the error.
+// So a value on the edge of a region is computed with some copies well outside. Such a group is known by its shape, and
+// confirmed by a factorization: the matrix is singular to rounding all over the inside of the circle.
+import { abs, add, between, distance, mul, polar, scale, sub, ZERO } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/scalar.js';
+import { cheapest, largest } from '../../runtime/lists.js';
+import type { Task } from '../../runtime/task.js';
+import { gapTo, type Shape } from '../../spectrum/shapes.js';
+
+/** Rounding splits a double defective value, such as a free structure's 0, by up to this share of the spectrum's size. */
+export const SPLITTING = 8 * Math.sqrt(Number.EPSILON);
+
+/** At this many times the splitting from a value, only a pencil that is singular all about is singular to rounding. */
+export const CONTROL = 137;
+
+/** The share of the spectrum's size at which that holds beside a Jordan block of order up to about 14. */
+const WIDEST = 0.137;
+
+/** The most copies in a group. A Jordan block of this order is scattered over a third of the spectrum. */
+const MOST_COPIES = 32;
+
+/** In radii of a group: the least distance of any other value from its centre, and the most room that it is given. */
+const [ISOLATION, MOST_ROOM] = [3.5, 30];
+
+/** Σ(λ − c)² vanishes for points that are evenly spaced on circles about c. It may be this share of Σ|λ − c|². */
+const ROUNDNESS = 0.2;
+
+/** How far out a group is tested: off its centre, where a simple value may lie, but well within the errors of a search. */
+const TESTED = 0.137;
+
+/** A disk that holds the copies of one value however they are computed, and no other value. */
+export interface Scatter {
+  centre: Complex;
+  radius: number;
+}
+
+export const holds = ({ centre, radius }: Scatter, z: Complex): boolean => distance(z, centre) < radius;
+
+/**
+ * The groups among some values that touch a region and have one of the `strays` in them. `size` is that of the bulk of
+ * the spectrum.
+ */
+export function* scattersOf(
+  values: Complex[],
+  strays: Complex[],
+  region: Shape,
+  size: number,
+  isSingularAt: (z: Complex) => Task<boolean>,
+): Task<Scatter[]> {
+  const found: Scatter[] = [];
+  const tested = new Set<string>();
+  for (const stray of strays) {
+    for (const { centre, spread, room, members } of groupsAbout(stray, values, size)) {
+      const name = members.toSorted().join();
+      if (gapTo(region, centre) > spread || tested.has(name) || found.some((other) => holds(other, stray))) continue;
+      tested.add(name);
+      const farthest = values[cheapest(members, (j) => -distance(values[j], centre))];
+      const radius = Math.min(room, MOST_ROOM * spread);
+      const far = Math.max(radius, Math.min(room, WIDEST * size), CONTROL * SPLITTING * (size + abs(centre)));
+      const control = add(centre, polar(far, 1));
+      if ((yield* isSingularAt(between(centre, farthest, TESTED))) && !(yield* isSingularAt(control)))
+        found.push({ centre, radius });
+    }
+  }
+  return found;
+}
+
+/**
+ * A point near z at which a search can tell the copies of a defective value apart, as it cannot where the matrix is all but
+ * singular to rounding. That is z itself if only a simple value is near, or if all points are singular. `side` is 1 or −1.
+ */
+export function* clearOfScatter(
+  z: Complex,
+  size: number,
+  side: number,
+  isSingularAt: (z: Complex) => Task<boolean>,
+): Task<Complex> {
+  const at = (offset: number): Complex => ({ re: z.re + side * offset, im: z.im });
+  const [least, most] = [SPLITTING / 64, WIDEST].map((share) => share * (size + abs(z)));
+  if (!(yield* isSingularAt(z)) || !(yield* isSingularAt(at(least))) || (yield* isSingularAt(at(most)))) return z;
+  let offset = ISOLATION * least;
+  while (offset < most && (yield* isSingularAt(at(offset)))) offset *= ISOLATION;
+  return at(Math.min(offset, most));
+}
+
+/** The sets of a value's nearest neighbours that stand apart from the rest and have the shape of scattered copies. */
+function groupsAbout(
+  z: Complex,
+  values: Complex[],
+  size: number,
+): Array<{ centre: Complex; spread: number; room: number; members: number[] }> {
+  const distances = values.map((value) => distance(value, z));
+  const order = [...values.keys()].sort((i, j) => distances[i] - distances[j]);
+  return order.slice(1, MOST_COPIES).flatMap((last, place) => {
+    const [members, next] = [order.slice(0, place + 2), order.at(place + 2)];
+    const beyond = next === undefined ? Infinity : distances[next];
+    if (2 * beyond < (ISOLATION - 1) * distances[last]) return [];
+    const centre = scale(members.map((j) => values[j]).reduce(add), 1 / members.length);
+    const offsets = members.map((j) => sub(values[j], centre));
+    const spread = largest(offsets.map(abs));
+    const clearance = next === undefined ? Infinity : distance(values[next], centre);
+    if (!(spread > 0 && clearance >= ISOLATION * spread)) return [];
+    const units = offsets.map((offset) => scale(offset, 1 / spread));
+    const squares = units.reduce((sum, unit) => add(sum, mul(unit, unit)), ZERO);
+    const isRound = abs(squares) <= ROUNDNESS * units.reduce((sum, unit) => sum + abs(unit) ** 2, 0);
+    const isSplit = spread <= (SPLITTING * (size + abs(centre))) / TESTED;
+    return isRound || isSplit ? [{ centre, spread, room: clearance / 2, members }] : [];
+  });
+}

@@ -1,0 +1,84 @@
+// Defective values on the edge of a region, whose copies rounding scatters to both sides of it.
+import { complex, eigs, nonlinearEigs, SparseMatrix } from 'eigenpack';
+import { describe, expect, it } from 'vitest';
+import { build, chain, diagonal, directSum, toSparse, transpose } from '../gallery/triplets.js';
+import { coded } from '../support/errors.js';
+import { range } from '../support/gallery.js';
+import { expectSpectrum } from '../support/spectrum.js';
+
+const other = (q) => ((q % 2 ? -1 : 1) * (0.3 + 0.11 * (q >> 1))) / (1 + Math.max(0, q - 20) / 200);
+
+/** Jordan blocks at `value` beside simple values, hidden by three layers of plane rotations. */
+function hidden(n, orders, value) {
+  const copies = orders.reduce((a, b) => a + b);
+  const others = range(n - copies, (q) => value + other(q));
+  const simple = diagonal(n - copies, (q) => others[q]);
+  let A = toSparse(directSum(...orders.map((m) => chain(m, 0, value, 1)), simple));
+  for (const layer of range(3)) {
+    const Q = build(n, (add) => {
+      if (layer % 2) for (const i of [0, n - 1]) add(i, i, 1);
+      for (let i = layer % 2; i + 1 < n; i += 2) {
+        const [c, s] = [Math.cos, Math.sin].map((f) => f(0.8 + Math.sin(i + 7 * layer) / 2));
+        for (const [p, entry] of [c, s, -s, c].entries()) add(i + (p >> 1), i + (p & 1), entry);
+      }
+    });
+    A = toSparse(Q)
+      .multiply(A)
+      .multiply(toSparse(transpose(Q)));
+  }
+  return { A, others, copies };
+}
+
+const regions = {
+  'a real segment': (x) => ({ re: [x - 0.45, x + 0.35], im: [0, 0] }),
+  'an upright segment': (x) => ({ re: [x, x], im: [-1, 0.7] }),
+  'a corner': (x) => ({ re: [x - 0.35, x], im: [0, 0.2] }),
+  'a tiny rectangle': (x) => ({ re: [x, x + 1e-3], im: [-1e-3, 1e-3] }),
+};
+
+function expectAll(solve, n, orders, value, shape) {
+  const { A, others, copies } = hidden(n, orders, value);
+  const region = regions[shape](value);
+  const inside = others.filter((x) => x >= region.re[0] && x <= region.re[1]);
+  const absolute = 1e-11 ** (1 / Math.max(...orders));
+  expectSpectrum(solve(A, region).values, [...range(copies, () => value), ...inside], { absolute });
+}
+
+const linear = (A, region) => eigs(A, { region, method: A.rows > 40 ? 'krylov-schur' : 'auto' });
+
+const nonlinear = (A, region) =>
+  nonlinearEigs(
+    [
+      { matrix: A, f: () => 1 },
+      { matrix: SparseMatrix.identity(A.rows), f: (z) => complex.mul(-1, z) },
+    ],
+    { region },
+  );
+
+describe.each(Object.keys(regions))('on %s', (shape) => {
+  it.each([[[2, 2, 1]], [[3]], [[4]], [[7]]])('eigs keeps Jordan blocks of the orders %j whole', (orders) => {
+    for (const n of [40, 200]) expectAll(linear, n, orders, orders[0] === 3 ? 1.5 : 0, shape);
+  });
+
+  it('nonlinearEigs keeps a Jordan block whole', () => {
+    expectAll(nonlinear, 40, shape === 'a tiny rectangle' ? [3] : [5], 0, shape);
+  });
+});
+
+it('leaves out a Jordan block that is clear of the region', () => {
+  const { A } = hidden(200, [5], 0);
+  for (const solve of [linear, nonlinear])
+    expectSpectrum(solve(A, { re: [0.1, 0.35], im: [-0.3, 0.2] }).values, [0.3], { absolute: 1e-9 });
+});
+
+it('leaves out simple values that lie on a small circle about a point of the edge', () => {
+  const ring = build(3, (add) => range(3, (i) => add(i, (i + 1) % 3, 1e-5)));
+  for (const n of [30, 200]) {
+    const A = toSparse(directSum(ring, diagonal(n, other)));
+    expectSpectrum(linear(A, { re: [0, 0.1], im: [-0.1, 0.1] }).values, [1e-5], { absolute: 1e-13 });
+  }
+});
+
+it('nonlinearEigs refuses a block whose copies it cannot compute', () => {
+  expect(() => nonlinear(hidden(40, [7], 0).A, regions['a tiny rectangle'](0))).toThrow(coded('ERR_NO_CONVERGENCE'));
+});
