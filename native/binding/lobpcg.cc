@@ -12,8 +12,6 @@ using lobpcg::Panel;
 using multigrid::Multigrid;
 using MatrixPointer = std::shared_ptr<operators::Matrix>;
 
-auto createPanel(int rows) { return std::make_shared<Panel>(rows); }
-
 auto createMultigrid(MatrixPointer A, double a, std::optional<MatrixPointer> B, double b,
                      std::span<const int> exponents) {
   return std::make_shared<Multigrid>(*A, a, B ? B->get() : nullptr, b, exponents);
@@ -40,7 +38,7 @@ auto levelsOf(MatrixPointer A) {
 }
 
 const Kernels kernels{
-    kernel<&createPanel>("panel.create"),
+    kernel<&Panel::create>("panel.create"),
     kernel<&Panel::fillRandom>("panel.fillRandom"),
     kernel<&Panel::read<double>, &Panel::read<Complex>>("panel.read"),
     kernel<&Panel::write<double>, &Panel::write<Complex>>("panel.write"),
@@ -51,6 +49,7 @@ const Kernels kernels{
     kernel<&lobpcg::orthonormalize<double>, &lobpcg::orthonormalize<Complex>>("lobpcg.orthonormalize"),
     kernel<&lobpcg::rayleighRitz<double>, &lobpcg::rayleighRitz<Complex>>("lobpcg.rayleighRitz"),
     kernel<&createMultigrid>("multigrid.create"),
+    kernel<&Multigrid::isIndefinite>("multigrid.isIndefinite"),
     kernel<&applyMultigrid>("multigrid.apply"),
     kernel<&diagonalsOf>("sparse.diagonals"),
     kernel<&levelsOf>("sparse.levels"),

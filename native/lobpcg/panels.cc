@@ -2,6 +2,7 @@
 #include "lobpcg/panels.h"
 
 #include <cstring>
+#include <iterator>
 
 #include "core/error.h"
 #include "multigrid/row_products.h"
@@ -16,6 +17,9 @@ constexpr int kChunkSize = kChunk * kLanes;
 constexpr int kSums = 5;  // the fields of Measures
 
 int chunksOf(int rows) { return (rows - 1) / kChunk + 1; }
+
+// The doubles of a panel. The kernels prefetch one chunk beyond the last.
+size_t lengthOf(int rows) { return size_t{kChunkSize} * (chunksOf(rows) + 1); }
 
 // Shares the chunks among the team. Sums are kept for each part and added in order, so threads do not change them.
 multigrid::Ranges partsOf(int rows) { return {chunksOf(rows), 8, 32}; }
@@ -176,11 +180,17 @@ std::vector<double> sumOverParts(int rows, size_t size, const Body& body) {
 
 }  // namespace
 
-// The kernels prefetch one chunk beyond the last.
-Panel::Panel(int rows) : rows_(rows) {
-  require(rows > 0, "a panel that is not empty");
-  entries_ = Buffer<double>(size_t{kChunkSize} * (chunksOf(rows) + 1));
+Block Panel::create(int rows, int count) {
+  require(rows > 0 && count >= 0, "panels that are not empty");
+  const auto all = std::make_shared<Buffer<double>>(lengthOf(rows) * count);
+  Block block;
+  for (int j = 0; j < count; ++j) {
+    block.push_back(std::make_shared<Panel>(rows, std::shared_ptr<double>(all, all->data() + lengthOf(rows) * j)));
+  }
+  return block;
 }
+
+size_t Panel::bytes() const { return lengthOf(rows_) * sizeof(double); }
 
 void Panel::fillRandom(int lanes, int seed, int stream) {
   require(lanes >= 0 && lanes <= kLanes, "lanes of a panel");
@@ -268,21 +278,33 @@ void combine(Block V, DenseView<T> C, Block Y) {
   });
 }
 
-Measures residuals(std::shared_ptr<Panel> X, Image AX, Image BX, std::vector<double> thetas,
-                   std::span<const double> weights, std::shared_ptr<Panel> R) {
-  const int rows = X->rows();
-  check(AX, rows, true), check(BX, rows, true), requireRows({R}, rows);
-  require(thetas.size() == kLanes && (weights.empty() || std::ssize(weights) == rows), "values and weights that fit");
-  const auto total = sumOverParts(rows, kSums * kLanes, [&](int first, int end, double* sums) {
+Measures residuals(Block X, std::vector<Image> AX, std::vector<Image> BX, std::vector<double> thetas,
+                   std::span<const double> weights, Block R) {
+  const size_t panels = X.size();
+  require(panels > 0 && AX.size() == panels && BX.size() == panels && R.size() == panels, "blocks of one width");
+  const int rows = X[0]->rows();
+  requireRows(X, rows), requireRows(R, rows);
+  for (size_t j = 0; j < panels; ++j) check(AX[j], rows, true), check(BX[j], rows, true);
+  require(thetas.size() == kLanes * panels && (weights.empty() || std::ssize(weights) == rows),
+          "values and weights that fit");
+  const auto total = sumOverParts(rows, kSums * kLanes * panels, [&](int first, int end, double* sums) {
     Buffer<double> room(2 * kChunkSize);
     for (int chunk = first; chunk < end; ++chunk) {
       const int top = chunk * kChunk;
-      const double *Ax = chunkOf(AX, chunk, room.data()), *Bx = chunkOf(BX, chunk, &room[kChunkSize]);
-      vectors::vectorized<Residuals>(X->row(top), Ax, Bx, thetas.data(), weights.subspan(weights.empty() ? 0 : top),
-                                     R->row(top), sums);
+      for (size_t j = 0; j < panels; ++j) {
+        const double *Ax = chunkOf(AX[j], chunk, room.data()), *Bx = chunkOf(BX[j], chunk, &room[kChunkSize]);
+        vectors::vectorized<Residuals>(X[j]->row(top), Ax, Bx, &thetas[kLanes * j],
+                                       weights.subspan(weights.empty() ? 0 : top), R[j]->row(top),
+                                       sums + kSums * kLanes * j);
+      }
     }
   });
-  const auto sum = [&](int s) { return std::vector(total.begin() + kLanes * s, total.begin() + kLanes * (s + 1)); };
+  const auto sum = [&](int s) {
+    std::vector<double> lanes;
+    for (size_t j = 0; j < panels; ++j)
+      std::copy_n(&total[kLanes * (kSums * j + s)], kLanes, std::back_inserter(lanes));
+    return lanes;
+  };
   return {sum(0), sum(1), sum(2), sum(3), sum(4)};
 }
 

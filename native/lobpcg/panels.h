@@ -19,10 +19,13 @@ inline constexpr int kColumns = kLanes * sizeof(double) / sizeof(T);
 // It starts as zero, and has rows of zeros after the last that fill a chunk.
 class Panel final : public Resource {
  public:
-  explicit Panel(int rows);
-  size_t bytes() const override { return entries_.bytes(); }
+  // Panels that are made together share one allocation, which is far quicker to touch than several smaller ones.
+  static std::vector<std::shared_ptr<Panel>> create(int rows, int count);
+
+  Panel(int rows, std::shared_ptr<double> entries) : rows_(rows), entries_(std::move(entries)) {}
+  size_t bytes() const override;
   int rows() const { return rows_; }
-  double* row(size_t i) { return entries_.data() + kLanes * i; }
+  double* row(size_t i) { return entries_.get() + kLanes * i; }
 
   // Fills the first `lanes` of each row with numbers uniform in (−1, 1), and the rest with zeros.
   void fillRandom(int lanes, int seed, int stream);
@@ -35,7 +38,7 @@ class Panel final : public Resource {
 
  private:
   int rows_;
-  Buffer<double> entries_;
+  std::shared_ptr<double> entries_;
 };
 
 using Block = std::vector<std::shared_ptr<Panel>>;
@@ -74,9 +77,9 @@ struct Measures {
   }
 };
 
-// r = A x − θ B x for each lane of a panel. There may be no weights.
-Measures residuals(std::shared_ptr<Panel> X, Image AX, Image BX, std::vector<double> thetas,
-                   std::span<const double> weights, std::shared_ptr<Panel> R);
+// r = A x − θ B x for each lane of a block, whose panels share one pass over the matrices. There may be no weights.
+Measures residuals(Block X, std::vector<Image> AX, std::vector<Image> BX, std::vector<double> thetas,
+                   std::span<const double> weights, Block R);
 
 // Row i of Z is that of R over a[i] + shift·b[i]. An empty b is all ones.
 void divideRows(Block R, std::span<const double> a, std::span<const double> b, double shift, Block Z);

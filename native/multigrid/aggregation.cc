@@ -22,11 +22,16 @@ T phaseOf(T x) {
 // xᴴ A x / xᴴ x
 template <class T>
 double roughness(const Sparse<T>& A, const std::vector<T>& x) {
-  std::vector<double> terms(A.rows);
-  forEachRow(A.rows, [&](int i) { terms[i] = std::real(times(conjugate(x[i]), A.rowTimes(i, x))); });
-  double length = 0;
-  for (T entry : x) length += absSquared(entry);
-  return std::accumulate(terms.begin(), terms.end(), 0.0) / length;
+  const Ranges ranges(A.rows, 1024, 64);
+  std::vector<double> energies(ranges.parts()), lengths(ranges.parts());
+  ranges.each([&](int part, int first, int end) {
+    double energy = 0, length = 0;
+    for (int i = first; i < end; ++i) {
+      energy += std::real(times(conjugate(x[i]), A.rowTimes(i, x))), length += absSquared(x[i]);
+    }
+    energies[part] = energy, lengths[part] = length;
+  });
+  return std::accumulate(energies.begin(), energies.end(), 0.0) / std::accumulate(lengths.begin(), lengths.end(), 0.0);
 }
 
 // Signs or phases that make the couplings along a spanning forest negative. They undo a change of gauge, and give the
@@ -73,12 +78,20 @@ int unknownsPerNode(const Sparse<T>& A, const std::vector<T>& smooth) {
   return 1;
 }
 
-// A symmetric Gauss–Seidel sweep on A x = 0, which fits x to the boundary conditions and to uneven weights.
+// A symmetric Gauss–Seidel sweep on A x = 0, which fits x to the boundary conditions and to uneven weights. Long ranges
+// of rows are swept side by side, each with the old values of the others.
 template <class T>
 void relax(const Sparse<T>& A, std::vector<T>& x) {
-  checkpoint();
-  for (int i = 0; i < A.rows; ++i) x[i] -= A.rowTimes(i, x);
-  for (int i = A.rows; i-- > 0;) x[i] -= A.rowTimes(i, x);
+  const std::vector<T> old(x);
+  Ranges(A.rows, 16384, 16).each([&](int, int first, int end) {
+    const auto update = [&](int i) {
+      T sum = 0;
+      A.forRow(i, [&](int j, T value) { sum += times(value, (j >= first && j < end ? x.data() : old.data())[j]); });
+      x[i] -= sum;
+    };
+    for (int i = first; i < end; ++i) update(i);
+    for (int i = end; i-- > first;) update(i);
+  });
 }
 
 // How much each entry draws its two unknowns toward the smooth vector's ratio, and which do so strongly.
@@ -187,10 +200,13 @@ Sparse<T> coarsen(const Sparse<T>& A, double radius, bool isFinest, Unknowns<T>&
     });
   };
   Sparse<T> P = prolongator(4 / (3 * radius));
-  std::vector<double> work(A.rows);
-  forEachRow(A.rows, [&](int i) {
-    A.forRow(i, [&](int j, T) { work[i] += P.indptr[j + 1] - P.indptr[j]; });
-    work[i] *= P.indptr[i + 1] - P.indptr[i];
+  const Ranges ranges(A.rows, 1024, 64);
+  std::vector<double> work(ranges.parts());
+  ranges.each([&](int part, int first, int end) {
+    const auto lengthOf = [&](int i) { return int64_t{P.indptr[i + 1] - P.indptr[i]}; };
+    int64_t sum = 0;
+    for (int i = first; i < end; ++i) A.forRow(i, [&](int j, T) { sum += lengthOf(i) * lengthOf(j); });
+    work[part] = static_cast<double>(sum);
   });
   if (std::accumulate(work.begin(), work.end(), 0.0) > kMostWork * A.count()) P = prolongator(0);
   unknowns = std::move(coarse);

@@ -22,6 +22,8 @@ constexpr float kStretch = 1.3f;
 constexpr size_t kStretched = 2;
 // An energy within this factor of its rounding error is that of a null vector.
 constexpr double kNull = 100;
+// The smoother magnifies what lies this share of the largest eigenvalue below zero, and each level adds to that.
+constexpr double kIndefinite = 0.01;
 // Coarsening stops when all levels together have this many times the entries of the first.
 constexpr double kMostEntries = 4;
 
@@ -60,15 +62,37 @@ void scale(Sparse<T>& M, const std::vector<double>& scales, bool rowsToo) {
   });
 }
 
-// An estimate from above of the largest eigenvalue: that of a few Lanczos steps with a margin, or Gershgorin's bound.
+// The lowest Ritz value of a few Lanczos steps, and an estimate from above of the largest eigenvalue: their highest
+// with a margin, or Gershgorin's bound.
 template <class T>
-double radiusOf(const Sparse<T>& A) {
+std::pair<double, double> rangeOf(const Sparse<T>& A) {
   constexpr size_t kSteps = 10;
   constexpr double kMargin = 1.1;
   const int n = A.rows;
-  std::vector<double> sums(n), alpha, beta;
-  forEachRow(n, [&](int i) { A.forRow(i, [&](int, T value) { sums[i] += operators::magnitude(value); }); });
-  const double bound = std::ranges::max(sums);
+  const Ranges ranges(n, 1024, 64);
+  std::vector<double> bounds(ranges.parts()), alpha, beta;
+  ranges.each([&](int part, int first, int end) {
+    double most = 0;
+    for (int i = first; i < end; ++i) {
+      double sum = 0;
+      A.forRow(i, [&](int, T value) { sum += operators::magnitude(value); });
+      most = std::max(most, sum);
+    }
+    bounds[part] = most;
+  });
+  const double bound = std::ranges::max(bounds);
+  const auto extremes = [&] {
+    const int steps = static_cast<int>(alpha.size());
+    OwnedMatrix<double> tridiagonal(steps, steps);
+    for (int j = 0; j < steps; ++j) {
+      tridiagonal(j, j) = alpha[j];
+      if (j > 0) tridiagonal(j, j - 1) = beta[j - 1];
+    }
+    std::vector<double> values(steps);
+    dense::hermitianEig<double>(tridiagonal, values, false);
+    return std::pair(values.front(), std::max(1.0, std::min(bound, kMargin * values.back())));
+  };
+
   std::vector<T> v(n), w(n);
   vectors::fillRandom(n, v.data(), 0);
   for (double length = vectors::norm(n, v.data()); alpha.size() < kSteps && length > 1e-8;) {
@@ -78,15 +102,10 @@ double radiusOf(const Sparse<T>& A) {
     forEachRow(n, [&](int i) { w[i] -= along * v[i]; });
     length = beta.emplace_back(vectors::norm(n, w.data()));
     std::swap(v, w);
+    // A diagonal that dominates leaves no negative value to look for.
+    if (bound < 2 + kIndefinite && extremes().second == bound) break;
   }
-  const int steps = static_cast<int>(alpha.size());
-  OwnedMatrix<double> tridiagonal(steps, steps);
-  for (int j = 0; j < steps; ++j) {
-    tridiagonal(j, j) = alpha[j];
-    if (j > 0) tridiagonal(j, j - 1) = beta[j - 1];
-  }
-  dense::hermitianEig<double>(tridiagonal, alpha, false);
-  return std::max(1.0, std::min(bound, kMargin * alpha.back()));
+  return extremes();
 }
 
 // V |Λ|^(−1/2) for the eigenpairs of a small matrix, null vectors apart. As a prolongator it leaves the identity.
@@ -112,7 +131,12 @@ Sparse<T> inverseRoot(const Sparse<T>& A, const std::vector<double>& noise) {
 template <class T>
 Multigrid::Rounded::Rounded(Sparse<T> M) : complex(kIsComplex<T>) {
   Buffer<float> values(M.count() * (complex ? 2 : 1));
-  std::copy_n(reinterpret_cast<const double*>(M.values.data()), values.size(), values.data());
+  const size_t width = complex ? 2 : 1;
+  const double* exact = reinterpret_cast<const double*>(M.values.data());
+  Ranges(M.rows, 4096, 16).each([&](int, int first, int end) {
+    if (first < end)
+      std::copy(exact + width * M.indptr[first], exact + width * M.indptr[end], &values[width * M.indptr[first]]);
+  });
   parts = {M.rows, M.cols, std::move(M.indptr), std::move(M.indices), std::move(values)};
 }
 
@@ -132,7 +156,7 @@ Multigrid::Multigrid(const operators::Matrix& A, double a, const operators::Matr
 
 Multigrid::Level& Multigrid::addLevel(int rows) {
   Level& level = levels_.emplace_back();
-  for (auto* vectors : {&level.b, &level.x, &level.work}) *vectors = Buffer<float>(size_t{2 * kWidth} * rows);
+  level.vectors = Buffer<float>(size_t{3 * 2 * kWidth} * rows);
   return level;
 }
 
@@ -155,7 +179,9 @@ void Multigrid::build(Sparse<T> M, double negligible, std::span<const int> expon
 
   for (double room = kMostEntries * M.count();;) {
     Level& level = addLevel(M.rows);
-    level.radius = radiusOf(M);
+    const auto [lowest, radius] = rangeOf(M);
+    level.radius = radius;
+    if (levels_.size() == 1) isIndefinite_ = lowest < -kIndefinite * radius;
     room -= M.count();
     const bool isLast = M.rows <= kCoarsest;
     Sparse<T> P;
@@ -189,7 +215,7 @@ void Multigrid::build(Sparse<T> M, double negligible, std::span<const int> expon
 size_t Multigrid::bytes() const {
   size_t total = scales_.size() * sizeof(double);
   for (const Level& level : levels_) {
-    total += 3 * level.b.bytes();
+    total += level.vectors.bytes();
     for (const Rounded* M : {&level.A, &level.P, &level.R}) {
       total += M->parts.indptr.size() * sizeof(int) + M->parts.indices.bytes() + M->parts.values.bytes();
     }
@@ -197,20 +223,29 @@ size_t Multigrid::bytes() const {
   return total;
 }
 
-// Returns the solution for the level's b. The smoother is Chebyshev's of degree 2: two Jacobi steps, each weighted by
-// the inverse of a root.
+// Returns the solution for the level's b, or else gives it a few rows at a time to deliver(first, count, rows). The
+// smoother is Chebyshev's of degree 2: two Jacobi steps, each weighted by the inverse of a root.
 template <int Width>
-const float* Multigrid::cycle(size_t depth) {
+const float* Multigrid::cycle(size_t depth, const Delivery& deliver) {
   Level& level = levels_[depth];
-  float *b = level.b.data(), *x = level.x.data(), *work = level.work.data();
-  if (level.A.parts.rows == 0) return b;
-  const auto set = [](float* y, const Rounded& M, Multiple<float> by, Multiple<float> u = {}, Multiple<float> v = {}) {
+  const size_t length = size_t{Width} * level.A.parts.rows;
+  float *b = level.vectors.data(), *x = b + length, *work = x + length;
+  if (length == 0) return b;
+  // y = M by + u + v, which is delivered if there is no y.
+  const auto set = [&](float* y, const Rounded& M, Multiple<float> by, Multiple<float> u = {}, Multiple<float> v = {}) {
     const SparseRows<float> rows{M.parts.indptr.data(), M.parts.indices.data(), M.parts.values.data(),
                                  M.parts.indptr.back(), M.complex};
     constexpr size_t kGrain = 8000;
     const int least = static_cast<int>(kGrain * M.parts.rows / (M.parts.count() + 1)) + 1;
     Ranges(M.parts.rows, least, 64).each([&](int, int first, int end) {
-      multiplyRows<float, Width>(rows, first, end - first, by, y + size_t{Width} * first, u, v);
+      if (y) return multiplyRows<float, Width>(rows, first, end - first, by, y + size_t{Width} * first, u, v);
+      constexpr int kRows = 64;
+      alignas(64) float few[kRows * Width];
+      for (int top = first, count; top < end; top += count) {
+        count = std::min(kRows, end - top);
+        multiplyRows<float, Width>(rows, top, count, by, few, u, v);
+        deliver(top, count, few);
+      }
     });
   };
   const double middle = level.radius * (1 + kDamped) / 2,
@@ -220,28 +255,29 @@ const float* Multigrid::cycle(size_t depth) {
   set(x, level.A, {-first * second, b}, {first + second, b});
   if (level.P.parts.rows > 0) {
     set(work, level.A, {-1, x}, {1, b});
-    set(levels_[depth + 1].b.data(), level.R, {1, work});
-    set(x, level.P, {depth < kStretched ? kStretch : 1, cycle<Width>(depth + 1)}, {1, x});
+    set(levels_[depth + 1].vectors.data(), level.R, {1, work});
+    set(x, level.P, {depth < kStretched ? kStretch : 1, cycle<Width>(depth + 1, {})}, {1, x});
   }
   set(work, level.A, {-second, x}, {second, b}, {1, x});
-  set(x, level.A, {-first, work}, {first, b}, {1, work});
+  set(deliver ? nullptr : x, level.A, {-first, work}, {first, b}, {1, work});
   return x;
 }
 
 template <int Width>
 void Multigrid::applyTo(const double* const* in, double* const* out) {
-  float* b = levels_[0].b.data();
+  float* b = levels_[0].vectors.data();
   forEachRow(order(), [&](size_t i) {
     for (int block = 0; block < Width / kWidth; ++block) {
       const double *from = in[block] + kWidth * i, scale = scales_[i];
       for (int k = 0; k < kWidth; ++k) b[Width * i + kWidth * block + k] = from[k] * scale;
     }
   });
-  const float* x = cycle<Width>(0);
-  forEachRow(order(), [&](size_t i) {
-    for (int block = 0; block < Width / kWidth; ++block) {
-      double *to = out[block] + kWidth * i, scale = scales_[i];
-      for (int k = 0; k < kWidth; ++k) to[k] = x[Width * i + kWidth * block + k] * scale;
+  cycle<Width>(0, [&](size_t first, int count, const float* x) {
+    for (size_t i = first; i < first + count; ++i, x += Width) {
+      for (int block = 0; block < Width / kWidth; ++block) {
+        double *to = out[block] + kWidth * i, scale = scales_[i];
+        for (int k = 0; k < kWidth; ++k) to[k] = x[kWidth * block + k] * scale;
+      }
     }
   });
 }

@@ -3,6 +3,8 @@
 // double precision and scaled to unit diagonals, so single precision holds them whatever the units.
 #pragma once
 
+#include <functional>
+
 #include "multigrid/row_products.h"
 #include "multigrid/sparse.h"
 #include "operators/matrix.h"
@@ -19,6 +21,8 @@ class Multigrid final : public Resource {
 
   size_t bytes() const override;
   int order() const { return static_cast<int>(scales_.size()); }
+  // Whether M has been seen to have values so far below zero that the cycle is of no use, and may overflow.
+  bool isIndefinite() const { return isIndefinite_; }
 
   // Applies it to blocks of vectors that are stored by rows, and are interleaved if M is complex. `out` may be `in`.
   void apply(std::span<const double* const> in, std::span<double* const> out);
@@ -36,8 +40,10 @@ class Multigrid final : public Resource {
   struct Level {
     Rounded A, P, R;  // P comes from the next level, and R is its adjoint; without them the level is only smoothed
     double radius = 0;
-    Buffer<float> b, x, work;
+    Buffer<float> vectors;  // the right-hand side, the solution, and room for one more
   };
+
+  using Delivery = std::function<void(size_t first, int count, const float* rows)>;
 
   template <class T>
   void build(Sparse<T> M, double negligible, std::span<const int> exponents);
@@ -45,8 +51,9 @@ class Multigrid final : public Resource {
   template <int Width>
   void applyTo(const double* const* in, double* const* out);
   template <int Width>
-  const float* cycle(size_t depth);
+  const float* cycle(size_t depth, const Delivery& deliver);
 
+  bool isIndefinite_ = false;
   std::vector<double> scales_;
   std::vector<Level> levels_;  // the last has no A if its matrix is the identity
 };

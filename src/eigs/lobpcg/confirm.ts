@@ -67,8 +67,9 @@ export class Confirmation {
     const { count, tau } = deflation(question, pencil.call.settings.selection.count);
     const X = this.subspace.X.slice(0, Math.ceil(count / pencil.columns));
     const BX = yield* pencil.timesB(X, P);
-    this.panels.push(...(yield* pencil.block((amongTies ? 3 : 2) - Math.min(this.panels.length, amongTies ? 3 : 2))));
-    const [q, r, p, s] = [W[0], ...this.panels];
+    const idle = [...W, ...P.filter((panel) => !BX.includes(panel))];
+    this.panels.push(...(yield* pencil.block((amongTies ? 4 : 3) - idle.length - this.panels.length)));
+    const [q, r, p, s] = [...idle, ...this.panels];
     const lanes = range(A.matrix && (!B || sparseOf(B)) ? pencil.columns : OPERATOR_COLUMNS);
     const t = RISK ** (1 / (lanes.length * widthOf(pencil.dtype))) / Math.SQRT2;
     const [ones, taus] = [1, tau].map((value) => lanes.map(() => value));
@@ -77,7 +78,7 @@ export class Confirmation {
     if (amongTies) {
       yield* pencil.fillRandom([s], lanes.length);
       yield* update.run(s, [[s, ones]], X, yield* pencil.innerProducts(BX, [plain(s)]));
-      yield* pencil.residuals(s, taus, r);
+      yield* pencil.residuals([s], taus, [r]);
     } else yield* pencil.fillRandom([r], lanes.length);
     yield* update.run(r, [[r, ones]], BX, yield* pencil.innerProducts(X, [plain(r)]));
 
@@ -115,7 +116,7 @@ export class Confirmation {
         products,
       );
 
-      const curvatures = (yield* pencil.residuals(p, taus, q)).map(({ energy }) => energy);
+      const curvatures = (yield* pencil.residuals([p], taus, [q])).map(({ energy }) => energy);
       if (open.some((j) => !(curvatures[j] > 0))) return { missed: p };
       const steps = whereOpen((j) => -next[j] / curvatures[j]);
       if (amongTies)

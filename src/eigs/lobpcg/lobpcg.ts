@@ -27,6 +27,9 @@ const GUARDS = { share: 1 / 5, least: 2 };
 /** In units of a residual's rounding error: what it is iterated to, what will do once it stops falling, and a tie. */
 const ROUNDING = { goal: 4, flat: 256, tie: 32 };
 
+/** Each cycle of multigrid on the random start saves about a step at a third of its cost. Further ones save less. */
+const SMOOTHINGS = 2;
+
 /** The errors of the small matrices are kept below this share of the residuals. */
 const SMALL_ERRORS = 1e-2;
 
@@ -106,7 +109,7 @@ class Iteration {
     const { v0 } = this.call.settings;
     const random = v0 ? W : X;
     yield* pencil.fillRandom(random, size);
-    if (T.smooths) yield* T.apply(random, random);
+    for (const _ of range(T.smooths ? SMOOTHINGS : 0)) yield* T.apply(random, random);
     if (!v0) return yield* this.subspace.restart([X]);
     const V = copyToDense(v0, 'v0');
     for (let j = 0; j < V.cols; j++) yield* divide(columnOf(V, j), yield* norm(columnOf(V, j)), columnOf(V, j));
@@ -204,11 +207,15 @@ class Iteration {
   /** Puts the residuals of some panels of X into W. */
   private *measure(panels: number[]): Task<void> {
     const { pencil, X, W, thetas } = this.subspace;
-    for (const p of panels) {
-      const own = thetas.subarray(p * pencil.columns, (p + 1) * pencil.columns);
-      const measures = yield* pencil.residuals(X[p], own, W[p]);
-      for (const j of own.keys()) this.measures[p * pencil.columns + j] = measures[j];
-    }
+    if (panels.length === 0) return;
+    const places = panels.flatMap((p) => range(pencil.columns).map((j) => p * pencil.columns + j));
+    const [from, to] = [X, W].map((block) => panels.map((p) => block[p]));
+    const measures = yield* pencil.residuals(
+      from,
+      places.map((j) => thetas[j] ?? 0),
+      to,
+    );
+    for (const [place, j] of places.entries()) if (j < thetas.length) this.measures[j] = measures[place];
   }
 
   /** The largest wanted value in modulus. */

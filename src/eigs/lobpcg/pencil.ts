@@ -1,5 +1,6 @@
 // The pencil (a·A, b·B) as it acts on blocks of vectors. The factors are powers of two that bring both norms near 1, and
 // a is negative when the highest values are wanted. A block is a list of panels: see native/lobpcg/panels.h.
+import { willFill } from '../../matrix/capture.js';
 import { columnOf } from '../../matrix/columns.js';
 import { Matrix } from '../../matrix/dense.js';
 import { type DType, widthOf } from '../../matrix/scalar.js';
@@ -39,13 +40,13 @@ type Sums = Record<'residual' | 'energy' | 'mass' | 'length' | 'weighted', Vecto
 /** The doubles in a row of a panel. */
 export const LANES = 8;
 
-const create = kernel<[rows: number], number>('panel.create');
+const create = kernel<[rows: number, count: number], number[]>('panel.create');
 const fillRandom = kernel<[panel: Handle, lanes: number, seed: number, stream: number]>('panel.fillRandom');
 const read = typedKernel<[panel: Handle, X: Matrix]>('panel.read');
 const write = typedKernel<[panel: Handle, X: Matrix]>('panel.write');
 const innerProducts = typedKernel<[V: Block, Y: Image[], G: Matrix]>('panel.innerProducts');
 const combine = typedKernel<[V: Block, C: Matrix, Y: Block]>('panel.combine');
-const residuals = kernel<[X: Handle, AX: Image, BX: Image, thetas: Vector, weights: Vector, R: Handle], Sums>(
+const residuals = kernel<[X: Block, AX: Image[], BX: Image[], thetas: Vector, weights: Vector, R: Block], Sums>(
   'panel.residuals',
 );
 
@@ -111,8 +112,9 @@ export class Pencil implements Disposable {
 
   /** Zero panels, which last as long as this does. */
   *block(panels: number): Task<Block> {
-    for (const _ of range(panels)) this.owned.push(new Handle(yield* create(this.n)));
-    return this.owned.slice(this.owned.length - panels);
+    const block = panels > 0 ? (yield* create(this.n, panels)).map((id) => new Handle(id)) : [];
+    this.owned.push(...block);
+    return block;
   }
 
   /** Makes `count` columns random, and the rest zero. */
@@ -191,13 +193,13 @@ export class Pencil implements Disposable {
     return new Matrix({ rows: rows * this.columns, cols: cols * this.columns, dtype: this.dtype });
   }
 
-  /** Writes A x − θ B x into R for each column of a panel, with θ = 0 for those beyond `thetas`. */
-  *residuals(X: Handle, thetas: ArrayLike<number>, R: Handle): Task<Measure[]> {
+  /** Writes A x − θ B x into R for each column of a block, with θ = 0 for those beyond `thetas`. */
+  *residuals(X: Block, thetas: ArrayLike<number>, R: Block): Task<Measure[]> {
     const width = widthOf(this.dtype);
-    const [[AX], [BX]] = [yield* this.images('A', [X]), yield* this.images('B', [X])];
-    const lanes = Float64Array.from(range(LANES), (lane) => thetas[Math.floor(lane / width)] ?? 0);
+    const [AX, BX] = [yield* this.images('A', X), yield* this.images('B', X)];
+    const lanes = Float64Array.from(range(LANES * X.length), (lane) => thetas[Math.floor(lane / width)] ?? 0);
     const sums = yield* residuals(X, AX, BX, lanes, this.weights, R);
-    return range(this.columns).map((j) => {
+    return range(this.columns * X.length).map((j) => {
       const total = (name: keyof Sums): number => sums[name][width * j] + (width === 2 ? sums[name][2 * j + 1] : 0);
       const [residual, mass, length, weighted] = (['residual', 'mass', 'length', 'weighted'] as const).map((name) =>
         Math.sqrt(total(name)),
@@ -211,10 +213,9 @@ export class Pencil implements Disposable {
   /** B V, which is written into `room` unless B is the identity. */
   *timesB(V: Block, room: Block): Task<Block> {
     if (!this.call.problem.B) return V;
-    for (const [p, BV] of (yield* this.images('B', V)).entries()) {
-      yield* residuals(V[p], BV, plain(V[p]), new Float64Array(LANES), NONE, room[p]);
-    }
-    return room.slice(0, V.length);
+    const BV = room.slice(0, V.length);
+    yield* residuals(V, yield* this.images('B', V), V.map(plain), new Float64Array(LANES * V.length), NONE, BV);
+    return BV;
   }
 
   [Symbol.dispose](): void {
@@ -223,7 +224,10 @@ export class Pencil implements Disposable {
 
   private spare(which: 0 | 1): Matrix {
     this.exchange ??= [];
-    this.exchange[which] ??= new Matrix({ rows: this.n, cols: this.columns, dtype: this.dtype });
+    if (!this.exchange[which]) {
+      this.exchange[which] = new Matrix({ rows: this.n, cols: this.columns, dtype: this.dtype });
+      willFill.now(this.exchange[which].data);
+    }
     return this.exchange[which];
   }
 }

@@ -15,6 +15,7 @@ const divideRows = kernel<[R: Block, a: Vector, b: Vector, shift: number, Z: Blo
 const createCycle = kernel<[A: Handle, a: number, B: Handle | undefined, b: number, exponents: Int32Array], number>(
   'multigrid.create',
 );
+const isIndefinite = kernel<[cycle: Handle], boolean>('multigrid.isIndefinite');
 const applyCycle = kernel<[cycle: Handle, R: Block, Z: Block]>('multigrid.apply');
 
 /**
@@ -92,7 +93,14 @@ class Multigrid implements Preconditioner {
   }
 
   *apply(R: Block, Z: Block): Task<void> {
-    this.cycle ??= yield* this.build();
+    const { floor, typical } = this.pencil;
+    while (!this.cycle) {
+      this.cycle = yield* this.build();
+      // A positive diagonal need not be a stiffness matrix's. Far enough down, B makes any pencil definite.
+      const lower = Number.isFinite(floor) ? floor : TOO_FAR * Math.min(this.sigma, 0) - typical;
+      if (lower < this.sigma && Number.EPSILON * -lower < typical && (yield* isIndefinite(this.cycle)))
+        this.moveTo(lower);
+    }
     yield* applyCycle(this.cycle, R, Z);
   }
 

@@ -50,13 +50,8 @@ export class Subspace {
 
   static *create(pencil: Pencil, size: number): Task<Subspace> {
     const panels = Math.ceil(size / pencil.columns);
-    return new Subspace(
-      pencil,
-      size,
-      yield* pencil.block(panels),
-      yield* pencil.block(panels),
-      yield* pencil.block(panels),
-    );
+    const all = yield* pencil.block(3 * panels);
+    return new Subspace(pencil, size, all.slice(0, panels), all.slice(panels, 2 * panels), all.slice(2 * panels));
   }
 
   /** Makes X the best vectors in the span of some blocks, of which nothing is known. */
