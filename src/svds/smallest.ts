@@ -19,7 +19,7 @@ import { codedError } from '../runtime/errors.js';
 import { mostBytes } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 import type { Progress } from '../spectrum/options.js';
-import { worst } from '../spectrum/tolerances.js';
+import { residualLimit, SLACK, worst } from '../spectrum/tolerances.js';
 import { GRAM_SPAN, gram, type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
 import { type Triplets, tripletsFrom, withResiduals } from './triplets.js';
 
@@ -36,6 +36,9 @@ const SPEED_RATIO = 5;
 
 /** Factors that cost more than this many steps are not worth a careful ordering just to learn their price. */
 const HOPELESS = 1e4;
+
+/** Factors are ruinous if they cost this many steps, and some seconds. Their few more digits are then not worth it. */
+const RUINOUS = { steps: HOPELESS, operations: 2e10 };
 
 /** The route by factors usually takes two factorizations, and this many solves. */
 const SOLVES = 60;
@@ -76,13 +79,16 @@ class Bordered implements Disposable {
 }
 
 /**
- * The triplets from MᴴM, if they are as good as those from factors would be. It gives up when a value shows that M is ill
- * conditioned, and when it has cost as much as the factors will.
+ * The triplets from MᴴM, if they are as good as those from factors would be, or good enough where factors are ruinous. It
+ * gives up when a value shows that M is too ill conditioned for that, and when it has cost as much as the factors will.
  */
 function* byProducts(call: SvdCall, bordered: Bordered): Task<SvdOutcome | undefined> {
   const { tall, settings, stats } = call;
   const least = tall.norm / GRAM_SPAN;
-  let smallest = tall.norm;
+  // A triplet from MᴴM has a residual of about ε‖M‖/σ.
+  const limit = residualLimit(settings.tol);
+  const hopeless = (SLACK * Number.EPSILON * tall.norm) / limit;
+  let [smallest, isRuinous] = [tall.norm, false];
   function* report(progress: Progress): Task<void> {
     smallest = progress.values[0]?.re ?? 0;
     if (settings.report) yield* settings.report(progress);
@@ -92,13 +98,14 @@ function* byProducts(call: SvdCall, bordered: Bordered): Task<SvdOutcome | undef
     const step = 4 * bordered.M.nnz + 4 * tall.right.n * sizesOf(inner).ncv;
     let price: number | undefined;
     function* shouldYield(): Task<boolean> {
-      if (smallest < least) return true;
+      if (smallest < hopeless) return true;
       if (stats.restarts < FIRST_ESTIMATE && smallest > tall.norm / SLOW_CONDITION) return false;
       if (price === undefined) {
         const { flops, bytes } = yield* (yield* bordered.sums()).estimate([1, 1], HOPELESS * step);
         price = reserved + 2 * bytes > mostBytes() ? Infinity : (2 * flops) / SPEED_RATIO + (SOLVES * bytes) / 2;
       }
-      return step * stats.applications >= price;
+      isRuinous = price > RUINOUS.steps * step && price > RUINOUS.operations;
+      return (smallest < least && !isRuinous) || step * stats.applications >= price;
     }
     const outcome = yield* krylov.solve({ ...inner, reserved, shouldYield });
     stats.evidence = outcome.evidence ?? 'none';
@@ -106,7 +113,8 @@ function* byProducts(call: SvdCall, bordered: Bordered): Task<SvdOutcome | undef
   }
   const outcome = yield* throughSurrogate({ ...call, settings: { ...settings, report } }, gram(tall, true), solve);
   const { values, errors } = outcome.triplets;
-  if (outcome.end === 'complete' && values[0] >= least && worst(errors) <= tall.goal) return outcome;
+  const isGood = values[0] >= (isRuinous ? hopeless : least) && worst(errors) <= (isRuinous ? limit : tall.goal);
+  if (outcome.end === 'complete' && isGood) return outcome;
   // What that attempt needed is no fallback of the call.
   stats.recoveries.length = 0;
   return undefined;
