@@ -11,6 +11,7 @@ import { mostBytes } from '../runtime/memory.js';
 import type { Task } from '../runtime/task.js';
 import { sizesOf } from './krylov/sizes.js';
 import { blockSize } from './lobpcg/lobpcg.js';
+import { digitsOfStart } from './probes.js';
 import type { Call } from './problem/call.js';
 import { targetOf } from './problem/lowest.js';
 
@@ -23,16 +24,21 @@ export type Matrices = [A: NativeMatrix, B?: NativeMatrix];
 const NANOSECONDS = {
   /** A Krylov step: for an entry of a matrix, of a factor, and of the basis. */
   krylov: { entry: 0.4, factor: 1.2, basis: 0.15 },
-  /** A factorization: for an entry of the matrix, as it is ordered, and for an operation. */
+  /** A factorization: for an entry of the pattern that A and B share, as it is ordered, and for an operation. */
   factorization: { entry: 330, flop: 0.012 },
   /** A step of LOBPCG: whatever the size; and for each vector, for an entry, a row, and a row of each other vector. */
   lobpcg: { step: 5e5, entry: 0.12, row: 3, pair: 0.15 },
+  /** Its small dense problems, for the cube of the number of vectors. */
+  rayleighRitz: 45,
   /** Multigrid: building it, for an entry and a row; and applying it to a vector, for an entry. */
   multigrid: { entry: 60, row: 700, cycle: 0.25 },
 };
 
 /** The steps for each decimal digit, those of `verify` included, and the further ones for each level of the graph. */
 const STEPS = { lanczos: 30, lanczosPerLevel: 0.25, jacobi: 22, jacobiPerLevel: 0.2, multigrid: 3, shift: 4 };
+
+/** The share of the steps that a perfect warm start spares. The rest go to `verify`, and to LOBPCG's guard vectors. */
+const SPARED = { lanczos: 0.5, lobpcg: 0.7, shift: 0.5 };
 
 /** How much slower the iterations are on a mesh where the diagonal does not dominate, as in solids and plates. */
 const NOT_DOMINANT = 2;
@@ -45,6 +51,7 @@ export class Costs {
   private readonly n: number;
   private readonly width: number;
   private readonly entries: number;
+  private readonly pattern: number;
   /** Whether Lanczos would have to factor B. */
   private readonly factorsB: boolean;
 
@@ -53,9 +60,12 @@ export class Costs {
     private readonly matrices: Matrices,
     private readonly diagonals: Diagonals,
     private levels: Levels,
+    /** Those that a warm start has already. */
+    private readonly givenDigits: number,
   ) {
     const [[A, B], { n, dtype }] = [matrices, call.problem.space];
     [this.n, this.width, this.entries] = [n, widthOf(dtype), A.nnz + (B?.nnz ?? 0)];
+    this.pattern = Math.max(A.nnz, B?.nnz ?? 0);
     this.isMesh = A.storage !== 'dense' && isMesh(levels, n);
     this.factorsB = (B?.nnz ?? 0) > n;
   }
@@ -66,7 +76,7 @@ export class Costs {
     const levels = isDense
       ? { depth: 1, work: n ** 3 / 3, entries: n ** 2 / 2 }
       : yield* levelsOf(B.nnz > A.nnz ? B : A);
-    return new Costs(call, matrices, diagonals, levels);
+    return new Costs(call, matrices, diagonals, levels, yield* digitsOfStart(call));
   }
 
   total(route: Route): number {
@@ -74,10 +84,11 @@ export class Costs {
     const { selection, tol } = this.call.settings;
     const { leastRatio, meanRatio, greatestRatio, floor } = this.diagonals;
     // Residuals reach their rounding errors at about the upper limit.
-    const digits = Math.min(13, Math.max(3, -Math.log10(tol)));
+    const all = Math.min(13, Math.max(3, -Math.log10(tol)));
+    const digits = all - SPARED[route] * Math.min(all, this.givenDigits);
     const slowdown = this.isMesh && floor < 0 && leastRatio >= 0 ? NOT_DOMINANT : 1;
     const { entry, flop } = NANOSECONDS.factorization;
-    const factorization = entry * this.entries + flop * width ** 2 * levels.work;
+    const factorization = entry * this.pattern + flop * width ** 2 * levels.work;
     if (route === 'shift') {
       // Showing that 'SA' is semidefinite may take a factorization of its own.
       const checks = targetOf(selection) === undefined && floor < 0 && leastRatio >= 0 ? 1 : 0;
@@ -101,7 +112,8 @@ export class Costs {
       const { step, entry, row, pair } = NANOSECONDS.lobpcg;
       const lanes = width * blockSize(this.call);
       const cycle = this.isMesh ? NANOSECONDS.multigrid.cycle * this.matrices[0].nnz : 0;
-      return step + lanes * (entry * entries + cycle + n * (row + pair * lanes));
+      const small = (NANOSECONDS.rayleighRitz * lanes ** 3) / width;
+      return step + small + lanes * (entry * entries + cycle + n * (row + pair * lanes));
     }
     const { entry, factor, basis } = NANOSECONDS.krylov;
     const solved = route === 'shift' || this.factorsB ? this.levels.entries : 0;
@@ -110,7 +122,7 @@ export class Costs {
 
   /** A factor with a large dense end makes the ordering itself slow. */
   get ordering(): number {
-    return NANOSECONDS.factorization.entry * this.entries + this.levels.entries;
+    return NANOSECONDS.factorization.entry * this.pattern + this.levels.entries;
   }
 
   get mayFit(): boolean {

@@ -15,6 +15,7 @@ import { Costs, type Matrices, ROUTES, type Route } from './costs.js';
 import { EndShift } from './end-shift.js';
 import { krylov } from './krylov/krylov.js';
 import { lobpcg } from './lobpcg/lobpcg.js';
+import { mayBeStiffness } from './probes.js';
 import { type Call, largestSize, matricesOf, type Outcome, run, succeeded, typicalSize } from './problem/call.js';
 import { areNearest, inOrder, targetOf } from './problem/lowest.js';
 
@@ -81,12 +82,8 @@ export class Routes {
   }
 
   *solve(): Task<Outcome> {
-    const { problem, settings, stats } = this.call;
-    // Lanczos is soon done on most Hamiltonians and at the top of a mesh's spectrum. Those are spared the search until it is slow.
-    const { leastRatio, floor } = this.diagonals;
-    const isIndefinite = leastRatio < 0 || (leastRatio === 0 && floor < 0 && !problem.B);
-    const isEasy = this.target === undefined && (!problem.B || this.sign < 0) && isIndefinite;
-    let route = isEasy || settings.method !== 'auto' ? 'lanczos' : yield* this.cheapestOf(this.open);
+    const { settings, stats } = this.call;
+    let route = settings.method !== 'auto' || (yield* this.isEasy()) ? 'lanczos' : yield* this.cheapestOf(this.open);
     let [failed, refusal]: [Outcome?, unknown?] = [];
     for (;;) {
       let next: Route[] | undefined;
@@ -111,6 +108,17 @@ export class Routes {
     }
     if (failed) return failed;
     throw refusal;
+  }
+
+  /** Lanczos is soon done on most Hamiltonians and at the top of a mesh's spectrum. Those are spared the search until it is slow. */
+  private *isEasy(): Task<boolean> {
+    const { problem } = this.call;
+    const { leastRatio, floor } = this.diagonals;
+    if (this.target !== undefined || (problem.B && this.sign > 0)) return false;
+    if (leastRatio < 0) return true;
+    if (problem.B || floor >= 0) return false;
+    // A positive diagonal that does not dominate may be a Hamiltonian's as well as a stiffness matrix's.
+    return leastRatio === 0 || !(yield* mayBeStiffness(this.call, this.sign));
   }
 
   /** Undefined if no shift can be shown to be below the values. */

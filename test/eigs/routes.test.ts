@@ -1,5 +1,6 @@
 import { configure, eigs, eigsh, SparseMatrix } from 'eigenpack';
 import { afterEach, describe, expect, it } from 'vitest';
+import { models } from '../gallery/models.js';
 import { build, chain, kronSum, toSparse } from '../gallery/triplets.js';
 import { isNormalized } from '../support/algebra.js';
 import { coded } from '../support/errors.js';
@@ -130,6 +131,39 @@ describe.each([1, -1])('at the end nearest zero, with the sign %d', (sign) => {
     expectSpectrum(values, signed(expected.slice(0, 3)), { absolute: 1e-14, ordered: true });
     expect(stats.applications).toBeLessThan(200);
   });
+});
+
+it('a warm start turns the choice from a shift to LOBPCG', () => {
+  const sides = [190, 180];
+  const A = toSparse(grid(sides));
+  const options = { k: 6, which: 'SM', tol: 1e-10 };
+  const cold = eigsh(A, options);
+  const warm = eigsh(A, { ...options, v0: cold.vectors });
+  expectSpectrum(warm.values, valuesOf(sides).slice(0, 6), exactly);
+  expect([cold, warm].map(({ stats }) => stats.method)).toEqual(['krylov-schur', 'lobpcg']);
+});
+
+describe('a Hamiltonian with a positive diagonal', () => {
+  const sides = [12, 13, 14];
+  const lattice = (onSite) => toSparse(kronSum(sides.map((m) => chain(m, -1, onSite / 3, -1))));
+  const lowest = (onSite) => range(3, (j) => valuesOf(sides)[j] - 6 + onSite);
+
+  it('starts with Lanczos', () => {
+    const { values, stats } = eigsh(lattice(0.3), { k: 3, which: 'SA', tol: 1e-8 });
+    expectSpectrum(values, lowest(0.3), exactly);
+    expect(stats).toMatchObject({ method: 'krylov-schur', factorizations: 0, recoveries: [] });
+  });
+
+  it.each([0.3, 3e-9])('of %d does not overflow multigrid', (onSite) => {
+    const { values, stats } = eigsh(lattice(onSite), { k: 3, which: 'SA', preconditioner: 'multigrid', tol: 1e-8 });
+    expectSpectrum(values, lowest(onSite), exactly);
+    expect(stats.restarts).toBeLessThan(60);
+  });
+});
+
+it('a small solid with many wanted modes takes a shift', () => {
+  const { A, B } = models['free solid']();
+  expect(eigsh(toSparse(A), { B: toSparse(B), k: 20, which: 'SM' }).stats.applications).toBeLessThan(400);
 });
 
 it('the crowded top of a long chain comes from a shift', () => {
