@@ -6,6 +6,8 @@ import { everyScipy, saveArray } from '../external.js';
 import { type Benchmark, compare, type Row, type Side } from '../harness.js';
 
 const [n, CALLS, BATCHES] = [4, 5000, 20];
+/** Our side goes on for at least this long, since its batches can be over before V8 has optimized the call. */
+const LEAST_MS = 200;
 
 /** A positive definite matrix, and then the numbers of two complex vectors. */
 const input = Float64Array.from({ length: n * (n + 4) }, (_, p) =>
@@ -64,7 +66,7 @@ function batched(name: string): Side {
   const [, call] = callsOf()[name];
   return () => {
     let best = Number.POSITIVE_INFINITY;
-    for (let batch = 0; batch < BATCHES; batch++) {
+    for (let batch = 0, end = performance.now() + LEAST_MS; batch < BATCHES || performance.now() < end; batch++) {
       const start = performance.now();
       for (let k = 0; k < CALLS; k++) call();
       best = Math.min(best, performance.now() - start);
