@@ -19,13 +19,11 @@ namespace {
 // the entries (i, j) and (j, i).
 template <class T, class ForEach>
 void symmetrizeEntries(int n, const ForEach& forEach, const std::string& name) {
-  double largest = 0;
   bool exact = true;
-  forEach([&](int, int, T& lower, T& upper) {
-    largest = std::max({largest, magnitude(lower), magnitude(upper)});
-    exact = exact && lower == conjugate(upper);
-  });
+  forEach([&](int, int, T& lower, T& upper) { exact &= lower == conjugate(upper); });
   if (exact) return;
+  double largest = 0;
+  forEach([&](int, int, T& lower, T& upper) { largest = std::max({largest, magnitude(lower), magnitude(upper)}); });
   // A penalty must not hide an asymmetry elsewhere. But a few small rows may hold nothing but the others' rounding
   // errors, as those of rigid modes do in XᴴKX, so none counts as smaller than the median.
   const std::vector<double> sizes = gradingOf(n, [&](const auto& visit) {

@@ -11,14 +11,18 @@ struct Survey {
   double sumOfSquares = 0;
 };
 
-template <class T>
+template <bool WithSum, class T>
 Survey survey(std::span<T> x) {
   Survey found;
-  double lost = 0;  // Kahan's compensation: a plain sum of a million squares is off in the 14th digit.
+  // Kahan's compensation: a plain sum of a million squares is off in the 14th digit.
+  [[maybe_unused]] double lost = 0;
   for (size_t i = 0; i < x.size(); ++i) {
-    const double square = absSquared(x[i]), term = square - lost, sum = found.sumOfSquares + term;
-    lost = (sum - found.sumOfSquares) - term;
-    found.sumOfSquares = sum;
+    const double square = absSquared(x[i]);
+    if constexpr (WithSum) {
+      const double term = square - lost, sum = found.sumOfSquares + term;
+      lost = (sum - found.sumOfSquares) - term;
+      found.sumOfSquares = sum;
+    }
     if (square > found.peakSquared) {
       found.peakSquared = square;
       found.largest = i;
@@ -28,16 +32,16 @@ Survey survey(std::span<T> x) {
 }
 
 // Returns the exponent by which x was scaled down so that its squares could be summed.
-template <class T>
+template <bool WithSum, class T>
 int surveyInRange(std::span<T> x, Survey& found) {
-  found = survey(x);
+  found = survey<WithSum>(x);
   if (found.peakSquared > 0x1p-600 && found.peakSquared < 0x1p600) return 0;
   if (!std::all_of(x.begin(), x.end(), [](T entry) { return isFinite(entry); })) {
     found = {};
     return 0;
   }
   const int exponent = lapack::scaleIntoRange(x);
-  found = survey(x);
+  found = survey<WithSum>(x);
   return exponent;
 }
 
@@ -61,14 +65,14 @@ T rotate(std::span<T> x, const Survey& found, double length) {
 template <class T>
 void normalizeVector(std::span<T> x) {
   Survey found;
-  surveyInRange(x, found);
+  surveyInRange<true>(x, found);
   if (found.peakSquared > 0) rotate(x, found, 1 / std::sqrt(found.sumOfSquares));
 }
 
 template <class T>
 T normalizePhase(std::span<T> x) {
   Survey found;
-  const int exponent = surveyInRange(x, found);
+  const int exponent = surveyInRange<false>(x, found);
   const T phase = found.peakSquared > 0 ? rotate(x, found, 1) : T(1);
   lapack::scaleByPowerOfTwo(x, exponent);
   return phase;
