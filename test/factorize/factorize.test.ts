@@ -5,8 +5,8 @@ import * as blocking from 'eigenpack';
 import { ComplexVector, Matrix, SparseMatrix } from 'eigenpack';
 import * as promised from 'eigenpack/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { addon } from '../../src/runtime/addon.js';
 import { grid, storages } from '../operators/support.js';
+import { watchHeldBytes } from '../support/held.js';
 import { failure } from '../support/runners.js';
 
 const n = 50;
@@ -123,9 +123,9 @@ describe.each([
     ['ERR_INVALID_ARGUMENT', [[1]], { shift: 1 }],
     ['ERR_INVALID_ARGUMENT', { n: 1, apply: () => {} }, {}],
   ])('refuses a matrix with %s, and holds nothing', async (code, A, options) => {
-    const held = addon().heldBytes();
+    const held = watchHeldBytes();
     expect((await failure(() => library.factorize(A, options))).code).toBe(code);
-    expect(addon().heldBytes()).toBe(held);
+    expect(held()).toBe(0);
   });
 
   it.each([
@@ -142,25 +142,25 @@ describe.each([
   });
 
   it('frees its factors when it is closed or disposed of', async () => {
-    const held = addon().heldBytes();
+    const held = watchHeldBytes();
     const f = await factorize(laplacian);
-    expect(addon().heldBytes()).toBe(held + f.bytes);
+    expect(held()).toBe(f.bytes);
     f[Symbol.dispose]();
     f.close();
-    expect(addon().heldBytes()).toBe(held);
+    expect(held()).toBe(0);
     expect((await failure(() => f.solve(ones()))).code).toBe('ERR_INVALID_STATE');
   });
 });
 
 it('finishes the solves that are running when it is closed', async () => {
-  const [held, A] = [addon().heldBytes(), grid(80)];
+  const [held, A] = [watchHeldBytes(), grid(80)];
   using reference = blocking.factorize(A);
   const f = await promised.factorize(A);
   const sides = Array.from({ length: 12 }, (_, k) => ones(6400).map((_, i) => Math.sin(i * (k + 1))));
   const running = sides.map((b) => f.solve(b));
   f.close();
   expect(await Promise.all(running)).toEqual(sides.map((b) => reference.solve(b)));
-  expect(addon().heldBytes()).toBe(held + reference.bytes);
+  expect(held()).toBe(reference.bytes);
 });
 
 it('outlives an aborted solve', async () => {
@@ -175,18 +175,14 @@ it('outlives an aborted solve', async () => {
 it('frees its factors when it is collected', async () => {
   setFlagsFromString('--expose-gc');
   const collect = runInNewContext('gc');
-  // What earlier tests left to the collector goes first.
-  for (let turn = 0; turn < 3; turn++) {
-    collect();
-    await setTimeout(1);
-  }
-  const held = addon().heldBytes();
+  const held = watchHeldBytes();
   blocking.factorize(laplacian);
-  for (let turn = 0; turn < 100 && addon().heldBytes() > held; turn++) {
+  expect(held()).toBeGreaterThan(0);
+  for (let turn = 0; turn < 100 && held() > 0; turn++) {
     collect();
     await setTimeout(1);
   }
-  expect(addon().heldBytes()).toBe(held);
+  expect(held()).toBe(0);
 });
 
 it.each([1e-9, 1e-12])('factors a saddle point with redundant constraints that is regularized by %d', (tau) => {

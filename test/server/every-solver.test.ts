@@ -2,9 +2,9 @@ import { inspect } from 'node:util';
 import * as blocking from 'eigenpack';
 import * as promised from 'eigenpack/promises';
 import { afterEach, describe, expect, test } from 'vitest';
-import { addon } from '../../src/runtime/addon.js';
 import { calls, typedArraysIn } from '../support/calls.js';
 import { coded } from '../support/errors.js';
+import { watchHeldBytes } from '../support/held.js';
 import { failure } from '../support/runners.js';
 
 const withOptions = (args, options) => args.with(-1, { ...args.at(-1), ...options });
@@ -17,11 +17,11 @@ test('both entry points export the same names', () => {
 
 describe.each(calls)('%s', (_, name, make) => {
   test('leaves its input alone, holds nothing afterwards, and repeats bit for bit in both forms', async () => {
-    const [args, held] = [make(), addon().heldBytes()];
+    const [args, held] = [make(), watchHeldBytes()];
     const result = blocking[name](...args);
     expect(typedArraysIn(args)).toEqual(typedArraysIn(make()));
     expect(await promised[name](...args)).toEqual(result);
-    expect(addon().heldBytes()).toBe(held);
+    expect(held()).toBe(0);
   });
 
   test('has a result that survives JSON and prints', () => {
@@ -58,11 +58,11 @@ describe.each(calls)('%s', (_, name, make) => {
   });
 
   test('can be aborted, and then holds nothing', async () => {
-    const [controller, held] = [new AbortController(), addon().heldBytes()];
+    const [controller, held] = [new AbortController(), watchHeldBytes()];
     const pending = promised[name](...withOptions(make(), { signal: controller.signal }));
     controller.abort();
     expect((await failure(() => pending)).name).toBe('AbortError');
-    expect(addon().heldBytes()).toBe(held);
+    expect(held()).toBe(0);
   });
 
   test('refuses work beyond maxBytes, stating the need and the limit', async () => {

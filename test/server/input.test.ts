@@ -3,8 +3,8 @@ import * as blocking from 'eigenpack';
 import { BandMatrix, ComplexVector, Matrix, SparseMatrix } from 'eigenpack';
 import * as promised from 'eigenpack/promises';
 import { afterEach, describe, expect, test } from 'vitest';
-import { addon } from '../../src/runtime/addon.js';
 import { coded } from '../support/errors.js';
+import { watchHeldBytes } from '../support/held.js';
 import { randomMatrix } from '../support/random.js';
 import { failure } from '../support/runners.js';
 
@@ -90,12 +90,12 @@ describe.each([
     ['svd', () => [dense(), {}]],
     ['svds', () => [sparse(), { k: 1 }]],
   ])('%s takes the arrays at once, and gives the same result', async (name, make) => {
-    const [[A, options], held] = [make(), addon().heldBytes()];
+    const [[A, options], held] = [make(), watchHeldBytes()];
     const pending = api[name](A, { ...options, transfer: true });
     for (const matrix of [A, options.B ?? A]) expect((matrix.data ?? matrix.values).length).toBe(0);
     options.v0?.fill(Number.NaN);
     expect(await pending).toEqual(blocking[name](...make()));
-    expect(addon().heldBytes()).toBe(held);
+    expect(held()).toBe(0);
   });
 
   test('one array may be both A and B', async () => {
@@ -127,7 +127,7 @@ describe.each([
 });
 
 test('an abort at any stage of a transfer leaves nothing held', async () => {
-  const held = addon().heldBytes();
+  const held = watchHeldBytes();
   for (let turns = 0; turns < 6; turns++) {
     const controller = new AbortController();
     const options = { B: SparseMatrix.identity(n), which: 'SA', transfer: true, signal: controller.signal };
@@ -136,5 +136,5 @@ test('an abort at any stage of a transfer leaves nothing held', async () => {
     controller.abort();
     expect((await aborted).name).toBe('AbortError');
   }
-  expect(addon().heldBytes()).toBe(held);
+  expect(held()).toBe(0);
 });
