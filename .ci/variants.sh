@@ -23,7 +23,7 @@ npm run -s build:native
 echo '-- ThreadSanitizer'
 mkdir -p build-tsan
 c++ -std=c++20 -O1 -g -fsanitize=thread -Wall -Wextra -Werror -Inative \
-  test/native/threads.cc native/core/*.cc -o build-tsan/threads
+  test/native/threads.cc native/core/*.cc native/platform/posix.cc -o build-tsan/threads
 # This sanitizer's fixed memory map can clash with a randomised one.
 if setarch -R true 2>/dev/null; then setarch -R build-tsan/threads; else build-tsan/threads; fi
 

@@ -12,6 +12,7 @@ interface Tree {
 const trees: Record<string, Tree> = {
   native: {
     layers: [
+      'platform',
       'core',
       'vectors',
       'lapack laguerre matrix io',

@@ -37,8 +37,8 @@ Action Driver<T>::call() {
   double tol = std::numeric_limits<double>::min();  // 0 would mean machine precision
   const int lworkl = static_cast<int>(workl_.size());
   const auto callWith = [&](auto... rwork) {
-    aupd_(&ido_, weighted_ ? "G" : "I", &n_, "LM", &kept_, &tol, resid_.data(), &ncv_, v_.data(), &n_, iparam_.data(),
-          ipntr_.data(), workd_.data(), workl_.data(), &lworkl, rwork..., &info_, 1, 2);
+    library_.call(aupd_, &ido_, weighted_ ? "G" : "I", &n_, "LM", &kept_, &tol, resid_.data(), &ncv_, v_.data(), &n_,
+                  iparam_.data(), ipntr_.data(), workd_.data(), workl_.data(), &lworkl, rwork..., &info_, 1, 2);
   };
   if constexpr (kIsComplex<T>) {
     callWith(rwork_.data());

@@ -1,46 +1,22 @@
 #include "arpack/library.h"
 
-#include <mutex>
-#include <vector>
+#include <stdexcept>
+#include <string>
 
-#include "arpack/copy.h"
+#include "core/error.h"
 
 namespace eigenpack::arpack {
-namespace {
 
-constexpr size_t kMaxIdle = 16;
-
-struct Pool {
-  Pool() { idle.reserve(kMaxIdle); }
-  std::mutex mutex;
-  std::vector<std::unique_ptr<Copy>> idle;
-};
-
-// Never destroyed: jobs may still be running when the process exits.
-Pool& pool() {
-  static Pool* const instance = std::make_unique<Pool>().release();
-  return *instance;
+Library::Library() try : arpack_() {
+} catch (const std::runtime_error& failure) {
+  throw Error("ERR_ADDON", "could not load a private copy of ARPACK (" + std::string(failure.what()) +
+                               "); method: 'krylov-schur' does not need one");
 }
 
-std::unique_ptr<Copy> borrow() {
-  if (const std::lock_guard lock(pool().mutex); !pool().idle.empty()) {
-    auto copy = std::move(pool().idle.back());
-    pool().idle.pop_back();
-    return copy;
-  }
-  return std::make_unique<Copy>();
+void* Library::symbol(const char* name) const {
+  void* address = arpack_.symbol(name);
+  if (!address) throw Error("ERR_ADDON", std::string("the ARPACK library has no ") + name);
+  return address;
 }
-
-}  // namespace
-
-Library::Library() : copy_(borrow()) {}
-
-Library::~Library() {
-  if (!copy_->reset()) return;
-  const std::lock_guard lock(pool().mutex);
-  if (pool().idle.size() < kMaxIdle) pool().idle.push_back(std::move(copy_));
-}
-
-void* Library::symbol(const char* name) const { return copy_->symbol(name); }
 
 }  // namespace eigenpack::arpack

@@ -1,10 +1,9 @@
 // ARPACK keeps a solve's state, and its random seed, in Fortran SAVE variables. So that solves can overlap and nest,
-// each has a private copy of the library.
+// each has its own set of them.
 #pragma once
 
-#include <memory>
-
 #include "core/scalar.h"
+#include "platform/libraries.h"
 
 namespace eigenpack::arpack {
 
@@ -16,16 +15,11 @@ using ComplexAupd = void(int* ido, const char* bmat, const int* n, const char* w
                          Complex* resid, const int* ncv, Complex* v, const int* ldv, int* iparam, int* ipntr,
                          Complex* workd, Complex* workl, const int* lworkl, double* rwork, int* info, size_t, size_t);
 
-class Copy;
-
-// The loan of one copy, in the state in which it was first loaded. It may move between threads, and may be given up in
-// the middle of a solve.
+// The library in the state in which it was first loaded. It may move between threads, and may be given up in the middle
+// of a solve.
 class Library {
  public:
   Library();
-  ~Library();
-  Library(const Library&) = delete;
-  Library& operator=(const Library&) = delete;
 
   // A routine by its symbol: routine<RealAupd>("dsaupd_").
   template <class Signature>
@@ -33,9 +27,16 @@ class Library {
     return reinterpret_cast<Signature*>(symbol(name));
   }
 
+  template <class Signature, class... Arguments>
+  void call(Signature* routine, Arguments... arguments) const {
+    arpack_.enter();
+    routine(arguments...);
+    arpack_.leave();
+  }
+
  private:
   void* symbol(const char* name) const;
-  std::unique_ptr<Copy> copy_;
+  platform::Arpack arpack_;
 };
 
 }  // namespace eigenpack::arpack

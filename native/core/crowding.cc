@@ -1,13 +1,14 @@
 #include "core/crowding.h"
 
-#include <time.h>
-
 #include <algorithm>
 #include <atomic>
+
+#include "platform/system.h"
 
 namespace eigenpack {
 namespace {
 
+using platform::processorTime;
 using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
@@ -22,12 +23,6 @@ void goSolo(Clock::time_point now, Clock::duration lost) {
   const Clock::duration spell = std::min<Clock::duration>(persists ? 4 * lastSpell.load() : lost, 200ms);
   lastSpell = spell;
   soloUntil = now + spell;
-}
-
-Clock::duration processorTime() {
-  timespec time{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
 }
 
 // Processor time takes a system call to read, so it is read about once a millisecond.

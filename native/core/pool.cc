@@ -12,9 +12,9 @@
 #include <optional>
 
 #include "core/error.h"
-#include "core/heap.h"
 #include "core/job.h"
 #include "core/thread.h"
+#include "platform/system.h"
 
 namespace eigenpack::pool {
 namespace {
@@ -90,7 +90,7 @@ void rest(Pool& pool, std::unique_lock<std::mutex>& lock) {
   pool.trimAt.reset();
   ++pool.busy;
   lock.unlock();
-  trimHeap();
+  platform::trimHeap();
   lock.lock();
   --pool.busy;
 }

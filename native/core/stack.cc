@@ -13,6 +13,7 @@
 #include "core/error.h"
 #include "core/job.h"
 #include "core/thread.h"
+#include "platform/system.h"
 
 namespace eigenpack {
 namespace {
@@ -104,7 +105,7 @@ void giveBack(Deputy* deputy) {
 }  // namespace
 
 bool detail::hasStack(size_t bytes) {
-  thread_local const uintptr_t end = stackEnd();
+  thread_local const uintptr_t end = platform::stackEnd();
   return Deputy::current || (end != 0 && reinterpret_cast<uintptr_t>(__builtin_frame_address(0)) >= end + bytes);
 }
 

@@ -1,7 +1,6 @@
 // The addon's own threads.
 #pragma once
 
-#include <cstdint>
 #include <functional>
 
 namespace eigenpack {
@@ -12,8 +11,5 @@ bool startThread(const char* name, std::function<void()> body);
 
 // Whether a thread that only adds speed would leave the address space that the work itself needs.
 bool hasRoomForExtraThread();
-
-// The lowest address of the calling thread's stack, or 0 where the system does not say.
-uintptr_t stackEnd();
 
 }  // namespace eigenpack

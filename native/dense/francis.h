@@ -11,6 +11,7 @@
 
 // The iterations of the next loop touch different entries.
 #ifdef __clang__
+#pragma clang diagnostic ignored "-Wpass-failed"  // Where it is not vectorized, no harm is done.
 #define EIGENPACK_INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
 #else
 #define EIGENPACK_INDEPENDENT _Pragma("GCC ivdep")

@@ -1,9 +1,8 @@
 #include "factor/superlu_session.h"
 
-#include <dlfcn.h>
-
 #include "core/error.h"
 #include "core/job.h"
+#include "platform/libraries.h"
 
 namespace eigenpack::factor {
 namespace {
@@ -68,10 +67,11 @@ void SuperLuSession::release(void* block) {
 
 }  // namespace eigenpack::factor
 
-// The addon comes before its libraries in the loader's search order, so these definitions replace SuperLU's.
+// These replace SuperLU's: see platform/libraries.h.
 #pragma GCC visibility push(default)
 extern "C" {
 using namespace eigenpack::factor;
+using eigenpack::platform::findReplaced;
 
 void* superlu_malloc(size_t bytes) { return session ? session->allocate(bytes) : std::malloc(bytes); }
 
@@ -84,17 +84,17 @@ void superlu_abort_and_exit(char*) {
 // Setting 6 is the first guess at the fill, as a multiple of the matrix. The library's 30 would use up the budget on
 // memory that is seldom needed.
 int sp_ienv(int setting) {
-  static const auto original = reinterpret_cast<int (*)(int)>(dlsym(RTLD_NEXT, "sp_ienv"));
+  static const auto original = reinterpret_cast<int (*)(int)>(findReplaced("sp_ienv"));
   return session && setting == 6 ? 5 : original(setting);
 }
 
 int dpivotL(int column, double threshold, void* a, void* b, void* c, void* d, void* e, void* f, void* g) {
-  static const auto original = reinterpret_cast<Pivot*>(dlsym(RTLD_NEXT, "dpivotL"));
+  static const auto original = reinterpret_cast<Pivot*>(findReplaced("dpivotL"));
   return afterPivot(original(column, threshold, a, b, c, d, e, f, g));
 }
 
 int zpivotL(int column, double threshold, void* a, void* b, void* c, void* d, void* e, void* f, void* g) {
-  static const auto original = reinterpret_cast<Pivot*>(dlsym(RTLD_NEXT, "zpivotL"));
+  static const auto original = reinterpret_cast<Pivot*>(findReplaced("zpivotL"));
   return afterPivot(original(column, threshold, a, b, c, d, e, f, g));
 }
 }

@@ -1,13 +1,13 @@
 #include "lapack/library.h"
 
-#include <dlfcn.h>
-
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <thread>
 
 #include "lapack/blas_buffers.h"
+#include "platform/libraries.h"
+#include "platform/system.h"
 
 extern "C" void ilaver_(int* major, int* minor, int* patch);
 
@@ -16,7 +16,7 @@ namespace {
 
 template <class Function>
 Function* find(const char* name) {
-  return reinterpret_cast<Function*>(findSymbol(name));
+  return reinterpret_cast<Function*>(platform::findSymbol(name));
 }
 
 // Old OpenBLAS gives processors that it does not know its slowest kernels (Prescott), or ones that are reported to
@@ -30,10 +30,10 @@ void correctKernelChoice() {
   const bool doubtful = info.kernel == "Prescott" || (old && info.kernel == "Cooperlake");
   const bool capable = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
   if (!doubtful || !capable || !forget || !choose || std::getenv("OPENBLAS_CORETYPE")) return;
-  setenv("OPENBLAS_CORETYPE", "Haswell", 1);
+  platform::setEnvironment("OPENBLAS_CORETYPE", "Haswell");
   forget();
   choose();
-  unsetenv("OPENBLAS_CORETYPE");
+  platform::setEnvironment("OPENBLAS_CORETYPE", nullptr);
 #endif
 }
 
@@ -56,15 +56,6 @@ void setThreads(int threads) {
 }
 
 }  // namespace
-
-void* findSymbol(const char* name) {
-  static void* const addon = [] {
-    Dl_info self;
-    return dladdr(reinterpret_cast<void*>(&findSymbol), &self) ? dlopen(self.dli_fname, RTLD_LAZY | RTLD_NOLOAD)
-                                                               : nullptr;
-  }();
-  return dlsym(addon, name);
-}
 
 void initialize() {
   correctKernelChoice();

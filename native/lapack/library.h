@@ -37,9 +37,6 @@ void runRoutine(bool threaded, const Work& work) {
   withStack(threaded ? kThreadedStack : kKernelStack, work);
 }
 
-// The address of a symbol in the libraries that the addon is linked to, or null.
-void* findSymbol(const char* name);
-
 // The first argument that a routine refused on this thread.
 struct Rejection {
   std::string routine;

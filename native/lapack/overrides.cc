@@ -15,6 +15,8 @@ template <class Real>
 struct Returned {
   Real re, im;
 };
+template struct Returned<float>;
+template struct Returned<double>;
 
 namespace {
 

@@ -1,8 +1,5 @@
-// The addon comes before its libraries in the loader's search order, so a routine that it defines replaces theirs, for
-// their own calls too. overrides.cc does that to the parts of BLAS and LAPACK that could print, hang or crash.
+// The addon replaces the parts of BLAS and LAPACK that could print, hang or crash: see platform/libraries.h.
 #pragma once
-
-#include <dlfcn.h>
 
 #include <algorithm>
 #include <cctype>
@@ -11,12 +8,14 @@
 #include <memory>
 #include <type_traits>
 
+#include "platform/libraries.h"
+
 namespace eigenpack::lapack {
 
 // The library's own form of a routine that the addon replaces.
 template <class Function>
 Function* replaced(const char* name) {
-  return reinterpret_cast<Function*>(dlsym(RTLD_NEXT, name));
+  return reinterpret_cast<Function*>(platform::findReplaced(name));
 }
 
 // The library's dgemv, cgemv or zgemv. OpenBLAS's complex y = A x reads one stride past the end of x. When x is a row

@@ -3,6 +3,7 @@
 #include "lapack/library.h"
 #include "lapack/qz.h"
 #include "lapack/scaling.h"
+#include "platform/libraries.h"
 
 namespace eigenpack::lapack {
 
@@ -30,7 +31,7 @@ constexpr int kBlockedOrder = 150;
 template <class T>
 auto blockedRoutine() {
   static const auto routine = reinterpret_cast<std::conditional_t<kIsComplex<T>, Zlaqz0, Dlaqz0>*>(
-      findSymbol(kIsComplex<T> ? "zlaqz0_" : "dlaqz0_"));
+      platform::findSymbol(kIsComplex<T> ? "zlaqz0_" : "dlaqz0_"));
   return routine;
 }
 

@@ -3,9 +3,12 @@
 
 #include "lapack/row_solves.h"
 
-// Weak, so that the addon still loads with an older library. A static link must ask for each one (-u), or for the whole
-// archive: a weak reference draws nothing from it.
+#ifdef EIGENPACK_PRIVATE_LIBRARIES
+#define ROUTINE(name) extern "C" void name##_();
+#else
+// Weak, so that the addon still loads with an older library.
 #define ROUTINE(name) extern "C" __attribute__((weak)) void name##_();
+#endif
 #include "lapack/routines.inc"
 #undef ROUTINE
 

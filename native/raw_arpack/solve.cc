@@ -27,7 +27,7 @@ std::string element(const char* array, size_t index) { return array + ("[" + std
 // Calls a routine that takes every argument by address, and the lengths of its strings after them.
 template <class... Arguments>
 void call(const arpack::Library& library, const std::string& name, Arguments... arguments) {
-  library.routine<void(Arguments...)>((name + "_").c_str())(arguments...);
+  library.call(library.routine<void(Arguments...)>((name + "_").c_str()), arguments...);
 }
 
 constexpr size_t kOneLetter = 1, kTwoLetters = 2;

@@ -2,23 +2,13 @@
 #pragma once
 
 #include <algorithm>
-#if __has_include(<sys/mman.h>)
-#include <sys/mman.h>
-#endif
 
 #include "core/buffer.h"
+#include "platform/system.h"
 
 namespace eigenpack::factor::multifrontal {
 
-// Gives back to the system the pages of memory whose contents are no longer needed. Freeing a block often does not.
-inline void releasePages([[maybe_unused]] const void* begin, [[maybe_unused]] const void* end) {
-#ifdef MADV_DONTNEED
-  constexpr uintptr_t kPage = 64 << 10;  // the largest base page of any system
-  const uintptr_t first = (reinterpret_cast<uintptr_t>(begin) + kPage - 1) & ~(kPage - 1);
-  const uintptr_t last = reinterpret_cast<uintptr_t>(end) & ~(kPage - 1);
-  if (first < last) madvise(reinterpret_cast<void*>(first), last - first, MADV_DONTNEED);
-#endif
-}
+using platform::releasePages;
 
 // Blocks that are given up in the reverse of the order in which they were made.
 template <class T>

@@ -1,4 +1,6 @@
-#include "arpack/copy.h"
+// A shared ARPACK has one set of variables for each time that it is loaded. So each solve borrows a privately loaded
+// image of the library from a pool.
+#ifndef EIGENPACK_PRIVATE_LIBRARIES
 
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -13,22 +15,21 @@
 #include <cerrno>
 #include <cstdint>
 #include <cstdlib>
+#include <mutex>
 #include <span>
+#include <stdexcept>
 #include <string>
 #include <system_error>
+#include <vector>
 
-#include "core/error.h"
-#include "lapack/library.h"
+#include "platform/libraries.h"
 
-namespace eigenpack::arpack {
+namespace eigenpack::platform {
 namespace {
 
 constexpr const char* kAnyRoutine = "dsaupd_";
 
-[[noreturn]] void fail(const std::string& reason) {
-  throw Error("ERR_ADDON",
-              "could not load a private copy of ARPACK (" + reason + "); method: 'krylov-schur' does not need one");
-}
+[[noreturn]] void fail(const std::string& reason) { throw std::runtime_error(reason); }
 
 [[noreturn]] void failWithErrno(const std::string& what) { fail(what + ": " + std::generic_category().message(errno)); }
 
@@ -44,7 +45,7 @@ struct File {
 
 std::string readImage() {
   Dl_info linked;
-  if (!dladdr(lapack::findSymbol(kAnyRoutine), &linked)) fail("the addon is not linked to it as a shared library");
+  if (!dladdr(findSymbol(kAnyRoutine), &linked)) fail("the addon is not linked to it as a shared library");
   const File file(open(linked.dli_fname, O_RDONLY | O_CLOEXEC));
   if (file.fd < 0) failWithErrno(linked.dli_fname);
   std::string bytes;
@@ -108,30 +109,43 @@ void* loadFromTemporaryFile(uint64_t serial) {
 
 }  // namespace
 
-Copy::Copy() {
-  static std::atomic<uint64_t> copies{0};
-  const uint64_t serial = ++copies;
-  handle_.reset(loadFromMemory(serial));
-  if (!handle_) handle_.reset(loadFromTemporaryFile(serial));
-  saveVariables();
-}
+struct Arpack::Variables {
+  struct Unload {
+    void operator()(void* loaded) const { dlclose(loaded); }
+  };
+  struct Segment {
+    char* address;
+    std::vector<char> pristine;
+  };
 
-void Copy::Unload::operator()(void* handle) const { dlclose(handle); }
+  Variables() {
+    static std::atomic<uint64_t> copies{0};
+    const uint64_t serial = ++copies;
+    handle.reset(loadFromMemory(serial));
+    if (!handle) handle.reset(loadFromTemporaryFile(serial));
+    save();
+  }
 
-void* Copy::symbol(const char* name) const {
-  void* address = dlsym(handle_.get(), name);
-  if (!address) fail(std::string("it has no ") + name);
-  return address;
-}
+  void save();
+
+  // Puts every variable back to its value at load time. Returns false on a system where that cannot be done.
+  bool reset() {
+    for (const Segment& segment : segments) std::ranges::copy(segment.pristine, segment.address);
+    return !segments.empty();
+  }
+
+  std::unique_ptr<void, Unload> handle;
+  std::vector<Segment> segments;
+};
 
 // The variables are the writable segments, less the part that the loader protects after relocation.
-void Copy::saveVariables() {
+void Arpack::Variables::save() {
 #ifdef __ELF__
   struct Search {
     uintptr_t routine;
     uintptr_t base = 0;
     std::span<const ElfW(Phdr)> headers{};
-  } search{reinterpret_cast<uintptr_t>(symbol(kAnyRoutine))};
+  } search{reinterpret_cast<uintptr_t>(dlsym(handle.get(), kAnyRoutine))};
 
   const auto visit = [](dl_phdr_info* object, size_t, void* state) -> int {
     auto& found = *static_cast<Search*>(state);
@@ -152,14 +166,52 @@ void Copy::saveVariables() {
       first = std::max(first, header.p_vaddr + header.p_memsz);
     }
     char* address = reinterpret_cast<char*>(search.base + first);
-    if (first < last) segments_.push_back({address, {address, address + (last - first)}});
+    if (first < last) segments.push_back({address, {address, address + (last - first)}});
   }
 #endif
 }
 
-bool Copy::reset() {
-  for (const Segment& segment : segments_) std::ranges::copy(segment.pristine, segment.address);
-  return !segments_.empty();
+namespace {
+
+constexpr size_t kMaxIdle = 16;
+
+struct Pool {
+  Pool() { idle.reserve(kMaxIdle); }
+  std::mutex mutex;
+  std::vector<std::unique_ptr<Arpack::Variables>> idle;
+};
+
+// Never destroyed: jobs may still be running when the process exits.
+Pool& pool() {
+  static Pool* const instance = std::make_unique<Pool>().release();
+  return *instance;
 }
 
-}  // namespace eigenpack::arpack
+std::unique_ptr<Arpack::Variables> borrow() {
+  if (const std::lock_guard lock(pool().mutex); !pool().idle.empty()) {
+    auto copy = std::move(pool().idle.back());
+    pool().idle.pop_back();
+    return copy;
+  }
+  return std::make_unique<Arpack::Variables>();
+}
+
+}  // namespace
+
+Arpack::Arpack() : variables_(borrow()) {}
+
+Arpack::~Arpack() {
+  if (!variables_->reset()) return;
+  const std::lock_guard lock(pool().mutex);
+  if (pool().idle.size() < kMaxIdle) pool().idle.push_back(std::move(variables_));
+}
+
+void* Arpack::symbol(const char* name) const { return dlsym(variables_->handle.get(), name); }
+
+void Arpack::enter() const {}
+
+void Arpack::leave() const {}
+
+}  // namespace eigenpack::platform
+
+#endif
