@@ -21,7 +21,7 @@ import type { Task } from '../runtime/task.js';
 import type { Progress } from '../spectrum/options.js';
 import { residualLimit, SLACK, worst } from '../spectrum/tolerances.js';
 import { GRAM_SPAN, gram, type SvdCall, type SvdOutcome, throughSurrogate } from './surrogates.js';
-import { type Triplets, tripletsFrom, withResiduals } from './triplets.js';
+import { orthonormalize, type Triplets, tripletsFrom, tripletsOn, withResiduals } from './triplets.js';
 
 const MAX_ATTEMPTS = 4;
 
@@ -215,6 +215,8 @@ class Regularized implements Disposable {
       yield* divide(lower, length, columnOf(V, j));
       yield* divide(upper, length / this.tau, columnOf(images, j));
     }
+    // Each solve magnifies what its vector has of those with smaller values.
+    if (!(yield* orthonormalize(V, images))) return yield* tripletsOn(tall, X, true);
     return yield* tripletsFrom(tall, V, images, true);
   }
 

@@ -87,6 +87,15 @@ export function* tripletsFrom(tall: Tall, basis: Matrix, images: Matrix, ascendi
   return yield* withResiduals(tall, { values, U: isFactored ? images : U, V: basis });
 }
 
+/** Makes nearly orthogonal columns orthonormal, and their images follow. Returns false for others, and leaves them. */
+export function* orthonormalize(basis: Matrix, images: Matrix): Task<boolean> {
+  const { cols, dtype } = basis;
+  const [R, inverse] = [0, 1].map(() => new Matrix({ rows: cols, cols, dtype }));
+  if (cols === 0 || !(yield* factorColumns[dtype](basis, R, inverse))) return false;
+  for (const X of [basis, images]) yield* multiplyInPlace[dtype](X, inverse);
+  return true;
+}
+
 /** The first `count` triplets of a decomposition in descending order, or the last in reverse. */
 export function leading(svd: Svd, count: number, ascending: boolean): Task<Svd> {
   const all = range(svd.values.length);

@@ -145,3 +145,14 @@ describe('the smallest values of a sparse matrix', () => {
     expectTriplets(A, svds(A, { k: 3, which: 'SM' }), exact(A), 1e-13);
   });
 });
+
+it.each([1, 2, 3])('keeps the smallest vectors orthonormal when the columns have mixed units (seed %i)', (seed) => {
+  const [n, random] = [200, randomSource(seed)];
+  const units = range(n).map(() => 10 ** (4 * random()));
+  const i = range(4 * n).map((p) => p % n);
+  const j = i.map((row, p) => (p < n ? row : Math.floor((n * (1 + random())) / 2)));
+  const values = j.map((col, p) => units[col] * (p < n ? 1 : random()));
+  const A = SparseMatrix.fromTriplets({ rows: n, cols: n, i, j, values });
+  const expected = svd(A, { vectors: false }).values.reverse().slice(0, 5);
+  expectTriplets(A, svds(A, { k: 5, which: 'SM' }), expected, Number.EPSILON * norm(A));
+});
