@@ -9,6 +9,7 @@
 #include "dense/known_values.h"
 #include "dense/pencil_balance.h"
 #include "dense/pencil_schur.h"
+#include "dense/qz_swap.h"
 #include "dense/schur.h"
 #include "lapack/blocks.h"
 
@@ -176,6 +177,16 @@ void ensureTriangular(DenseView<T> M, const std::string& name, bool blocks) {
   }
 }
 
+template <class T>
+bool raiseBlock(Form<T> form, int from, int to) {
+  if (!form.isPencil()) return moveSchurBlock(form.S, form.Z, from, to);
+  if constexpr (kIsComplex<T>) {
+    return moveQzBlock(form.pencil(), from, to);
+  } else {
+    return raiseQzBlock(form, from, to);
+  }
+}
+
 // How many rows are selected, with those that share their blocks.
 template <class T>
 int countSelected(Form<T> form, std::span<const int> select) {
@@ -211,7 +222,7 @@ bool sortForm(Form<T> form, std::span<const int> keys) {
     order = blockOrder(form.S, from);
     if (from == top) continue;
     checkpoint();
-    moved = form.isPencil() ? moveQzBlock(form.pencil(), from, top) : moveSchurBlock(form.S, form.Z, from, top);
+    moved = raiseBlock(form, from, top);
     std::rotate(rows.begin() + top, next, next + order);
   }
   const std::vector<double> before(form.beta.begin(), form.beta.end());
