@@ -1,5 +1,7 @@
 import { BandMatrix, eigs, eigsh, SparseMatrix } from 'eigenpack';
 import { describe, expect, it } from 'vitest';
+import { ask, faultOf } from '../gallery/changes.js';
+import { models } from '../gallery/models.js';
 import { randomBand, range, ring, ringValues, tridiagonal, tridiagonalValues } from '../support/gallery.js';
 import { expectSpectrum } from '../support/spectrum.js';
 import { denseValues, diagonalOf, expectSound, expectWanted, methods } from './support.js';
@@ -21,6 +23,17 @@ describe.each(methods)('shifts, by %s', (method) => {
       const A = diagonalOf(n, (i) => i ** 1.5);
       const { values } = solve(A, { k: 3, sigma: 1 + gap, method });
       expectSpectrum(values, [1, 0, 2 ** 1.5], { absolute: 1e-11, ordered: true });
+    });
+
+    it('goes on from a start vector that is the null vector', () => {
+      const { values } = solve(ring(n), { k: 5, sigma: 0, v0: new Float64Array(n).fill(1), method });
+      expectSpectrum(values, ringValues(n).slice(0, 5), exactly);
+    });
+
+    it.each([3, 4, 9])('returns each copy of a triple value at the shift once among %d', (k) => {
+      const A = diagonalOf(n, (i) => Math.max(i - 2, 0) + 0.5);
+      const expected = range(k, (i) => Math.max(i - 2, 0) + 0.5);
+      expectSpectrum(solve(A, { k, sigma: 0.5, method }).values, expected, { absolute: 1e-11, ordered: true });
     });
 
     it('ranks by distance from the shift, not from where the pole was moved to', () => {
@@ -78,4 +91,17 @@ describe.each(methods)('shifts, by %s', (method) => {
       expectSpectrum([eigs(A, { ...aim, k: first + 1, method }).values.get(first)], [z], { absolute: 1e-10 });
     }
   });
+});
+
+it('keeps the copies of a value at the shift when the pole moves, and does not search for them again', () => {
+  const model = { ...models['free solid'](), hermitian: false };
+  const [, onTriple] = model.questions;
+  const solves = range(8, (seed) => {
+    const { values, stats } = ask(model, onTriple, { k: 6, seed });
+    expect(faultOf(values, model, onTriple)).toBeUndefined();
+    expect(stats.recoveries).toEqual(['moved-shift']);
+    return stats.applications;
+  });
+  // Rounding decides when a copy shows, so single counts vary. Starting from nothing takes about 110.
+  expect(solves.reduce((a, b) => a + b) / solves.length).toBeLessThan(100);
 });

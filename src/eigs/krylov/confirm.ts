@@ -9,7 +9,7 @@ import type { Task } from '../../runtime/task.js';
 import { growthNeeded } from '../../spectrum/completeness.js';
 import type { Projection } from '../problem/pairs.js';
 import { type Invariance, type Iteration, Probe, type Ritz } from './engine.js';
-import { bytesOf, mostGuards } from './sizes.js';
+import { bytesOf, LEAST_NCV, mostGuards } from './sizes.js';
 import { startVector } from './start.js';
 import { distanceTo, nearestEdges, type WantedSet } from './wanted-set.js';
 
@@ -108,13 +108,19 @@ const WORTH_MEMORY = 0.75;
 const GUARD_SLACK = ROUNDING.iteration * Number.EPSILON;
 
 /**
- * The guards of a search that has found all the wanted values. γ stays within half the gap to the next value, and for the
- * `tight` ones within half a tie. Each adds to the cost of a step, so they are taken only as far as they shorten the probe.
+ * The guards of a search that has completed the wanted values with `found` of its own. γ stays within half the gap to the
+ * next value, and for the `tight` ones within half a tie. Each adds to the cost of a step, so they are taken only as far
+ * as they shorten the probe.
  */
-export function chooseGuards(iteration: Iteration, { values, estimates }: Ritz, order: number[]): Guard[] {
+export function chooseGuards(
+  iteration: Iteration,
+  { values, estimates }: Ritz,
+  order: number[],
+  found: number,
+): Guard[] {
   const { call, transform, selection, hermitian, tol } = iteration;
   if (!hermitian || !call.settings.verify) return [];
-  const best = order.slice(0, selection.count).map((i) => values[i]);
+  const best = order.slice(0, found).map((i) => values[i]);
   const tie = thetaError(tol, best[best.length - 1], best);
   const beyond = transform.beyond(
     selection,
@@ -124,7 +130,7 @@ export function chooseGuards(iteration: Iteration, { values, estimates }: Ritz, 
   );
   const guards: Guard[] = [];
   let [gamma, nearest] = [0, Infinity];
-  for (const index of order.slice(selection.count, selection.count + mostGuards(selection))) {
+  for (const index of order.slice(found, found + mostGuards(selection))) {
     const [theta, residual] = [values[index], estimates[index]];
     const gap = Math.max(distanceTo(beyond, theta), 0) + tie;
     [gamma, nearest] = [gamma + residual ** 2 / gap, Math.min(nearest, gap)];
@@ -139,8 +145,8 @@ export function chooseGuards(iteration: Iteration, { values, estimates }: Ritz, 
   const product = op.chain ? bytesOf(op.chain).read / (8 * widthOf(space.dtype) * space.n) : STEP_READS.userOperator;
   const work = (count: number): number => {
     // An eigenvalue lies within its residual of the next Ritz value, and may be that much nearer.
-    const next = order[selection.count + count] ?? order[order.length - 1];
-    const pairs = order.slice(0, selection.count + count).map((i) => ({ theta: values[i], residual: estimates[i] }));
+    const next = order[found + count] ?? order[order.length - 1];
+    const pairs = order.slice(0, found + count).map((i) => ({ theta: values[i], residual: estimates[i] }));
     const share = deflatingShare(withPairs(iteration.invariance, pairs), transform.noise(ZERO));
     const step = product + STEP_READS.recurrence * width + STEP_READS.locked * share * pairs.length;
     return step / Math.sqrt(Math.max(distanceTo(beyond, values[next]) - estimates[next], 0) + tie);
@@ -186,6 +192,19 @@ export function* provesEmpty(
   return isEmpty;
 }
 
+/** The steps over which a probe's pace is measured. Its ratios swing from one step to the next. */
+const PACE_STEPS = 4;
+
+/** About the solves in which a search shows the set to be empty: a cycle and a restart. */
+const SEARCH_SOLVES = 1.5 * LEAST_NCV.shifted;
+
+/** Whether a probe, which has had these growths step by step, is further from its goal than a search would be. */
+function isOutpaced(growths: number[], needed: number): boolean {
+  if (growths.length <= PACE_STEPS) return false;
+  const [before, now] = [growths[growths.length - 1 - PACE_STEPS], growths[growths.length - 1]];
+  return (SEARCH_SOLVES * (now - before)) / PACE_STEPS < needed - now;
+}
+
 /**
  * The cheap way: a three-term recurrence v(j) = p_j(OP) v(0), which keeps no basis. The ratio ρ(j) = |p_(j+1)/p_j| is at
  * least (d − |γ(j)|/ρ(j−1))/β(j), where d is the distance from α(j) to the set. For a Hermitian OP this is the Sturm
@@ -199,6 +218,9 @@ function* probeGrows(iteration: Iteration, wanted: WantedSet, round: number, att
   // become large, so fewer steps are spent on it.
   const spent = (call.stats.applications - iteration.firstApplication) / width;
   const maxSteps = hermitian ? 100 + 3 * spent : 10 + spent / 2;
+  // Beside a solve the basis of a search costs little, and off the real line its filter grows faster.
+  const mayYield = !hermitian && call.problem.sigma !== undefined;
+  const growths = [0];
   let open = range(width).flatMap((column) => wanted.map((distance) => ({ column, distance, ratio: 1, growth: 0 })));
   using probe = yield* Probe.start(
     iteration,
@@ -219,8 +241,9 @@ function* probeGrows(iteration: Iteration, wanted: WantedSet, round: number, att
         piece.growth += Math.log(piece.ratio);
       }
       open = open.filter(({ growth }) => growth < needed);
+      if (mayYield) growths.push(Math.min(needed, ...open.map(({ growth }) => growth)));
     }
-    if (beta.length === 0 || steps > maxSteps) break;
+    if (beta.length === 0 || steps > maxSteps || isOutpaced(growths, needed)) break;
   }
   return open.length === 0;
 }

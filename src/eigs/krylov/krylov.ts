@@ -85,10 +85,13 @@ function* solve(call: Call): Task<Outcome> {
 /**
  * Locks the wanted invariant subspace: a first search, and then more for as long as they turn up values that it missed.
  * A Krylov space holds one direction of each eigenspace, so the further copies of a repeated value come this way.
+ * `projection` is that of the vectors which are locked already.
  */
-function* lockWanted(iteration: Iteration): Task<{ projection?: Projection; end: Outcome['end'] | Verdict }> {
+function* lockWanted(
+  iteration: Iteration,
+  projection?: Projection,
+): Task<{ projection?: Projection; end: Outcome['end'] | Verdict }> {
   const { call, transform, selection, tol } = iteration;
-  let projection: Projection | undefined;
   let guards: Guard[] = [];
   let [scale, breakdowns] = [0, 0];
   for (let round = 0; ; round++) {
@@ -108,7 +111,10 @@ function* lockWanted(iteration: Iteration): Task<{ projection?: Projection; end:
     const found = yield* search(iteration, known, wanted, round, round === 0 ? call.settings.v0 : unused);
     const { added, end } = found;
     guards = found.guards ?? [];
-    if (end === 'moved') return { end };
+    if (end === 'moved') {
+      const kept = added > 0 && (yield* carriedOver(iteration));
+      return kept ? yield* lockWanted(iteration, kept) : { end };
+    }
     if (added > 0) {
       projection = yield* rayleighRitz(iteration, projection);
       [scale, breakdowns] = [yield* edgeScale(iteration, projection), 0];
@@ -125,4 +131,15 @@ function* lockWanted(iteration: Iteration): Task<{ projection?: Projection; end:
       return { projection, end: wanted ? 'unconfirmed' : 'incomplete' };
     }
   }
+}
+
+/**
+ * Takes an iteration to the pole's new place, with the vectors that it locked at the old one. They must show the same
+ * values from there, which those of a defective value do not.
+ */
+function* carriedOver(iteration: Iteration): Task<Projection | undefined> {
+  const { call, transform, hermitian } = iteration;
+  Object.assign(iteration, transform.form(hermitian), { firstApplication: call.stats.applications });
+  const projection = yield* rayleighRitz(iteration);
+  return projection.values.every((value) => transform.isAtShift?.(value)) ? projection : undefined;
 }

@@ -2,7 +2,7 @@
 import { abs, real, ZERO } from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
-import { largest } from '../../runtime/lists.js';
+import { largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import type { Progress } from '../../spectrum/options.js';
 import { type Selection, wholePairs } from '../../spectrum/selection.js';
@@ -76,7 +76,8 @@ export function* search(
   let ritz = yield* engine.cycle();
   if (round === 0 && !wanted && transform.preview) {
     const first = selection.best(ritz.values.map((theta) => transform.back(theta)));
-    if (yield* transform.preview(first)) return { added: 0, end: 'moved' };
+    const exact = known.length === 0 ? underPole(iteration, ritz) : [];
+    if (yield* transform.preview(first)) return { added: exact.length && (yield* engine.lock(exact)), end: 'moved' };
   }
   for (let cycle = 1; ; cycle++) {
     const { values, estimates } = ritz;
@@ -109,8 +110,8 @@ export function* search(
     end ??= isLast ? 'limit' : ritz.exhausted ? 'breakdown' : undefined;
     if (end) {
       iteration.unwanted ??= unwantedPoint(iteration, ritz);
-      const isWhole = locked.size === 0 && converged.length === selection.count;
-      const guards = isWhole && !byArpack ? chooseGuards(iteration, ritz, order) : [];
+      const isWhole = (round === 0 || locked.size === 0) && locked.size + converged.length === selection.count;
+      const guards = isWhole && !byArpack ? chooseGuards(iteration, ritz, order, converged.length) : [];
       const pairs = converged.map((i) => ({ theta: values[i], residual: estimates[i] }));
       iteration.invariance = withPairs(iteration.invariance, pairs);
       const added = yield* engine.lock(
@@ -121,6 +122,22 @@ export function* search(
     }
     ritz = yield* engine.cycle(order);
   }
+}
+
+/** A Ritz vector errs by ε times the largest θ over its own, so one below this share of it has lost too many digits. */
+const DOMINANT = 0.01;
+
+/**
+ * The Ritz values of a first cycle that the pole lies on, if they leave something to search for. Their vectors are
+ * exact, and the copies of a value come a step apart, where a search from another pole waits a cycle or two for each.
+ */
+function underPole({ transform, selection }: Iteration, { values, estimates }: Ritz): number[] {
+  const least = DOMINANT * largest(values.map(abs));
+  const exact = range(values.length).filter((i) => {
+    const size = abs(values[i]);
+    return size >= least && estimates[i] <= Number.EPSILON * size && transform.isAtShift?.(transform.back(values[i]));
+  });
+  return exact.length < selection.count ? exact : [];
 }
 
 /** Follows the geometric mean of the targets' residuals from cycle to cycle. */

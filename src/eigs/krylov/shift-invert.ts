@@ -114,6 +114,10 @@ export class ShiftInvert implements Transform {
     return invertedDisk(scale(sub(this.pole, this.sigma), 1 / this.unit), radius / this.unit, hermitian);
   }
 
+  isAtShift(value: Complex): boolean {
+    return distance(value, this.sigma) <= this.size / ON_VALUE_GROWTH;
+  }
+
   /** One cycle shows a pole that is on an eigenvalue. The search would resolve the others to half their digits at best. */
   *preview(values: readonly Complex[]): Task<boolean> {
     const { near, far } = this.reach(values);

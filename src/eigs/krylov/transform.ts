@@ -37,6 +37,8 @@ export interface Transform extends Disposable {
   beyond(selection: Selection, best: readonly Complex[], margin: number, hermitian: boolean): WantedSet;
   /** Whether it is likely to change after a `preview`, for which a short cycle will then do. */
   readonly isProvisional?: boolean;
+  /** Whether a value is the shift, but for rounding. */
+  isAtShift?(value: Complex): boolean;
   /** Looks at the wanted values of a first cycle, and says whether it has changed for a new start. */
   preview?(values: readonly Complex[]): Task<boolean>;
   /** Looks at converged values, of which the last errs by at least ε·scale whatever the method. */
