@@ -28,7 +28,16 @@ import { equilibrated, relativeSizes, SOFT_ROWS, tropicalRange } from '../proble
 import { asColumns, complexMatrix, pack, type Table } from '../problem/table.js';
 import { namedList, Terms } from '../problem/terms.js';
 import { bestOfBoth, inSpectralOrder } from './bands.js';
-import { assess, indeterminate, magnitudesAt, type Root, refined, solveVectorsAfresh, weightsAt } from './roots.js';
+import {
+  assess,
+  exposeHiddenErrors,
+  indeterminate,
+  magnitudesAt,
+  type Root,
+  refined,
+  solveVectorsAfresh,
+  weightsAt,
+} from './roots.js';
 import { pairLeftVectors } from './sensitivity.js';
 
 export interface PolyeigOptions extends CommonOptions {
@@ -232,5 +241,7 @@ function* solveScaled(whole: Terms, basis: Basis, points: Complex[], hasZeros: b
   const [X, Y] = [complexMatrix(terms.n, values.length), complexMatrix(terms.n, values.length)];
   yield* extractBlocks(Z ? yield* multiplyTask(Z, vectors) : vectors, true, X);
   yield* extractBlocks(Q ? yield* multiplyTask(Q, leftVectors) : leftVectors, false, Y);
-  return yield* assess(terms, basis, values.toArray(), X, Y);
+  const roots = yield* assess(terms, basis, values.toArray(), X, Y);
+  if (!terms.losesVectors) yield* exposeHiddenErrors(terms.given, basis, roots);
+  return roots;
 }

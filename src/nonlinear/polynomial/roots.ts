@@ -12,11 +12,13 @@ import {
   isFiniteComplex,
   isZero,
   ONE,
+  real,
   ZERO,
 } from '../../matrix/complex.js';
 import type { Matrix } from '../../matrix/dense.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { factor } from '../../operators/factor.js';
+import { NativeMatrix } from '../../operators/native-matrix.js';
 import { fillRandom } from '../../operators/vectors.js';
 import { type Handle, kernel } from '../../runtime/kernel.js';
 import { pause, type Task } from '../../runtime/task.js';
@@ -129,6 +131,45 @@ export function* refined(terms: Terms, basis: Basis, roots: Root[], goal: number
 
 /** A vector with a backward error above this has lost more than rounding explains. */
 const LOST = 1e-12;
+
+/**
+ * Raises the errors of doubtful values to |yᴴP(λ)x| / Σ|φᵢ(λ)| |y|ᵀ|Aᵢ||x|: no smaller relative change of the entries
+ * explains the value. Heavy constraints that touch every unknown fill each row, and so hide the errors of the smaller
+ * values from any measure in norms, whatever the scaling.
+ */
+export function* exposeHiddenErrors(terms: Terms, basis: Basis, roots: Root[]): Task<void> {
+  const doubtful = roots.filter(({ value, valueError }) => !isZero(value) && valueError > LOST * abs(value));
+  if (doubtful.length === 0) return;
+  using moduli = yield* terms.map(function* (matrix) {
+    return NativeMatrix.capture(yield* moduliOf(yield* matrix.toDense('complex128')), 'A coefficient');
+  });
+  const X = matrixOf(
+    doubtful.map(({ vector }) => vector),
+    terms.n,
+  );
+  const Y = matrixOf(
+    doubtful.flatMap(({ left }) => (left ? [left] : [])),
+    terms.n,
+  );
+  const weights = doubtful.map((root) => weightsAt(basis, root.value).map(({ value }) => value));
+  const magnitudes = doubtful.map(({ value }) => magnitudesAt(basis, value).map(real));
+  const defects = yield* bilinearForms(terms.matrices, asColumns(weights), X, Y);
+  const sizes = yield* bilinearForms(moduli.matrices, asColumns(magnitudes), yield* moduliOf(X), yield* moduliOf(Y));
+  for (const [j, root] of doubtful.entries()) {
+    if (defects[j] > LOST * sizes[j]) root.error = Math.max(root.error, defects[j] / sizes[j]);
+  }
+}
+
+/** The moduli of the entries of a complex matrix, as another. */
+function* moduliOf(Z: Matrix): Task<Matrix> {
+  const moduli = complexMatrix(Z.rows, Z.cols);
+  for (let j = 0; j < Z.cols; j++) {
+    if (isDue(j, Z.rows)) yield* pause();
+    const [from, to] = [columnOf(Z, j), columnOf(moduli, j)];
+    for (let p = 0; p < from.length; p += 2) to[p] = Math.hypot(from[p], from[p + 1]);
+  }
+  return moduli;
+}
 
 /** Replaces the vectors that a steep scaling has lost, and with them the conditions, by inverse iteration on the given terms. */
 export function* solveVectorsAfresh(terms: Terms, basis: Basis, roots: Root[]): Task<void> {
