@@ -1,6 +1,6 @@
 // Level 1 of the BLAS on short vectors, for which a loop here is over before a call has reached the addon. Like
 // direct.ts it takes only calls with nothing unusual about them. The library keeps those on which libraries differ: an
-// increment of 0, a factor of 0, and sums that are not finite.
+// increment of 0, a factor of 0, sums that are not finite, and the scaling of complex numbers that are not.
 import type { Complex } from '../matrix/scalar.js';
 import type { Caller } from './direct.js';
 import { areApart, kindOf, type NumberArray } from './operand.js';
@@ -134,6 +134,9 @@ function scal(routine: Routine, complexFactor: boolean): Caller {
     const x = args[2] as NumberArray;
     const step = stepOf(x, args[3], n, routine);
     if (step <= 0 || !isOrdinary(re, im)) return library(args);
+    // Some libraries multiply by a real factor's imaginary 0 too, which spreads a NaN to the other part.
+    if (width === 2)
+      for (let p = 0; p < n * step; p += step) if (!Number.isFinite(x[p] + x[p + 1])) return library(args);
     for (let p = 0; p < n * step; p += step) {
       const first = x[p];
       if (im === 0) {

@@ -50,7 +50,11 @@ function toC({ signature, shapes, values }, args, layout) {
     if (matrix) converted[position + 1] = shapes[position].cols + 1;
   }
   for (const { position, named, results } of signature.arrays) {
-    if (named && results) converted[position] = args[position].slice(results[0](values) - 1, results[1](values));
+    if (!named || !results) continue;
+    // For an empty matrix the queried workspace may be shorter than the array that LAPACKE documents.
+    const [first, last] = results.map((bound) => bound(values));
+    converted[position] = new args[position].constructor(Math.max(0, last - first + 1));
+    converted[position].set(args[position].slice(first - 1, last));
   }
   return [...(hasLayout ? [layout] : []), ...kept.map(({ position }) => converted[position])];
 }

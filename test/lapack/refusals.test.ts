@@ -139,7 +139,11 @@ describe('legal calls that the library mishandles are made safe', () => {
   test.each([
     ['dggev3', { lwork: 640 }, 80],
     ['cgges3', { lwork: 160, alpha: new Float32Array(160).fill(Number.NaN), sort: 'N' }, 80],
-    ['zgghd3', { lwork: 123 }, 80],
+    ['zgghd3', { ilo: 1, ihi: 80, work: zeros(246), lwork: 123 }, 80],
+    ['cgemqr', { k: 0, lwork: 1 }, 4],
+    ['dgehrd', { ilo: 2, ihi: 2, work: zeros(1), lwork: 1 }, 4],
+    ['dsytrf_aa_2stage', { ltb: 0, lwork: 0 }, 0],
+    ['zhesv_aa_2stage', { ltb: 0, lwork: -1 }, 0],
     ['ztgsen', { ijob: 5, select: ints(1, 1, 1, 1, 1, 1, 1, 0) }, 8],
     ['dgtsv', { nrhs: 0, b: null }, 4],
     ['dgelss', { nrhs: 0, b: null }, 4],

@@ -15,7 +15,8 @@ const suppliedPivots = `ipiv int inout[n] ${supplied} is blockPivots`;
 const rookPivots = 'ipiv int in[n] is rookPivots';
 const found = 'ipiv int out[n]';
 const bounded = `e in[n] unchecked; ${rookPivots}`;
-const twoStage = 'tb out[max(1, ltb)] queried; ltb length; ipiv int out[n]; ipiv2 int out[n]';
+/** For an empty matrix LAPACK 3.11 takes an `ltb` of 0, and 3.12 does not. */
+const twoStage = 'tb out[max(1, ltb)] queried; ltb length as (ltb ? ltb : 1); ipiv int out[n]; ipiv2 int out[n]';
 
 /** The entries for symmetric matrices, and again for Hermitian ones. `sy` and `sp` make the names. */
 const family = (sy: (stem: string) => string, sp: (stem: string) => string, kind: string): string => `

@@ -44,7 +44,7 @@ export const nonsymmetric = `
   job NPSB; side RL; n; ${activeBlock}; scale real in[n] if job=PSB is balancing; m; v inout[n, m] unchecked; ldv
 
 ?gehrd: Reduces a general matrix to Hessenberg form by reflections.
-  n; ${activeBlock}; a inout[n, n]; lda; tau out[n-1]; ${work}
+  n; ${activeBlock}; a inout[n, n]; lda; tau out[n-1]; ${work} least n
 
 ?{or|un}ghr: Forms the matrix Q of a Hessenberg reduction from its reflectors.
   n; ${activeBlock}; a inout[n, n] unchecked; lda; tau in[n-1] unchecked; ${work}

@@ -1,3 +1,4 @@
+import { INT32_MAX } from '../../runtime/options.js';
 import { multiplied, sideOrder, trans, work } from './phrases.js';
 
 const short = 'min(m, n)';
@@ -22,6 +23,9 @@ const tiledProduct = (shape: string, rule: string): string => `side LR; ${trans}
   ${work} least (side=L ? n : m)*k`;
 const compactWork = 'work work[nb*(side=L ? n : m)]';
 const pentagon = 'a inout[n, n] reads 1..j; lda; b inout[m, n] reads 1..m-l+j; ldb';
+
+/** With nothing to multiply, 3.12.1's cgemqr asks for one element, demands those of a full product, and touches none. */
+const ampleIfEmpty = `as (min(m, min(n, k)) ? lwork : (lwork+1 ? ${INT32_MAX} : lwork))`;
 
 export const orthogonal = `
 ?gels: Least-squares or least-norm solution of a system of full rank, by QR or LQ.
@@ -103,7 +107,7 @@ export const orthogonal = `
   ${tiled}
 
 ?gemqr: Multiplies a matrix by the Q from ?geqr.
-  ${tiledProduct(`${sideOrder}, k`, 'qrTiles')}
+  ${tiledProduct(`${sideOrder}, k`, 'qrTiles')} ${ampleIfEmpty}
 
 ?gelq: LQ factorization, in tiles if the matrix is wide.
   ${tiled}
