@@ -54,7 +54,10 @@ const ROUNDING = 4 * Number.EPSILON;
 export const ACCURACY = 100;
 /** Newton's method doubles the digits at each step, so three take two digits to all sixteen. */
 const NEWTON_STEPS = 3;
-/** At a defective value a step only divides the error by about 2. Steps go on while each gains this much, up to a limit. */
+/**
+ * At a defective value a step only divides the error by about 2, and an early one may by chance land far below that
+ * trend. So steps go on, up to a limit, while each gains this much on the worst of the `NEWTON_STEPS` errors before it.
+ */
 const [LINEAR_GAIN, LINEAR_STEPS] = [1.5, 30];
 /** The fraction of its scale by which Newton's method may always move a value. */
 const LEAST_STEP = 1e-5;
@@ -243,14 +246,15 @@ export class Extraction {
     // The error after a step is about the square of that step, on the scale of the values.
     let change = Infinity;
     const isDone = (): boolean => meets(pair, tol) && change <= Math.sqrt(tol) * this.length;
-    let previous = start;
-    const isGaining = (): boolean => !meets(pair, tol) && LINEAR_GAIN * pair.error < previous.error;
+    const errors: number[] = [];
+    const isGaining = (): boolean =>
+      !meets(pair, tol) && errors.slice(-NEWTON_STEPS).some((error) => LINEAR_GAIN * pair.error < error);
     for (let step = 0; step < (isGaining() ? LINEAR_STEPS : NEWTON_STEPS) && !isDone(); step++) {
       const vector = columnsOf(pair.vector, [0]);
       const value = yield* this.newtonStep(pair.value, vector);
       if (!value || !(distance(value, start.value) <= trustRadius)) break;
       change = distance(value, pair.value);
-      previous = pair;
+      errors.push(pair.error);
       pair = yield* this.measure(value, vector);
     }
     return meets(pair, Math.max(tol, start.error)) ? pair : start;

@@ -38,7 +38,7 @@ it('gives up early when nothing improves, with advice that works', async () => {
   expectSpectrum(rationalKrylov(cyclic(1000), { k: 1, ncv: 12, sigma: 0.999 }).values, [1], { absolute: 1e-10 });
 });
 
-it.each([2, 3, 4])('finds a Jordan block of order %d at the shift', (order) => {
+it.each([2, 3, 4, 5])('finds a Jordan block of order %d at the shift', (order) => {
   const A = assemble(50, [1, range(50).map((i) => (i < order - 1 ? [i, i + 1, 1] : [i, i, i - order + 1]))]);
   const values = rationalKrylov(A, { k: order + 2 }).values.toArray();
   expectSpectrum(values.slice(0, order), Array(order).fill(0), { absolute: 1e-12 ** (1 / order) });
