@@ -7,6 +7,7 @@
 
 #include "lapack/blas_buffers.h"
 #include "platform/libraries.h"
+#include "platform/processor.h"
 #include "platform/system.h"
 
 extern "C" void ilaver_(int* major, int* minor, int* patch);
@@ -28,8 +29,7 @@ void correctKernelChoice() {
   int patch = 0;
   const bool old = std::sscanf(info.blas.c_str(), "OpenBLAS 0.3.%d", &patch) == 1 && patch <= 21;
   const bool doubtful = info.kernel == "Prescott" || (old && info.kernel == "Cooperlake");
-  const bool capable = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  if (!doubtful || !capable || !forget || !choose || std::getenv("OPENBLAS_CORETYPE")) return;
+  if (!doubtful || !platform::hasAvx2() || !forget || !choose || std::getenv("OPENBLAS_CORETYPE")) return;
   platform::setEnvironment("OPENBLAS_CORETYPE", "Haswell");
   forget();
   choose();

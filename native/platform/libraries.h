@@ -12,7 +12,7 @@ namespace eigenpack::platform {
 // A routine that only some libraries have, or null. private_libraries.cc lists those that may be asked for.
 void* findSymbol(const char* name);
 
-// The library's own form of a routine in replaced.inc.
+// The library's own form of a routine that replaced.inc lists as wrapped.
 void* findReplaced(const char* name);
 
 // ARPACK with variables of its own, as they were when the library was loaded. Throws std::runtime_error.

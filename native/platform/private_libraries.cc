@@ -16,9 +16,10 @@ extern "C" {
 #define DECLARE(name) void name();
 OPTIONAL(DECLARE)
 ARPACK(DECLARE)
-#define REPLACED(name) void library_##name();
+#define REMOVED(name)
+#define WRAPPED(name) void library_##name();
 #include "platform/replaced.inc"
-#undef REPLACED
+#undef WRAPPED
 
 // scripts/release/arpack.ts gathers ARPACK's variables into one block, of which each thread has its own.
 char* arpack_variables();
@@ -36,7 +37,7 @@ struct Symbol {
 
 // Constant, since OpenBLAS calls the addon's routines while it is being loaded.
 constexpr Symbol kReplaced[] = {
-#define REPLACED(name) {#name, library_##name},
+#define WRAPPED(name) {#name, library_##name},
 #include "platform/replaced.inc"
 };
 

@@ -1,6 +1,7 @@
 #include <cstdlib>
 #include <string_view>
 
+#include "platform/processor.h"
 #include "vectors/instructions.h"
 
 InstructionSet instructionSet() {
@@ -8,8 +9,8 @@ InstructionSet instructionSet() {
 #ifdef __x86_64__
     const char* setting = std::getenv("EIGENPACK_SIMD");
     const std::string_view ceiling = setting ? setting : "";
-    if (ceiling != "portable" && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-      return ceiling != "avx2" && __builtin_cpu_supports("avx512f") ? kAvx512 : kAvx2;
+    if (ceiling != "portable" && eigenpack::platform::hasAvx2()) {
+      return ceiling != "avx2" && eigenpack::platform::hasAvx512() ? kAvx512 : kAvx2;
     }
 #endif
     return kPortable;
