@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { codedError } from './errors.js';
-import { defaultTotalBytes, hostLimits } from './host.js';
+import { defaultTotalBytes, hostLimits, usesMusl } from './host.js';
 
 /** The exports of native/binding/addon.cc. */
 interface Addon {
@@ -52,16 +52,24 @@ function withDefaults(addon: Addon): Pick<Loaded, 'addon' | 'defaultTotal'> {
   return { addon, defaultTotal: total as number };
 }
 
+/** Where the C library cannot be told, the wrong binary fails to load, and the other is tried. */
+function prebuiltNames(): string[] {
+  if (process.platform !== 'linux') return ['eigenpack.node'];
+  const names = ['eigenpack.node', 'eigenpack.musl.node'];
+  return usesMusl() ? names.reverse() : names;
+}
+
 function load(): Loaded {
   const platform = `${process.platform}-${process.arch}`;
-  const prebuild = join(packageRoot, 'prebuilds', platform, 'eigenpack.node');
+  const prebuilds = prebuiltNames().map((name) => join(packageRoot, 'prebuilds', platform, name));
   const chosen = process.env.EIGENPACK_ADDON;
-  const paths = chosen ? [resolve(chosen)] : [join(packageRoot, 'build', 'Release', 'eigenpack.node'), prebuild];
+  const paths = chosen ? [resolve(chosen)] : [join(packageRoot, 'build', 'Release', 'eigenpack.node'), ...prebuilds];
   const tried: string[] = [];
   for (const path of paths) {
     try {
       // A bundler would rewrite a plain require.
-      if (existsSync(path)) return { ...withDefaults(createRequire(path)(path)), path, prebuilt: path === prebuild };
+      if (existsSync(path))
+        return { ...withDefaults(createRequire(path)(path)), path, prebuilt: prebuilds.includes(path) };
       tried.push(`${path}: no such file`);
     } catch (error) {
       tried.push(`${path}: ${error instanceof Error ? error.message : error}`);
@@ -72,7 +80,8 @@ function load(): Loaded {
     [
       `eigenpack could not load its native addon on ${platform} with Node ${process.version}. It tried:`,
       ...tried.map((line) => `  ${line}`),
-      'The prebuilt binary needs Linux with glibc 2.34 and the libstdc++ of GCC 12, or later. Elsewhere, install a C++20 compiler and build from source:',
+      'There are binaries for Linux (x64 or arm64 with glibc 2.28, x64 with musl), Windows 10 (x64) and macOS 12 (arm64), or later.',
+      'Elsewhere, install a C++20 compiler and build from source:',
       `  cd ${JSON.stringify(packageRoot)} && npm run build:native`,
       'Keep eigenpack out of bundles (mark it external), or set EIGENPACK_ADDON to the path of eigenpack.node.',
     ].join('\n'),

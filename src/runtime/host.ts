@@ -29,6 +29,10 @@ export function defaultTotalBytes(): number {
   return Math.floor(0.6 * hostLimits().bytes);
 }
 
+export function usesMusl(): boolean {
+  return /\/ld-musl-|-musl\/libc\.so/.test(readText('/proc/self/maps'));
+}
+
 /** OpenMP's variable may be a list, whose first number is for the outermost level. */
 export function threadsAsked({ OPENBLAS_NUM_THREADS, OMP_NUM_THREADS }: NodeJS.ProcessEnv): number | undefined {
   const counts = [OPENBLAS_NUM_THREADS, OMP_NUM_THREADS].map((text) => Number.parseInt(text ?? '', 10));

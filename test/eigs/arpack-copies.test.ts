@@ -1,9 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { eigsh } from 'eigenpack/promises';
+import { buildInfo, eigsh } from 'eigenpack/promises';
 import { describe, expect, it } from 'vitest';
 import { range, ring } from '../support/gallery.js';
 
-describe.skipIf(process.platform !== 'linux')('the private copies of ARPACK', () => {
+// A release binary has ARPACK linked in, and loads no copies.
+const isShared = () =>
+  process.platform === 'linux' && buildInfo() && /libarpack/.test(readFileSync('/proc/self/maps', 'utf8'));
+
+describe.runIf(isShared())('the private copies of ARPACK', () => {
   const loaded = () => readFileSync('/proc/self/maps', 'utf8').match(/r-xp.*memfd:arpack/g)?.length ?? 0;
   const descriptors = () => readdirSync('/proc/self/fd').length;
 

@@ -51,7 +51,7 @@ describe.each(runners)('%s', (_, api) => {
     expect(await back(ComplexVector.from([z(1, 2)]))).toEqual(Matrix.from([[z(1, 2)]]));
   });
 
-  it('replaces what a link points to, and keeps its permissions', async () => {
+  it.skipIf(process.platform === 'win32')('replaces what a link points to, and keeps its permissions', async () => {
     const [file, link] = [path(`${_}.csv`), path(`${_}-link.csv`)];
     writeFileSync(file, '1');
     chmodSync(file, 0o660);
@@ -67,7 +67,7 @@ describe.each(runners)('%s', (_, api) => {
     expect((await failure(() => api.writeMatrix(path('kept.csv'), []))).code).toBe('ERR_SHAPE');
     expect(readFileSync(path('kept.csv'), 'utf8')).toBe('1');
     expect((await failure(() => api.writeMatrix(path('a.xlsx'), [[1]]))).message).toMatch(/ends in \.mtx/);
-    expect((await failure(() => api.writeMatrix(path('no/a.csv'), [[1]]))).message).toMatch(/ENOENT.*no\/a\.csv/);
+    expect((await failure(() => api.writeMatrix(path('no/a.csv'), [[1]]))).message).toMatch(/ENOENT.*no.a\.csv/);
     expect((await failure(() => api.readMatrix(path('absent')))).code).toBe('ENOENT');
     expect((await failure(() => api.readMatrix('1,2\n3,4'))).message).toMatch(/parseMatrix/);
     expect((await failure(() => api.readMatrix(path('kept.csv'), { skiprow: 1 }))).message).toMatch(/'skipRows'/);
