@@ -9,15 +9,26 @@ use() {
   if ldd "$EIGENPACK_ADDON" | grep -E 'blas|lapack|arpack|superlu' | grep -v deps/local; then return 1; fi
 }
 
-echo '-- reference LAPACK and BLAS'
 EIGENPACK_LAPACK=reference npm run -s build:native
 install -D -t build-reference/Release build/Release/eigenpack.node
+EIGENPACK_DEPS=system npm run -s build:native
+install -D -t build-system/Release build/Release/eigenpack.node
 npm run -s build:native
+
+echo '-- reference LAPACK and BLAS'
 (
   use reference
   node -e "require('assert').equal(require('.').buildInfo().blas, 'generic BLAS')"
   # The folders that call the libraries themselves.
   npx vitest run test/{dense,lapack,arpack,nag,factorize,operators,krylov,runtime}/
+)
+
+echo "-- the system's libraries"
+(
+  export EIGENPACK_ADDON=$PWD/build-system/Release/eigenpack.node
+  node -e "require('assert').equal(require('.').buildInfo().libraries, 'system')"
+  node dist/cli/main.js selftest
+  npx vitest run test/{arpack,factorize,runtime}/ test/lapack/{answers,refusals} test/dense/{eig,eigh,schur,svd}.test
 )
 
 echo '-- ThreadSanitizer'

@@ -72,7 +72,7 @@ close(
 
 const libraries = readFileSync('/proc/self/maps', 'utf8').match(/\/\S*lib(openblas|blas|lapack|superlu|gfortran)\S*/g);
 assert.deepEqual(
-  libraries.filter((path) => !path.includes('/node_modules/eigenpack/')),
+  (libraries ?? []).filter((path) => !path.includes('/node_modules/eigenpack/')),
   [],
 );
 console.log(`passed on Node ${process.version}, ${process.arch}`);
