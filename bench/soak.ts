@@ -6,7 +6,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { subscribe } from 'node:diagnostics_channel';
 import { once } from 'node:events';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import * as blocking from 'eigenpack';
 import { Arpack } from 'eigenpack/arpack';
@@ -19,6 +19,8 @@ const STAGES = 10;
 const LANES = 4;
 /** Over the last four fifths of the run, so a leak of 200 bytes a call is caught in 100,000 calls. */
 const ALLOWED_GROWTH = 16e6;
+/** Beyond `threads`, the pool may have two for small jobs, and one while another trims the heap. */
+const SPARE_JOB_THREADS = 3;
 
 const { Matrix, SparseMatrix } = blocking;
 const n = 250;
@@ -171,7 +173,9 @@ interface Usage {
   calls: number;
   rss: number;
   descriptors: number;
-  threads: number;
+  /** The pool starts these only when all that it has are busy at once, which may first happen at any time. */
+  jobThreads: number;
+  otherThreads: number;
 }
 
 /** A second after a large job the pool trims the heap, and the stages that are compared wait for that. */
@@ -179,8 +183,10 @@ async function measure(calls: number, compared: boolean): Promise<Usage> {
   gc?.();
   if (compared) await promised.eigh(dense(730)).catch(() => gc?.());
   await new Promise((resume) => setTimeout(resume, compared ? 1500 : 100));
-  const count = (folder: string): number => readdirSync(`/proc/self/${folder}`).length;
-  return { calls, rss: process.memoryUsage.rss(), descriptors: count('fd'), threads: count('task') };
+  const names = readdirSync('/proc/self/task').map((id) => readFileSync(`/proc/self/task/${id}/comm`, 'utf8'));
+  const jobThreads = names.filter((name) => name.startsWith('eigenpack-job')).length;
+  const [rss, descriptors] = [process.memoryUsage.rss(), readdirSync('/proc/self/fd').length];
+  return { calls, rss, descriptors, jobThreads, otherThreads: names.length - jobThreads };
 }
 
 async function main(): Promise<void> {
@@ -199,7 +205,10 @@ async function main(): Promise<void> {
   console.log(`${published} solves were published.`);
   const [warm, last] = [history[1], history[STAGES - 1]];
   const flat =
-    last.rss - warm.rss < ALLOWED_GROWTH && last.descriptors <= warm.descriptors && last.threads <= warm.threads;
+    last.rss - warm.rss < ALLOWED_GROWTH &&
+    last.descriptors <= warm.descriptors &&
+    last.otherThreads <= warm.otherThreads &&
+    last.jobThreads <= blocking.configure().threads + SPARE_JOB_THREADS;
   console.log(flat ? 'Memory, descriptors and threads are flat.' : 'Something grew.');
   process.exitCode = flat ? 0 : 1;
 }
