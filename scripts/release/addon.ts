@@ -1,10 +1,10 @@
 // Compiles the addon for a target, and links it with the libraries.
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { commonFlags, sources } from '../../deps/compile.mjs';
 import { compilerHelpers, renameReplaced, symbolPrefix } from './archives.js';
 import { buildArpack } from './arpack.js';
-import { pins } from './downloads.js';
+import { pins, unpacked } from './downloads.js';
 import { lapackArchives } from './lapack.js';
 import { capture, inParallel, root } from './shell.js';
 import { buildSparse, superLuSource } from './sparse.js';
@@ -73,34 +73,42 @@ export async function buildAddon(target: Target, output: string): Promise<void> 
   for (const archive of archives) objects.push(...(await renameReplaced(target, archive, folder)));
   // On Windows, zig's own start-up code depends on those forms.
   if (target.system !== 'win32') archives.push(await compilerHelpers(target));
-  const { link } = await toolchain(target);
-  const options = await linkOptions(target, objects, folder);
   const binary = join(folder, 'eigenpack.node');
-  await capture([...link, '-shared', '-O2', '-s', '-o', binary, ...objects, ...archives, ...options]);
-  await capture(['cp', binary, output]);
+  const [linker, rest] = await linkCommand(target, objects, folder);
+  await capture([...linker, '-o', binary, ...objects, ...archives, ...rest]);
+  copyFileSync(binary, output);
 }
 
-async function linkOptions(target: Target, objects: string[], folder: string): Promise<string[]> {
+/** The words that go before the inputs, and after them. */
+async function linkCommand(target: Target, objects: string[], folder: string): Promise<[string[], string[]]> {
   const write = (name: string, text: string): string => {
     writeFileSync(join(folder, name), text);
     return join(folder, name);
   };
+  const zig = [...(await toolchain(target)).link, '-shared', '-O2', '-s'];
   switch (target.system) {
     case 'linux': {
       const script = write('exports', `{ global: ${EXPORTS.join('; ')}; local: *; };`);
       // Threads outlive the worker that loaded the addon, so it is never unloaded.
-      return [`-Wl,--version-script=${script},-z,nodelete,-z,noexecstack,--gc-sections`];
+      return [zig, [`-Wl,--version-script=${script},-z,nodelete,-z,noexecstack,--gc-sections`]];
     }
     case 'darwin': {
+      // zig's own linker for macOS cannot hide symbols, so it is only asked which libraries it would add.
+      const trial = [...zig, write('empty.c', ''), '-o', join(folder, `${Date.now()}`)];
+      const libraries = (await capture(trial, { env: { ZIG_VERBOSE_LINK: '1' } })).match(/\S+\/libc\+\+\w*\.a/g) ?? [];
+      const system = join(await unpacked('zigLibraries'), 'libc/darwin/libSystem.tbd');
       const list = write('exports', EXPORTS.map((name) => `${symbolPrefix(target)}${name}\n`).join(''));
+      const options = '-bundle -arch arm64 -platform_version macos 12.0 12.0 -dead_strip -x -S -adhoc_codesign'.split(
+        ' ',
+      );
+      const symbols = ['-exported_symbols_list', list, '-undefined', 'dynamic_lookup'];
       return [
-        '-Wl,-undefined,dynamic_lookup',
-        `-Wl,-exported_symbols_list,${list}`,
-        '-Wl,-dead_strip,-install_name,eigenpack.node',
+        [llvm('ld64.lld'), ...options, ...symbols],
+        [...libraries, system],
       ];
     }
     case 'win32':
-      return [write('imports.c', importsFromHost(await capture([llvm('llvm-nm'), '-u', ...objects])))];
+      return [zig, [write('imports.c', importsFromHost(await capture([llvm('llvm-nm'), '-u', ...objects])))]];
   }
 }
 
