@@ -7,12 +7,19 @@ import { llvm, type Target, toolchain } from './toolchain.js';
 
 const VITEST = ['node_modules/vitest/vitest.mjs', 'run', '--bail=20'];
 
-/** A part of every family of solvers, and whatever meets a replaced routine. */
-const SOLVERS = [
-  'arpack/solves dense/batch dense/condeig dense/eig.test dense/eigh.test dense/schur dense/svd dense/swaps',
-  'eigs/factors eigs/interface eigs/pencils eigs/shifts factorize/ lapack/answers lapack/promises lapack/select nag/',
-  'nonlinear/cascade nonlinear/left nonlinear/polynomial/ nonlinear/problem/ operators/factor roots/published spectrum/',
-].flatMap((line) => line.split(' '));
+const words = (...lines: string[]): string[] => lines.join(' ').split(' ');
+
+/** A part of each family of solvers. qemu takes thirty times as long as the machine itself. */
+const BRIEF = words(
+  'arpack/solves dense/condeig dense/eig.test dense/schur dense/svd eigs/factors eigs/interface factorize/units',
+  'lapack/answers lapack/select nag/f12au nonlinear/cascade nonlinear/polynomial/polyeig roots/published',
+);
+
+const SOLVERS = words(
+  ...BRIEF,
+  'dense/batch dense/eigh.test dense/swaps eigs/pencils eigs/shifts factorize/ lapack/promises nag/ nonlinear/left',
+  'nonlinear/polynomial/ nonlinear/problem/ operators/factor spectrum/',
+);
 
 /** What depends on the system rather than the processor. */
 const SYSTEM = ['io/files', 'io/formats', 'io/released', 'io/saved', 'cli/', 'server/lifecycle', 'server/tight-host'];
@@ -36,7 +43,8 @@ async function underQemu(env: NodeJS.ProcessEnv): Promise<void> {
     writeFileSync(join(folder, 'node'), script, { mode: 0o755 });
     writeFileSync(join(folder, 'fork.cjs'), `process.execPath = ${JSON.stringify(join(folder, 'node'))};`);
   });
-  await run([process.execPath, '-r', join(folder, 'fork.cjs'), ...VITEST, ...inTests(SOLVERS)], { env });
+  await run([process.execPath, '-r', join(folder, 'fork.cjs'), ...VITEST, ...inTests(BRIEF)], { env });
+  await run([join(folder, 'node'), 'dist/cli/main.js', 'selftest'], { env });
 }
 
 /** What libstdc++ wants of glibc, and a run of the tests can do without. Hidden, so that the addon cannot find it. */
