@@ -129,14 +129,18 @@ describe('multiple values', () => {
         ...range(10, (c) => chain(5 + c, -1, 2, -1, 1)),
       ),
     );
-    const { values, stats } = eigsh(A, { ...lowest, k: 6, preconditioner: 'jacobi' });
-    expectSpectrum(
-      values,
-      range(6, () => 0),
-      exactly,
-    );
-    // The longest path has a condition number of 80, so about 9 steps gain a digit.
-    expect(stats.restarts).toBeLessThan(2 * 9 * 16);
+    const steps = range(9, (seed) => {
+      const { values, stats } = eigsh(A, { ...lowest, k: 6, preconditioner: 'jacobi', seed });
+      expectSpectrum(
+        values,
+        range(6, () => 0),
+        exactly,
+      );
+      return stats.restarts;
+    });
+    // The longest path has a condition number of 80, so about 9 steps gain a digit. The start and rounding move one
+    // run's count by a third, so the median is judged.
+    expect(ascending(steps)[4]).toBeLessThan(2 * 9 * 16);
   });
 
   it('counts isolated vertices', () => {
