@@ -2,7 +2,7 @@
 import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { commonFlags, sources } from '../../deps/compile.mjs';
-import { compilerHelpers, renameReplaced, symbolPrefix } from './archives.js';
+import { compilerHelpers, renameReplaced, symbolPrefix, zigLinkLine } from './archives.js';
 import { buildArpack } from './arpack.js';
 import { pins, unpacked } from './downloads.js';
 import { lapackArchives } from './lapack.js';
@@ -71,7 +71,7 @@ export async function buildAddon(target: Target, output: string): Promise<void> 
   rmSync(folder, { recursive: true, force: true });
   for (const made of [folder, dirname(output)]) mkdirSync(made, { recursive: true });
   for (const archive of archives) objects.push(...(await renameReplaced(target, archive, folder)));
-  // On Windows, zig's own start-up code depends on those forms.
+  // On Windows, zig's start-up code needs the helpers under their own names.
   if (target.system !== 'win32') archives.push(await compilerHelpers(target));
   const binary = join(folder, 'eigenpack.node');
   const [linker, rest] = await linkCommand(target, objects, folder);
@@ -94,8 +94,7 @@ async function linkCommand(target: Target, objects: string[], folder: string): P
     }
     case 'darwin': {
       // zig's own linker for macOS cannot hide symbols, so it is only asked which libraries it would add.
-      const trial = [...zig, write('empty.c', ''), '-o', join(folder, `${Date.now()}`)];
-      const libraries = (await capture(trial, { env: { ZIG_VERBOSE_LINK: '1' } })).match(/\S+\/libc\+\+\w*\.a/g) ?? [];
+      const libraries = (await zigLinkLine(target, folder)).match(/\S+\/libc\+\+\w*\.a/g) ?? [];
       const system = join(await unpacked('zigLibraries'), 'libc/darwin/libSystem.tbd');
       const list = write('exports', EXPORTS.map((name) => `${symbolPrefix(target)}${name}\n`).join(''));
       const options = '-bundle -arch arm64 -platform_version macos 12.0 12.0 -dead_strip -x -S -adhoc_codesign'.split(

@@ -54,6 +54,13 @@ export async function renameReplaced(target: Target, archive: string, folder: st
   });
 }
 
+/** The line by which zig links an empty library in `folder`, which names the archives that it adds of its own. */
+export async function zigLinkLine(target: Target, folder: string): Promise<string> {
+  writeFileSync(join(folder, 'empty.c'), '');
+  const command = [...(await toolchain(target)).link, '-shared', '-O2', '-s', 'empty.c', '-o', `${Date.now()}`];
+  return capture(command, { cwd: folder, env: { ZIG_VERBOSE_LINK: '1' } });
+}
+
 /**
  * zig's library of helpers, such as complex division, has slow forms of memcpy, sqrt and so on in the same object, which
  * would then be preferred to the C library's. This is a copy in which they have other names.
@@ -61,9 +68,7 @@ export async function renameReplaced(target: Target, archive: string, folder: st
 export async function compilerHelpers(target: Target): Promise<string> {
   const [{ link }, prefix] = [await toolchain(target), symbolPrefix(target)];
   const folder = await cached(`helpers-${target.triple}`, link, async (cwd) => {
-    writeFileSync(join(cwd, 'empty.c'), '');
-    const command = [...link, '-shared', '-O2', '-s', 'empty.c', '-o', `${Date.now()}`];
-    const original = `${(await capture(command, { cwd, env: { ZIG_VERBOSE_LINK: '1' } })).match(/\S*compiler_rt\.(a|lib)\b/)?.[0]}`;
+    const original = `${(await zigLinkLine(target, cwd)).match(/\S*compiler_rt\.(a|lib)\b/)?.[0]}`;
     const names = [...(await definitions(target, original)).keys()].filter((name) => /^[a-z]\w*$/.test(name));
     const changes = names.map((name) => `--redefine-sym=${prefix}${name}=${prefix}zig_${name}`);
     await capture([llvm('llvm-objcopy'), ...changes, original, 'library.a'], { cwd });
