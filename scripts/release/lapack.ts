@@ -33,11 +33,13 @@ const NO_HANDLERS = { 'DESTRUCTOR gotoblas_quit': 'gotoblas_quit', '  openblas_f
 async function buildOpenBlas(target: Target): Promise<string> {
   const { cc } = await toolchain(target);
   const options = [...OPTIONS, ...KERNELS[target.arch], 'BINARY=64', 'CROSS=1', 'NO_SHARED=1', `CC=${cc}`];
-  const folder = await cached(`openblas-${target.triple}`, [pins.openblas, options, NO_HANDLERS], async (folder) => {
+  const isWindows = target.system === 'win32';
+  const recipe = [pins.openblas, options, NO_HANDLERS, ...(isWindows ? [windowsCompiler(cc, 'HEADER')] : [])];
+  const folder = await cached(`openblas-${target.triple}`, recipe, async (folder) => {
     const cwd = join(folder, 'source');
     cpSync(await unpacked('openblas'), cwd, { recursive: true });
     edit(join(cwd, 'driver/others/memory.c'), NO_HANDLERS);
-    const forWindows = target.system === 'win32' ? [`CC=${prepareForWindows(cc, cwd)}`] : [];
+    const forWindows = isWindows ? [`CC=${prepareForWindows(cc, cwd)}`] : [];
     const tools = [...forWindows, 'HOSTCC=cc', `AR=${llvm('llvm-ar')}`, `RANLIB=${llvm('llvm-ranlib')}`];
     await capture(['make', '-s', `-j${jobs}`, `MAKE_NB_JOBS=${jobs}`, 'libs', ...options, ...tools], { cwd });
     const archive = readdirSync(cwd).find(isOpenBlas);
@@ -47,18 +49,24 @@ async function buildOpenBlas(target: Target): Promise<string> {
   return join(folder, 'libopenblas.a');
 }
 
-/**
- * Returns a compiler for the source in `folder` that differs from `cc` in two ways.
- *
- * - GCC compiles the AVX-512 products. clang gets them wrong on Windows, and the assembly that OpenBLAS would use in
- *   their place overruns its buffer on the stack.
- * - windows.h is precompiled, once for each set of flags. It takes five times as long as the rest of a typical file.
- */
+/** Returns the compiler for the source in `folder`. */
 function prepareForWindows(cc: string, folder: string): string {
   edit(join(folder, 'kernel/x86_64/KERNEL.SKYLAKEX'), { CLANGWINNT: 'NEVER' });
   const [script, header] = [join(folder, 'precompiling-cc'), join(folder, 'precompiled.h')];
   writeFileSync(header, ['stdio', 'stdlib', 'math', 'windows', 'immintrin'].map((h) => `#include <${h}.h>\n`).join(''));
-  const text = `#!/bin/sh
+  writeFileSync(script, windowsCompiler(cc, header), { mode: 0o755 });
+  return script;
+}
+
+/**
+ * A script that differs from `cc` in two ways.
+ *
+ * - GCC compiles the AVX-512 products. clang gets them wrong on Windows, and the assembly that OpenBLAS would use in
+ *   their place overruns its buffer on the stack.
+ * - `header` is precompiled, once for each set of flags. windows.h takes five times as long as the rest of a typical file.
+ */
+function windowsCompiler(cc: string, header: string): string {
+  return `#!/bin/sh
     flags= name= library= product= c=
     for word; do
       case $word in
@@ -80,8 +88,6 @@ function prepareForWindows(cc: string, folder: string): string {
     [ -f ${header}$name.pch ] || ${cc} $flags -x c-header ${header} -o ${header}$name.pch
     exec ${cc} -w -include-pch ${header}$name.pch "$@"
   `;
-  writeFileSync(script, text, { mode: 0o755 });
-  return script;
 }
 
 /** Starting the compiler takes up to twice as long as compiling a routine, so it gets them in batches. */
