@@ -29,9 +29,16 @@ bool allWithin(const std::byte* data, size_t run, size_t count, size_t ld, doubl
   constexpr Bits kSize = std::numeric_limits<Bits>::max() >> 1;
   const Bits headroom = kSize - std::bit_cast<Bits>(static_cast<Real>(bound));
   Bits carries = 0;
-  for (size_t j = 0; j < count; ++j) {
-    const Real* numbers = reinterpret_cast<const Real*>(data) + j * ld;
-    for (size_t i = 0; i < run; ++i) carries |= (std::bit_cast<Bits>(numbers[i]) & kSize) + headroom;
+  const auto test = [&, numbers = reinterpret_cast<const Real*>(data)](size_t p) {
+    carries |= (std::bit_cast<Bits>(numbers[p]) & kSize) + headroom;
+  };
+  if (run <= 2) {
+    // A diagonal, for which starting a vector loop at each element would be most of the work.
+    for (size_t j = 0; j < count && run > 0; ++j) test(j * ld), test(j * ld + run - 1);
+  } else {
+    for (size_t j = 0; j < count; ++j) {
+      for (size_t i = 0; i < run; ++i) test(j * ld + i);
+    }
   }
   return carries <= kSize;
 }

@@ -1,6 +1,7 @@
 // Routines with LAPACKE's argument lists: a layout first if there is a matrix, and no workspace.
 import { INT32_MAX } from '../runtime/options.js';
 import { cblasStyle } from './cblas-style.js';
+import { type Source, translator } from './direct.js';
 import { isRowMajor } from './layout.js';
 import { blockingRoutine, promisedRoutine, type Routine, type Style } from './routine.js';
 import { readInteger } from './scalars.js';
@@ -28,24 +29,25 @@ const lapackeStyle: Style = (name, runner) => {
   if (entries().get(name)?.blas) return cblasStyle(name, runner);
   const signature = signatureOf(name);
   const { hasLayout, kept } = cListOf(signature);
-  const skip = Number(hasLayout);
-  const positions = kept.map(({ position }) => position);
-  const byValue = signature.arrays.filter((parameter) => parameter.byValue);
+  const translate = translator(
+    signature.parameters.map((parameter): Source => {
+      if (!kept.includes(parameter)) return {};
+      const place = kept.indexOf(parameter) + Number(hasLayout);
+      if (parameter.kind !== 'array' || !parameter.byValue) return { place };
+      return { place, convert: (given) => Int32Array.of(readInteger(parameter.label, given, 0, INT32_MAX)) };
+    }),
+  );
   // The cosine-sine routines have an argument of their own for row-major storage.
   const storage = signature.scalars.find((parameter) => parameter.storage);
   // The lengths of the workspaces are found later, and so have no lower bound to meet.
   for (const parameter of signature.scalars) if (!kept.includes(parameter)) parameter.from = undefined;
-  const blank: unknown[] = signature.parameters.map(() => 1);
   const columns = runner(signature, { rowMajor: false, workspaces: false });
   let rows = storage && columns;
   return {
     names: [...(hasLayout ? ['layout'] : []), ...kept.map(cNameOf)],
     run(given) {
       const rowMajor = hasLayout && isRowMajor(name, given[0]);
-      const args = blank.slice();
-      for (let k = 0; k < positions.length; k++) args[positions[k]] = given[k + skip];
-      for (const { position, label } of byValue)
-        args[position] = Int32Array.of(readInteger(label, args[position], 0, INT32_MAX));
+      const args = translate(given);
       if (!rowMajor) return columns(args);
       if (storage) args[storage.position] = 'T';
       rows ??= runner(signature, { rowMajor, workspaces: false });

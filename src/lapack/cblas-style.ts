@@ -1,7 +1,7 @@
 // Routines with CBLAS's argument lists. A row-major matrix is the transpose of the column-major one in the same memory,
 // so a row-major call is a column-major call with other arguments, and copies no matrix.
 import type { Complex } from '../matrix/scalar.js';
-import { callerOf } from './direct.js';
+import { callerOf, type Source, translator } from './direct.js';
 import { isRowMajor } from './layout.js';
 import { lengthIfAny, type NumberArray, viewOf } from './operand.js';
 import { counted, type List, type Routine, type Runner, type Style } from './routine.js';
@@ -24,39 +24,31 @@ const CASE_BIT = 32;
 /** The code of an option's first letter, in upper case. */
 const codeOf = (option: unknown): number => (typeof option === 'string' ? option.charCodeAt(0) & ~CASE_BIT : 0);
 
-/** Returns the function that makes the Fortran list from a C list. What is wrong in one stays so, to be refused later. */
-function translator(signature: Signature, transposed: boolean): (given: unknown[]) => unknown[] {
-  const { names, parameters, scalars, transposition } = signature;
-  const sources = parameters.map(
-    ({ name }) => 1 + names.indexOf(transposed ? swapped(transposition.swaps, name) : name),
-  );
-  const options = scalars
-    .filter(({ kind }) => kind === 'letter')
-    .map((parameter) => {
-      const { name, position, letters = '' } = parameter;
-      const flipped: string[] = [];
-      if (transposed && transposition.flips.includes(name)) {
-        for (const letter of letters) flipped[codeOf(letter)] = letters[letter === letters[0] ? 1 : 0];
-      }
-      const named = Object.entries(constantsOf(parameter));
-      return { position, first: Number(named[0][0]), named: named.map(([, letter]) => letter), flipped };
-    });
-  return (given) => {
-    const args: unknown[] = new Array(sources.length);
-    for (let k = 0; k < sources.length; k++) args[k] = given[sources[k]];
-    for (let k = 0; k < options.length; k++) {
-      const { position, first, named, flipped } = options[k];
-      let option = args[position];
-      if (typeof option === 'number') option = named[option - first] ?? option;
-      args[position] = flipped.length > 0 ? (flipped[codeOf(option)] ?? option) : option;
-    }
-    return args;
+/** Makes a letter of one of CBLAS's constants, and the other letter if `flips`. What is wrong stays so, to be refused later. */
+function optionReader(parameter: ScalarParameter, flips: boolean): (option: unknown) => unknown {
+  const { letters = '' } = parameter;
+  const flip = (option: unknown): unknown => {
+    const code = codeOf(option);
+    if (code === letters.charCodeAt(0)) return letters[1];
+    return code === letters.charCodeAt(1) || code === letters.charCodeAt(letters.length - 1) ? letters[0] : option;
   };
+  const entries = Object.entries(constantsOf(parameter));
+  const [first, named] = [Number(entries[0][0]), entries.map(([, letter]) => (flips ? flip(letter) : letter))];
+  return (option) => (typeof option === 'number' ? (named[option - first] ?? option) : flips ? flip(option) : option);
+}
+
+function sourcesOf({ names, parameters, transposition }: Signature, transposed: boolean): Source[] {
+  return parameters.map((parameter) => {
+    const { name } = parameter;
+    const place = 1 + names.indexOf(transposed ? swapped(transposition.swaps, name) : name);
+    if (parameter.kind !== 'letter') return { place };
+    return { place, convert: optionReader(parameter, transposed && transposition.flips.includes(name)) };
+  });
 }
 
 function rowMajorRunner<R>(name: string, runner: Runner<R>): (given: unknown[]) => R {
   const signature = signatureOf(name, true);
-  const translate = translator(signature, true);
+  const translate = translator(sourcesOf(signature, true));
   const plain = runner(signature, { rowMajor: false, workspaces: true });
   const { conjugates } = signature.transposition;
   if (!conjugates) return (given) => plain(translate(given));
@@ -75,7 +67,7 @@ export const cblasStyle: Style = <R>(name: string, runner: Runner<R>): List<R> =
   const names = signature.parameters.map((parameter) => parameter.name);
   const columns = runner(signature, { rowMajor: false, workspaces: true });
   if (!takesLayout(signature)) return { names, run: columns };
-  const translate = translator(signature, false);
+  const translate = translator(sourcesOf(signature, false));
   let rows: ((given: unknown[]) => R) | undefined;
   return {
     names: ['layout', ...names],

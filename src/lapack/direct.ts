@@ -6,9 +6,9 @@ import { INT32_MAX } from '../runtime/options.js';
 import { type Convention, call, isAsked, STAND_IN_LENGTH, THREADED_SIZE } from './call.js';
 import { FRAME_BYTES, Frame, findRoutine, HEADER, headerOf, type Result, SLOT } from './frame.js';
 import { type Rejection, resultOf } from './invoke.js';
-import { kindOf } from './operand.js';
+import { loopOf, pending } from './loops.js';
+import { kindOf, offsetOf, sharesBuffer } from './operand.js';
 import { largestReal, MAX_BLOCK, MAX_DIMENSION } from './scalars.js';
-import { withShortVectors } from './short-vectors.js';
 import type { ArrayParameter, Parameter, ScalarParameter, Signature } from './signature.js';
 import { pivotRules } from './structure.js';
 import { spareOf } from './workspace.js';
@@ -35,10 +35,6 @@ let entry: { frame: Frame; enter: Enter } | undefined;
 
 /** The quickest function that makes a routine's calls under one convention. */
 export function callerOf(signature: Signature, convention: Convention): Caller {
-  return withShortVectors(signature, directCaller(signature, convention));
-}
-
-function directCaller(signature: Signature, convention: Convention): Caller {
   const general: Caller = (args) => call(signature, args, convention);
   const source = sourceOf(signature, convention);
   if (!entry) {
@@ -46,13 +42,35 @@ function directCaller(signature: Signature, convention: Convention): Caller {
     entry = { frame, enter: directEntry.now(frame.bytes) };
   }
   const { frame, enter } = entry;
-  const scope = { signature, general, frame, enter, resultOf, fromNative, pivotRules, spareOf, kindOf };
+  const shared = { resultOf, fromNative, pivotRules, spareOf, kindOf, offsetOf, sharesBuffer, pending };
+  return compiled(source, { signature, general, frame, enter, ...shared }, general);
+}
+
+/** What `source` returns, given the names in `scope`, or `otherwise` where Node forbids making code from strings. */
+function compiled<F>(source: string, scope: object, otherwise: F): F {
   try {
     return new Function(...Object.keys(scope), source)(...Object.values(scope));
   } catch (error) {
-    if (error instanceof EvalError) return general;
+    if (error instanceof EvalError) return otherwise;
     throw error;
   }
+}
+
+/** Where an argument in Fortran's list comes from: a place in a C list, through `convert`. With no place it is 1. */
+export interface Source {
+  place?: number;
+  convert?: (given: unknown) => unknown;
+}
+
+/** Returns the function that makes the Fortran list from a C list. A loop would take a fifth of a small call. */
+export function translator(sources: Source[]): (given: unknown[]) => unknown[] {
+  const converters = sources.flatMap(({ convert }, k) => (convert ? [[`convert${k}`, convert]] : []));
+  const terms = sources.map(({ place, convert }, k) =>
+    place === undefined ? 1 : `${convert ? `convert${k}` : ''}(given[${place}])`,
+  );
+  return compiled(`return (given) => [${terms}];`, Object.fromEntries(converters), (given: unknown[]) =>
+    sources.map(({ place, convert }) => (place === undefined ? 1 : convert ? convert(given[place]) : given[place])),
+  );
 }
 
 /** Only the table's text goes into the source, never an argument. Argument k is `a${k}`, and its value `v${k}`. */
@@ -68,6 +86,7 @@ function sourceOf(signature: Signature, convention: Convention): string {
     `const v${parameters.length} = ${largestReal(single)};`,
     `let v${parameters.length + 2} = 0, v${parameters.length + 3} = 0, threaded = 0;`,
     ...scalars.map((parameter) => readScalar(parameter, single)),
+    convention.conjugate ? '' : loopOf(signature),
     `const order = ${dimensions.join(' + ') || 0};`,
     `if (order > ${INT32_MAX / MAX_BLOCK - 2 * MAX_BLOCK} && ${scalars.some(({ kind }) => kind === 'length')}) ${DECLINE}`,
     counts ? `if (${counts.source} > ${INT32_MAX}) ${DECLINE}` : '',

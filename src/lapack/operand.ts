@@ -25,7 +25,7 @@ function accessor<T>(prototype: object, key: PropertyKey): () => T {
 const typedArray: object = Object.getPrototypeOf(Int32Array.prototype);
 export const kindOf = accessor<string | undefined>(typedArray, Symbol.toStringTag);
 const bufferOf = accessor<ArrayBuffer>(typedArray, 'buffer');
-const offsetOf = accessor<number>(typedArray, 'byteOffset');
+export const offsetOf = accessor<number>(typedArray, 'byteOffset');
 const lengthOf = accessor<number>(typedArray, 'length');
 const sizeOf = accessor<number>(ArrayBuffer.prototype, 'byteLength');
 
@@ -43,10 +43,11 @@ export function viewOf(label: string, given: unknown, type: ArrayType, length: n
   return length === 0 ? new type(0) : new type(bufferOf.call(given), offsetOf.call(given), length);
 }
 
-/** Whether so many bytes from the start of each of two typed arrays are different memory. */
-export function areApart(x: NumberArray, xBytes: number, y: NumberArray, yBytes: number): boolean {
-  const gap = offsetOf.call(y) - offsetOf.call(x);
-  return gap >= xBytes || -gap >= yBytes || bufferOf.call(x) !== bufferOf.call(y);
+/** Whether two arrays of one type are views of one buffer, where y would start `gap` numbers after x. */
+export function sharesBuffer(x: NumberArray, y: NumberArray, gap: number): boolean {
+  // In one buffer these two would be the same number. Asking for the buffers takes longer than a small call.
+  const difference = gap > 0 ? x[gap] - y[0] : x[0] - y[Math.abs(gap)];
+  return !(Math.abs(difference) > 0) && bufferOf.call(x) === bufferOf.call(y);
 }
 
 /** The length of an argument that need not be an array. */
