@@ -39,6 +39,14 @@ int main(int argc, char** argv) {
   int *ipiv = calloc(n, sizeof(int)), info = 0;
   if (!a || !y || !ipiv || fread(a, sizeof(double), size + n, file) != size + n) return 1;
   const double* x = a + size;
+  const int byRows = strcmp(argv[2], "dgemv-rows") == 0;
+  for (size_t j = 0; byRows && j < (size_t)n; ++j) {
+    for (size_t i = 0; i < j; ++i) {
+      const double above = a[i + j * n];
+      a[i + j * n] = a[j + i * n];
+      a[j + i * n] = above;
+    }
+  }
   if (solve) ((Dgetrf*)dlsym(library, "dgetrf_"))(&n, &n, a, &n, ipiv, &info);
 
   double best = 1e9;
@@ -51,7 +59,7 @@ int main(int argc, char** argv) {
       } else if (square) {
         dgemm("N", "N", &n, &n, &n, &one, a, &n, a, &n, &zero, y, &n, 1, 1);
       } else {
-        dgemv("N", &n, &n, &one, a, &n, x, &step, &zero, y, &step, 1);
+        dgemv(byRows ? "T" : "N", &n, &n, &one, a, &n, x, &step, &zero, y, &step, 1);
       }
     }
     const double seconds = (now() - start) / calls;

@@ -18,6 +18,14 @@ function random(n: number, seed: number, cols = n): Matrix<'float64'> {
 const valuesOf = ({ values }: { values: ComplexVector | Float64Array }): Float64Array =>
   ComplexVector.from(values).data;
 
+/** As in peers/timing.py, work of under a second is run twice, so that it is timed warm. */
+const warm =
+  (side: Side): Side =>
+  async () => {
+    const first = await side();
+    return first.seconds > 1 ? first : side();
+  };
+
 /** SciPy on one thread and on all: the first is the faster for small matrices. */
 function inScipy(solver: 'eig' | 'eigh', matrices: Matrix[], repeats = 1): Record<string, Side> {
   const [{ rows: n, dtype }] = matrices;
@@ -40,7 +48,7 @@ function standard(solver: 'eig' | 'eigh', dtype: DType, n: number): Promise<Row>
   const repeats = n <= 100 ? 10 : 1;
   return compare({
     work: `${solver}, ${isComplex ? 'complex' : 'real'}, n = ${n}`,
-    ours: timed(() => (solver === 'eigh' ? eigh(A) : eig(A)), valuesOf, repeats),
+    ours: warm(timed(() => (solver === 'eigh' ? eigh(A) : eig(A)), valuesOf, repeats)),
     peers: inScipy(solver, [A], repeats),
     target: 1,
     rounds: n >= 2000 && solver === 'eig' ? 1 : 3,
@@ -89,7 +97,7 @@ function batch(solver: 'eig' | 'eigh', n: number, target?: number): Promise<Row>
     valuesOf(result).filter((_, p) => Math.floor(p / 2 / n) % stride === 0);
   return compare({
     work: `${solver}Batch, 100,000 of ${n}×${n}`,
-    ours: timed(() => (solver === 'eigh' ? eighBatch({ n, data }) : eigBatch({ n, data })), sample),
+    ours: warm(timed(() => (solver === 'eigh' ? eighBatch({ n, data }) : eigBatch({ n, data })), sample)),
     peers: everyScipy('NumPy', 'batch.py', { solver, n, stride, matrices: saveArray('batch', data) }),
     target,
     tolerance: 1e-11,

@@ -114,7 +114,10 @@ function batched(routine: string, order: number, input: Float64Array, calls: num
   };
 }
 
-/** Each side has one thread. C's matrices are column-major throughout. */
+/**
+ * Each side has one thread. C makes the call that CBLAS makes for a row-major product. Its solve is column-major
+ * throughout, since LAPACKE's row-major one transposes the factor.
+ */
 async function repeatedCalls(): Promise<Row[]> {
   const program = compiled('repeated');
   const cases: Array<[routine: string, order: number, calls: number]> = [
@@ -131,14 +134,9 @@ async function repeatedCalls(): Promise<Row[]> {
   try {
     for (const [routine, order, calls] of cases) {
       const input = systemOf(order);
+      const name = routine === 'row-major dgemv' ? 'dgemv-rows' : routine.replace('row-major ', '');
       const sizes = [order, calls, BATCHES].map(String);
-      const peer = external([
-        program,
-        loadedLibrary(),
-        routine.replace('row-major ', ''),
-        ...sizes,
-        saveArray('system', input),
-      ]);
+      const peer = external([program, loadedLibrary(), name, ...sizes, saveArray('system', input)]);
       const work = `raw ${routine.replace(/\w+$/, '`$&`')}, n = ${order}`;
       const ours = batched(routine, order, input, calls);
       rows.push(await compare({ work, ours, peers: { C: peer }, target: 0.91, tolerance: 1e-9 }));

@@ -2,12 +2,13 @@
 import * as blas from 'eigenpack/blas';
 import * as cblas from 'eigenpack/cblas';
 import { dgesv, dgetrf, dpotrf, dsyev } from 'eigenpack/lapack';
+import * as lapacke from 'eigenpack/lapacke';
 import { everyScipy, saveArray } from '../external.js';
 import { type Benchmark, compare, type Row, type Side } from '../harness.js';
 
 const [n, CALLS, BATCHES] = [4, 5000, 20];
 /** Our side goes on for at least this long, since its batches can be over before V8 has optimized the call. */
-const LEAST_MS = 200;
+const LEAST_MS = 100;
 
 /** A positive definite matrix, and then the numbers of two complex vectors. */
 const input = Float64Array.from({ length: n * (n + 4) }, (_, p) =>
@@ -46,6 +47,11 @@ function callsOf(): Record<string, [statement: string, call: () => Answer]> {
     scnrm2: ['scnrm2(x)', () => blas.scnrm2(n, xs, 1)],
     cblas_idamax: ['idamax(x)', () => cblas.idamax(n, x, 1)],
     dgemv: ['dgemv(1.0, a, x)', () => into(blas.dgemv('N', n, n, 1, a, n, x, 1, 0, w, 1), w)],
+    cblas_dgemv: ['dgemv(1.0, a, x)', () => into(cblas.dgemv(101, 111, n, n, 1, a, n, x, 1, 0, w, 1), w)],
+    dsymv: ['dsymv(1.0, a, x)', () => into(blas.dsymv('U', n, 1, a, n, x, 1, 0, w, 1), w)],
+    dtrmv: ['dtrmv(a, x)', () => into(blas.dtrmv('U', 'N', 'N', n, a, n, fresh(w, b), 1), w)],
+    cblas_dgemm: ['dgemm(1.0, a, a)', () => into(cblas.dgemm(101, 111, 111, n, n, n, 1, a, n, a, n, 0, c, n), c)],
+    LAPACKE_dgesv: ['dgesv(a, x)[2]', () => into(lapacke.dgesv(101, n, 1, fresh(c, a), n, ipiv, fresh(w, b), 1), w)],
     dgemm: ['dgemm(1.0, a, a)', () => into(blas.dgemm('N', 'N', n, n, n, 1, a, n, a, n, 0, c, n), c)],
     dgesv: ['dgesv(a, x)[2]', () => into(dgesv(n, 1, fresh(c, a), n, ipiv, fresh(w, b), n), w)],
     dgetrf: ['dgetrf(a)[0]', () => into(dgetrf(n, n, fresh(c, a), n, ipiv), c)],
@@ -82,7 +88,7 @@ async function tinyCalls(): Promise<Row[]> {
     const peers = everyScipy('SciPy', 'tiny_calls.py', request, { threads: 1 });
     const tolerance = /^[sc]/.test(statement) ? 1e-6 : 1e-13;
     rows.push(
-      await compare({ work: `raw \`${name}\`, n = ${n}`, ours: batched(name), peers, target: 1, rounds: 1, tolerance }),
+      await compare({ work: `raw \`${name}\`, n = ${n}`, ours: batched(name), peers, target: 1, rounds: 3, tolerance }),
     );
   }
   return rows;
