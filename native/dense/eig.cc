@@ -33,18 +33,22 @@ Eigensystem<T> solveBalanced(Problem<T> problem, Wanted wanted, Balancing balanc
   }
 }
 
-// Scaling makes the values of a badly scaled pencil accurate, but it spoils those of a few others (Watkins, 2006). Then
-// the pencil is solved as it is too, and the better result stands. A matrix has made that choice in BalancedSchur.
+// Scaling makes the values of a badly scaled pencil accurate, but some lose much at the edge of a rung, and it spoils
+// those of a few pencils altogether (Watkins, 2006). Then the pencil is solved with finer rungs, and as it is, and the
+// best result stands. A matrix has made that choice in BalancedSchur.
 template <class T>
 void reconsiderScaling(Problem<T> pencil, bool permute, Eigensystem<T>& system) {
-  // More than a value loses at the edge of its rung's reach.
+  // More than a value usually loses at the edge of its rung's reach.
   constexpr double kSpoilingLoss = 0x1p20;
-  const Accuracy<T> accuracy(pencil, system);
-  if (accuracy.worstLoss() < kSpoilingLoss) return;
-  Eigensystem<T> plain = solvePencil(pencil, {true, true}, {permute, false});
-  // A pencil that looks singular, or has further infinite values, only without scaling is badly scaled.
-  if (plain.singular || std::ranges::count(plain.beta, 0) > std::ranges::count(system.beta, 0)) return;
-  if (Accuracy<T>(pencil, plain).excessLoss() < accuracy.excessLoss()) system = std::move(plain);
+  Accuracy<T> accuracy(pencil, system);
+  for (const Balancing balancing : {Balancing{permute, true, true}, Balancing{permute, false}}) {
+    if (accuracy.worstLoss() < kSpoilingLoss) return;
+    Eigensystem<T> other = solveBalanced(pencil, {true, true}, balancing);
+    // A scaling under which the pencil looks singular, or has further infinite values, is a bad one.
+    if (other.singular || std::ranges::count(other.beta, 0) > std::ranges::count(system.beta, 0)) continue;
+    Accuracy<T> measured(pencil, other);
+    if (measured.excessLoss() < accuracy.excessLoss()) system = std::move(other), accuracy = std::move(measured);
+  }
 }
 
 template <class T>

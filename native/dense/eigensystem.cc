@@ -120,7 +120,7 @@ Eigensystem<T> solveStandard(DenseView<const T> A, Wanted wanted, Balancing bala
 template <class T>
 Eigensystem<T> solvePencil(Problem<T> problem, Wanted wanted, Balancing balancing) {
   const int n = problem.A.rows;
-  const PencilBalance<T> balance(problem.A, problem.B, balancing.permute, balancing.scale);
+  const PencilBalance<T> balance(problem.A, problem.B, balancing.permute, balancing.scale, balancing.fineRungs);
   Eigensystem<T> system = solveRung(balance, 0, n, wanted);
   for (int rung = 1, last = 0; rung < balance.rungs(); ++rung) {
     Eigensystem<T> higher = solveRung(balance, rung, n, wanted);

@@ -23,6 +23,7 @@ struct Wanted {
 struct Balancing {
   bool permute = true;
   bool scale = true;
+  bool fineRungs = false;  // see PencilBalance
 };
 
 template <class T>

@@ -9,6 +9,8 @@ namespace {
 
 // A cluster has the roots within a factor 2¹⁵ of its centre, which lose as many bits. Narrower would cost more QZ runs.
 constexpr double kReach = 15 * std::numbers::ln2;
+// Those of a linearized polynomial can lose three times as many.
+constexpr double kFineReach = kReach / 3;
 // Beyond the logarithm of any ratio of doubles.
 constexpr double kFar = 1500;
 
@@ -34,14 +36,15 @@ double meanRoot(const Tangent& low, const Tangent& high) {
   return std::clamp((low.intercept - high.intercept) / (high.slope - low.slope), low.t, high.t);
 }
 
-void cover(const LogPencil& pencil, const Tangent& low, const Tangent& high, std::vector<RootCluster>& clusters) {
+void cover(const LogPencil& pencil, const Tangent& low, const Tangent& high, double reach,
+           std::vector<RootCluster>& clusters) {
   if (high.slope <= low.slope) return;
   const double t = meanRoot(low, high);
-  const Tangent below = t - kReach > low.t ? Tangent(pencil, t - kReach) : low;
-  const Tangent above = t + kReach < high.t ? Tangent(pencil, t + kReach) : high;
-  if (below.t > low.t) cover(pencil, low, below, clusters);
+  const Tangent below = t - reach > low.t ? Tangent(pencil, t - reach) : low;
+  const Tangent above = t + reach < high.t ? Tangent(pencil, t + reach) : high;
+  if (below.t > low.t) cover(pencil, low, below, reach, clusters);
   if (above.slope > below.slope) clusters.push_back({meanRoot(below, above), above.slope - below.slope});
-  if (above.t < high.t) cover(pencil, above, high, clusters);
+  if (above.t < high.t) cover(pencil, above, high, reach, clusters);
 }
 
 }  // namespace
@@ -95,9 +98,9 @@ Matching::Matching(const LogPencil& pencil, double t)
   }
 }
 
-std::vector<RootCluster> tropicalRoots(const LogPencil& pencil) {
+std::vector<RootCluster> tropicalRoots(const LogPencil& pencil, bool fine) {
   std::vector<RootCluster> clusters;
-  cover(pencil, Tangent(pencil, -kFar), Tangent(pencil, kFar), clusters);
+  cover(pencil, Tangent(pencil, -kFar), Tangent(pencil, kFar), fine ? kFineReach : kReach, clusters);
   return clusters;
 }
 

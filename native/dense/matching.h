@@ -30,7 +30,8 @@ struct RootCluster {
   int count;
 };
 
-// The tropical roots in a few ascending clusters. None if every value is zero or infinite.
-std::vector<RootCluster> tropicalRoots(const LogPencil& pencil);
+// The tropical roots in a few ascending clusters, or in more and `fine` ones. None if every value is zero or
+// infinite.
+std::vector<RootCluster> tropicalRoots(const LogPencil& pencil, bool fine);
 
 }  // namespace eigenpack::dense

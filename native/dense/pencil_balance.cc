@@ -88,7 +88,7 @@ std::optional<Scaling> equilibrate(const LogPencil& pencil, double t, Range acti
 }  // namespace
 
 template <class T>
-PencilBalance<T>::PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, bool scale)
+PencilBalance<T>::PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, bool scale, bool fineRungs)
     : A_(A), B_(B), active_{0, A.rows}, scalings_(1) {
   if (isEven(A) && isEven(B)) return;
   if (permute) isolate();
@@ -108,7 +108,7 @@ PencilBalance<T>::PencilBalance(DenseView<const T> A, DenseView<const T> B, bool
   const LogPencil logs{logsOf(A), logsOf(B)};
   if (permute) findBlocks(logs);
   if (!scale) return;
-  roots_ = tropicalRoots(logs);
+  roots_ = tropicalRoots(logs, fineRungs);
   if (roots_.empty()) {
     const double ratio = std::ranges::max(logs.A.entries()) - std::ranges::max(logs.B.entries());
     roots_.push_back({std::isfinite(ratio) ? ratio : 0, 0});

@@ -18,7 +18,7 @@ namespace eigenpack::dense {
 template <class T>
 class PencilBalance {
  public:
-  PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, bool scale);
+  PencilBalance(DenseView<const T> A, DenseView<const T> B, bool permute, bool scale, bool fineRungs = false);
 
   // The balanced pencil is triangular outside this range.
   Range active() const { return active_; }

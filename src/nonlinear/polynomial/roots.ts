@@ -106,8 +106,8 @@ export function indeterminate(vector: Float64Array, left: Float64Array): Root {
 }
 
 /**
- * Gives the simple values with the worst errors above `goal` a step of Newton's method, as many as cost about one
- * more run of the QZ algorithm. When `paired`, the lower value of a pair follows the upper.
+ * Improves the simple values with the worst errors above `goal` by Newton's method, as many as cost about one more
+ * run of the QZ algorithm for each step. When `paired`, the lower value of a pair follows the upper.
  */
 export function* refined(terms: Terms, basis: Basis, roots: Root[], goal: number, paired: boolean): Task<Root[]> {
   const poor = roots
@@ -118,7 +118,7 @@ export function* refined(terms: Terms, basis: Basis, roots: Root[], goal: number
   const better = new Map<Root, Root>();
   for (const root of poor) {
     const next = yield* newton(terms, basis, root);
-    if (!next || !(next.error < root.error)) continue;
+    if (next === root) continue;
     // It must stay far nearer to where it was than any other value is, or two could become one.
     const moved = distance(next.value, root.value);
     if (roots.some((other) => other !== root && distance(other.value, root.value) <= 100 * moved)) continue;
@@ -199,7 +199,26 @@ export function* solveVectorsAfresh(terms: Terms, basis: Basis, roots: Root[]): 
   }
 }
 
-function* newton(whole: Terms, basis: Basis, root: Root): Task<Root | undefined> {
+/** Each step doubles the digits, so this many take a value that has one to all sixteen. */
+const NEWTON_STEPS = 4;
+
+/**
+ * The last pair on the way that is better than `root`, or else `root`. The steps end when they are down to rounding, or
+ * no longer shrink. A small backward error does not end them, since norms may hide what is left.
+ */
+function* newton(terms: Terms, basis: Basis, root: Root): Task<Root> {
+  let [best, last] = [root, Infinity];
+  for (let k = 0; k < NEWTON_STEPS && last > LOST * abs(best.value); k++) {
+    const next = yield* newtonStep(terms, basis, best);
+    if (!next || !(next.error < root.error)) break;
+    const step = distance(next.value, best.value);
+    if (!(step < last / 2)) break;
+    [best, last] = [next, step];
+  }
+  return best;
+}
+
+function* newtonStep(whole: Terms, basis: Basis, root: Root): Task<Root | undefined> {
   const duals = weightsAt(basis, root.value);
   if (isZero(root.value) || !duals.every(({ value }) => isFiniteComplex(value))) return undefined;
   using terms = yield* equilibrated(whole, magnitudesAt(basis, root.value));
