@@ -2,6 +2,10 @@
 //
 // A host that is cut off makes no error: its peers wait for ever. So each rank has a thread that exchanges a beat with
 // rank 0, whose own thread also exchanges one with the launching host, and whoever hears nothing for too long exits.
+//
+// A closed input, a broken connection and a silence may all follow from another process's death, which only the
+// launcher can name. So a rank gives it the whole timeout to end the job, and then reports a symptom, not an error.
+#include <errno.h>
 #include <poll.h>
 #include <pthread.h>
 #include <stdarg.h>
@@ -14,6 +18,10 @@
 
 // Silence is counted in ticks, so that a job which was suspended as a whole does not take that for a loss.
 enum { kTickMs = 250, kNameLength = 32, kHostLength = 64 };
+// src/cluster/job.ts knows by this exit status that the job ended with a symptom, and that no rank died first.
+enum { kGaveUp = 86 };
+
+static const char kNoInput[] = "the launcher did not keep the standard input of rank 0 open";
 
 static int rank, ranks;
 static double maxTicks;
@@ -22,6 +30,7 @@ static MPI_Comm beats = MPI_COMM_NULL;
 static pthread_t watcher;
 static int stop[2];
 static atomic_int inputSilence;
+static atomic_bool isInputOpen;  // something has come through it, and its end has not
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t arrived = PTHREAD_COND_INITIALIZER;
@@ -42,27 +51,49 @@ static void append(List* list, double number) {
   list->numbers[list->count++] = number;
 }
 
-void fail(const char* code, const char* format, ...) {
+static _Noreturn void exitWith(int status, const char* kind, const char* name, const char* format, va_list rest) {
   char message[2048];
-  va_list rest;
-  va_start(rest, format);
   vsnprintf(message, sizeof message, format, rest);
-  va_end(rest);
   for (char* c = message; (c = strchr(c, '\n'));) *c = ' ';
-  fprintf(stderr, "\n@eigenpack error %s %s\n", code, message);
+  fprintf(stderr, "\n@eigenpack %s %s %s\n", kind, name, message);
   // The launcher may drop the last words of a rank that has exited.
   sleep(1);
-  _exit(1);
+  _exit(status);
 }
 
-// The guard puts a tab into the input as its beat.
+void fail(const char* code, const char* format, ...) {
+  va_list rest;
+  va_start(rest, format);
+  exitWith(1, "error", code, format, rest);
+}
+
+// `symptom` is one of SYMPTOMS in src/cluster/job.ts.
+static _Noreturn void giveUp(const char* symptom, const char* format, ...) {
+  va_list rest;
+  va_start(rest, format);
+  exitWith(kGaveUp, "symptom", symptom, format, rest);
+}
+
+// The ranks' own calls of MPI, and those of PETSc and MUMPS, whose communicators inherit this.
+static void onMpiError(MPI_Comm* comm, int* code, ...) {
+  char reason[MPI_MAX_ERROR_STRING] = "";
+  MPI_Error_string(*code, reason, &(int){0});
+  for (int tick = 0; tick < maxTicks; ++tick) poll(NULL, 0, kTickMs);
+  giveUp("connection", "MPI failed on rank %d: %s", rank, reason);
+}
+
+// The guard puts a tab into the input as its beat, and the first is there before the launcher starts.
 static void* readInput(void* unused) {
   char* line = NULL;
   size_t length = 0;
   for (FILE* text = open_memstream(&line, &length);;) {
     char block[4096];
     const ssize_t count = read(STDIN_FILENO, block, sizeof block);
-    if (count <= 0) fail("ERR_CLUSTER", "the launcher did not keep the standard input of rank 0 open");
+    if (count < 0 && errno == EINTR) continue;
+    if (count <= 0 && !isInputOpen) giveUp("unforwarded", kNoInput);
+    isInputOpen = count > 0;
+    // A launcher closes it when it ends a job. If this one does not go on to do so, the watcher notices the silence.
+    if (!isInputOpen) return NULL;
     inputSilence = 0;
     for (ssize_t p = 0; p < count; ++p) {
       if (block[p] != '\n') {
@@ -101,12 +132,12 @@ static void* watch(void* unused) {
         silence[peer] = beat ? -1 : 0;
       }
       if (silence[peer] >= 0 && ++silence[peer] > maxTicks) {
-        fail("ERR_CLUSTER", "rank %d on %s was lost: nothing came from it for %g s", peer, hosts[peer],
-             maxTicks * kTickMs / 1000);
+        giveUp("peer", "rank %d on %s was lost: nothing came from it for %g s", peer, hosts[peer],
+               maxTicks * kTickMs / 1000);
       }
     }
     if (rank != 0) continue;
-    if (++inputSilence > maxTicks) fail("ERR_CLUSTER", "rank 0 lost the host that launched it");
+    if (++inputSilence > maxTicks) giveUp("input", isInputOpen ? "rank 0 lost the host that launched it" : kNoInput);
     fputs("@eigenpack beat\n", stdout);
     fflush(stdout);
   }
@@ -118,6 +149,10 @@ void openChannel(double patience) {
   MPI_Comm_rank(WORLD, &rank);
   MPI_Comm_size(WORLD, &ranks);
   maxTicks = patience * 1000 / kTickMs;
+  MPI_Errhandler handler;
+  MPI_Comm_create_errhandler(onMpiError, &handler);
+  MPI_Comm_set_errhandler(WORLD, handler);
+  MPI_Errhandler_free(&handler);
   char host[kHostLength] = "";
   gethostname(host, sizeof host - 1);
   hosts = allocate(ranks, sizeof host);

@@ -77,8 +77,9 @@ int main(int argc, char** argv) {
   const int signals[] = {SIGTERM, SIGINT, SIGHUP, SIGCHLD};
   for (int s = 0; s < 4; ++s) sigaction(signals[s], &(struct sigaction){.sa_handler = onSignal}, NULL);
 
-  // The first byte says that the files are ready.
-  const pid_t launcher = read(STDIN_FILENO, &(char){0}, 1) == 1 ? fork() : -1;
+  // The first byte says that the files are ready. By the first beat, rank 0 knows that its input is forwarded.
+  const bool isReady = read(STDIN_FILENO, &(char){0}, 1) == 1 && write(input[1], "\t", 1) == 1;
+  const pid_t launcher = isReady ? fork() : -1;
   if (launcher == 0) {
     setpgid(0, 0);
     dup2(input[0], STDIN_FILENO);
@@ -95,6 +96,8 @@ int main(int argc, char** argv) {
   fcntl(input[1], F_SETFL, O_NONBLOCK);
 
   if (launcher > 0) {
+    // The child may not have run yet when its group is signalled.
+    setpgid(launcher, launcher);
     if (!relay(launcher, input[1], &status)) {
       kill(-launcher, SIGTERM);
       for (int waited = 0; waited < kGraceMs && waitpid(launcher, &status, WNOHANG) == 0; waited += kStepMs) {

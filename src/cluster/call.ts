@@ -59,13 +59,17 @@ export type ClusterTask = (input: unknown, options: unknown, jobs: Job[]) => Tas
 export function onCluster<Solver>(task: ClusterTask, name: string): Solver {
   const solver = async (A: unknown, options?: unknown): Promise<unknown> => {
     const jobs: Job[] = [];
+    const ended = (): Promise<unknown> => Promise.all(jobs.map((job) => job.ended));
     try {
       return await promised((input: unknown, given: unknown) => task(input, given, jobs), `cluster.${name}`)(
         A,
         options,
       );
+    } catch (error) {
+      await ended();
+      throw jobs.reduce((cause, job) => job.causeOf(cause), error);
     } finally {
-      await Promise.all(jobs.map(({ ended }) => ended));
+      await ended();
     }
   };
   return solver as Solver;

@@ -69,7 +69,8 @@ describe.skipIf(!hasMpi || !canMakeHosts())('across hosts', () => {
 
   test('a host that is cut off ends the job', async () => {
     const onProgress = ({ restarts }) => restarts === 2 && ip(`-n ${far} link set wire down`);
-    const solve = eigsh(endless.A, { ...endless.options, ...options, hostTimeout: 2, onProgress });
+    // A process that stands still for this long before the cut would rightly count as lost.
+    const solve = eigsh(endless.A, { ...endless.options, ...options, hostTimeout: 6, onProgress });
     await expect(solve).rejects.toEqual(coded('ERR_CLUSTER', /rank 1 on .* was lost/));
     expect([...ranksWith(folder), ...readdirSync(options.scratch)]).toEqual([]);
   });

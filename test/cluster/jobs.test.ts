@@ -170,9 +170,16 @@ describe.skipIf(!hasMpi)('the end of a job', () => {
     expect(leftovers()).toEqual([]);
   });
 
-  test('a killed rank', async () => {
-    const onProgress = ({ restarts }) => restarts === 1 && process.kill(ranksWith(folder)[1], 'SIGKILL');
+  test.each([0, 1])('a killed rank: %i', async (p) => {
+    const onProgress = ({ restarts }) => restarts === 1 && process.kill(ranksWith(folder)[p], 'SIGKILL');
     await expect(solve({ onProgress })).rejects.toEqual(coded('ERR_CLUSTER', /A rank died[\s\S]*signal 9/));
+    expect(leftovers()).toEqual([]);
+  });
+
+  test('a launcher that gives rank 0 no input', async () => {
+    await expect(solve({ launcher: ['mpirun', '--stdin', 'none'] })).rejects.toEqual(
+      coded('ERR_CLUSTER', /^the launcher did not keep the standard input of rank 0 open$/),
+    );
     expect(leftovers()).toEqual([]);
   });
 
