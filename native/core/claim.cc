@@ -7,6 +7,7 @@
 #include <memory>
 #include <mutex>
 #include <set>
+#include <utility>
 
 #include "core/pool.h"
 
@@ -23,7 +24,9 @@ struct Ledger {
   std::multiset<int64_t> lacking;  // what each call in line still needs
   // The calls in each state. Overtakers are left out, so that a stream of them cannot hold up the line.
   std::array<int, Claim::kStates> count{};
-  Clock::time_point lastActive;
+  // How long calls have asked for room since one was last active, as of `lastCounted`.
+  Clock::duration stall{};
+  Clock::time_point lastCounted;
 };
 
 namespace {
@@ -33,6 +36,9 @@ constexpr int kPlentiful = 8, kOvertaking = 32;
 
 // When every call that has room has been in a callback for this long, they may be waiting for one that has none.
 constexpr std::chrono::seconds kStall{1};
+// Calls ask every few milliseconds. In a longer gap the process or its event loop stood still, and so did the
+// callbacks.
+constexpr std::chrono::milliseconds kLongestGap{50};
 
 std::atomic<uint64_t> arrivals{0};
 
@@ -79,7 +85,7 @@ void Claim::enter(State state) {
     all.heldByWaiting -= held_;
   }
   if (!overtook_) {
-    if (state_ == kActive) all.lastActive = Clock::now();
+    if (state_ == kActive) all.stall = {}, all.lastCounted = Clock::now();
     if (state_ != kNew) --all.count[state_];
     if (state != kNew) ++all.count[state];
   }
@@ -120,7 +126,9 @@ int Claim::request(double total) {
   const auto useful = [&] { return running || after <= all.limit / 2 || pool::hasFreeThread(); };
   const bool inTurn = first && (plentiful || (fits && (askedBefore || running) && useful()));
   const bool nothingToWaitFor = first && idle && (nested || all.count[kPaused] == 0);
-  const bool stalled = askedBefore && idle && Clock::now() - all.lastActive > kStall;
+  const auto now = Clock::now();
+  all.stall += std::min<Clock::duration>(now - std::exchange(all.lastCounted, now), kLongestGap);
+  const bool stalled = askedBefore && idle && all.stall > kStall;
 
   if (!inTurn && !nothingToWaitFor && !stalled) {
     overtook_ = fits && all.heldByOvertakers + held_ + more <= all.limit / kOvertaking;

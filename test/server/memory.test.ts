@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as blocking from 'eigenpack';
 import { configure, eig, eigs, eigsh, SparseMatrix } from 'eigenpack/promises';
 import { afterEach, expect, test } from 'vitest';
@@ -8,7 +9,7 @@ import { callUser, pause } from '../../src/runtime/task.js';
 import { coded } from '../support/errors.js';
 import { runScript } from '../support/process.js';
 import { randomMatrix } from '../support/random.js';
-import { failure } from '../support/runners.js';
+import { failure, standStill } from '../support/runners.js';
 
 const MB = 1e6;
 const defaults = configure();
@@ -94,6 +95,18 @@ test('a callback that waits for an unrelated call does not wait for ever', async
   const first = ask(1, [70], () => turn().then(() => second));
   const second = ask(1, [70], () => {});
   await expect(first).resolves.toBeUndefined();
+});
+
+test('an event loop that stands still during a callback lets no call past the limit', async () => {
+  configure({ maxTotalBytes: 100 * MB });
+  const log = [];
+  const slow = async () => {
+    standStill(1100);
+    await sleep(10);
+    log.push('first');
+  };
+  await Promise.all([ask(1, [70], slow), ask(1, [70], () => log.push('second'))]);
+  expect(log).toEqual(['first', 'second']);
 });
 
 test('real solves give the same answers when memory is short', async () => {

@@ -7,6 +7,9 @@ export const runners = [
   ['promised', promised],
 ];
 
+/** Lets time pass for other threads, while no timer fires and no result is delivered on this one. */
+export const standStill = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
 /** The error that a call throws or rejects with. */
 export async function failure(call) {
   try {
