@@ -62,10 +62,6 @@ Napi::Value release(const Info& info) {
   return info.Env().Undefined();
 }
 
-Napi::Value heldBytes(const Info& info) {
-  return Napi::Number::New(info.Env(), static_cast<double>(Instance::of(info.Env()).heldBytes()));
-}
-
 Napi::Value bytesOf(const Info& info) {
   const auto resource = Instance::of(info.Env()).find(info[0].As<Napi::Number>().Int64Value());
   return Napi::Number::New(info.Env(), resource ? static_cast<double>(resource->bytes()) : 0);
@@ -93,7 +89,6 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("submit", Napi::Function::New<guarded<submit>>(env));
   exports.Set("cancel", Napi::Function::New<guarded<cancel>>(env));
   exports.Set("release", Napi::Function::New<guarded<release>>(env));
-  exports.Set("heldBytes", Napi::Function::New<guarded<heldBytes>>(env));
   exports.Set("bytesOf", Napi::Function::New<guarded<bytesOf>>(env));
   return exports;
 }

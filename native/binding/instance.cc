@@ -11,7 +11,7 @@ Instance::~Instance() = default;
 int64_t Instance::hold(std::shared_ptr<Resource> resource) {
   const auto bytes = static_cast<int64_t>(resource->bytes());
   resources_.emplace(++lastId_, Held{std::move(resource), bytes});
-  account(bytes);
+  Napi::MemoryManagement::AdjustExternalMemory(env_, bytes);
   return lastId_;
 }
 
@@ -21,12 +21,7 @@ std::shared_ptr<Resource> Instance::find(int64_t id) const {
 }
 
 void Instance::release(int64_t id) {
-  if (auto node = resources_.extract(id)) account(-node.mapped().bytes);
-}
-
-void Instance::account(int64_t change) {
-  heldBytes_ += change;
-  Napi::MemoryManagement::AdjustExternalMemory(env_, change);
+  if (auto node = resources_.extract(id)) Napi::MemoryManagement::AdjustExternalMemory(env_, -node.mapped().bytes);
 }
 
 Dispatcher& Instance::dispatcher() {

@@ -23,7 +23,6 @@ class Instance {
   std::shared_ptr<Resource> find(int64_t id) const;
   // Running jobs and other resources keep their own references, so this is safe at any time.
   void release(int64_t id);
-  size_t heldBytes() const { return heldBytes_; }
 
   Dispatcher& dispatcher();
 
@@ -32,12 +31,10 @@ class Instance {
     std::shared_ptr<Resource> resource;
     int64_t bytes;
   };
-  void account(int64_t change);
 
   Napi::Env env_;
   std::unordered_map<int64_t, Held> resources_;
   int64_t lastId_ = 0;
-  int64_t heldBytes_ = 0;
   std::unique_ptr<Dispatcher> dispatcher_;
 };
 

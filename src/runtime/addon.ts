@@ -19,7 +19,6 @@ interface Addon {
   /** Returns the milliseconds that the job was queued. */
   cancel(ticket: number): number;
   release(handle: number): void;
-  heldBytes(): number;
   bytesOf(handle: number): number;
 }
 
