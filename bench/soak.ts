@@ -21,6 +21,8 @@ const LANES = 4;
 const ALLOWED_GROWTH = 16e6;
 /** Beyond `threads`, the pool may have two for small jobs, and one while another trims the heap. */
 const SPARE_JOB_THREADS = 3;
+/** Blocking calls are made by one thread at a time, which borrows a larger stack if its own is too small. */
+const STACK_THREADS = 1;
 
 const { Matrix, SparseMatrix } = blocking;
 const n = 250;
@@ -173,8 +175,10 @@ interface Usage {
   calls: number;
   rss: number;
   descriptors: number;
-  /** The pool starts these only when all that it has are busy at once, which may first happen at any time. */
+  /** The addon starts each of these when it first needs one more, which may happen at any time. */
   jobThreads: number;
+  teamThreads: number;
+  stackThreads: number;
   otherThreads: number;
 }
 
@@ -182,11 +186,15 @@ interface Usage {
 async function measure(calls: number, compared: boolean): Promise<Usage> {
   gc?.();
   if (compared) await promised.eigh(dense(730)).catch(() => gc?.());
-  await new Promise((resume) => setTimeout(resume, compared ? 1500 : 100));
+  // In steps, so that a pause of the process does not use up the wait.
+  for (let step = 0; step < (compared ? 20 : 1); step++) await new Promise((resume) => setTimeout(resume, 100));
   const names = readdirSync('/proc/self/task').map((id) => readFileSync(`/proc/self/task/${id}/comm`, 'utf8'));
-  const jobThreads = names.filter((name) => name.startsWith('eigenpack-job')).length;
+  const [jobThreads, teamThreads, stackThreads] = ['job', 'team', 'stack'].map(
+    (kind) => names.filter((name) => name.startsWith(`eigenpack-${kind}`)).length,
+  );
+  const otherThreads = names.length - jobThreads - teamThreads - stackThreads;
   const [rss, descriptors] = [process.memoryUsage.rss(), readdirSync('/proc/self/fd').length];
-  return { calls, rss, descriptors, jobThreads, otherThreads: names.length - jobThreads };
+  return { calls, rss, descriptors, jobThreads, teamThreads, stackThreads, otherThreads };
 }
 
 async function main(): Promise<void> {
@@ -204,11 +212,14 @@ async function main(): Promise<void> {
   }
   console.log(`${published} solves were published.`);
   const [warm, last] = [history[1], history[STAGES - 1]];
+  const { threads } = blocking.configure();
   const flat =
     last.rss - warm.rss < ALLOWED_GROWTH &&
     last.descriptors <= warm.descriptors &&
     last.otherThreads <= warm.otherThreads &&
-    last.jobThreads <= blocking.configure().threads + SPARE_JOB_THREADS;
+    last.jobThreads <= threads + SPARE_JOB_THREADS &&
+    last.teamThreads < threads &&
+    last.stackThreads <= STACK_THREADS;
   console.log(flat ? 'Memory, descriptors and threads are flat.' : 'Something grew.');
   process.exitCode = flat ? 0 : 1;
 }

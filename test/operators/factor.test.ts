@@ -261,7 +261,10 @@ describe('limits', () => {
 
   it('let an abort end a factorization', async () => {
     const controller = new AbortController();
-    const running = promised(solveTask)([[1, grid(150)]], { signal: controller.signal });
+    function* unending(terms, _options) {
+      for (;;) yield* solveTask(terms);
+    }
+    const running = promised(unending)([[1, grid(150)]], { signal: controller.signal });
     setTimeout(() => controller.abort());
     expect((await failure(() => running)).name).toBe('AbortError');
   });

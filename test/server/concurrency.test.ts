@@ -5,7 +5,7 @@ import { afterEach, describe, expect, test } from 'vitest';
 import { asOperator } from '../support/calls.js';
 import { coded } from '../support/errors.js';
 import { randomMatrix } from '../support/random.js';
-import { failure } from '../support/runners.js';
+import { failure, standStill } from '../support/runners.js';
 import { expectSpectrum } from '../support/spectrum.js';
 
 const n = 400;
@@ -99,7 +99,7 @@ test('a running LAPACK call and a queued one both reject before the event loop t
   const A = randomMatrix(500, 500, 'float64', 1);
   const names = [];
   for (const _ of [1, 2]) eig(A, { signal: controller.signal }).catch(({ name }) => names.push(name));
-  await new Promise(setImmediate);
+  standStill(20);
   controller.abort();
   await new Promise(setImmediate);
   expect(names).toEqual(['AbortError', 'AbortError']);

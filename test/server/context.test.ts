@@ -1,10 +1,22 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { setTimeout } from 'node:timers/promises';
 import * as blocking from 'eigenpack';
 import { dgetrf } from 'eigenpack/lapacke/promises';
-import { configure, eig, eigs, eigsh, nonlinearEigs, roots, SparseMatrix, schur } from 'eigenpack/promises';
+import {
+  configure,
+  eig,
+  eigh,
+  eighTridiagonal,
+  eigs,
+  eigsh,
+  nonlinearEigs,
+  roots,
+  SparseMatrix,
+  schur,
+} from 'eigenpack/promises';
 import { afterEach, expect, onTestFinished, test } from 'vitest';
-import { asOperator, calls } from '../support/calls.js';
+import { asOperator, calls, longTridiagonal } from '../support/calls.js';
 import { runNode } from '../support/process.js';
 import { randomMatrix } from '../support/random.js';
 import { failure } from '../support/runners.js';
@@ -104,11 +116,25 @@ test('the published bytes include factors that the call has freed', async () => 
 
 test('time behind another solve is published as queued', async () => {
   configure({ threads: 1 });
+  const [events, controller, A] = [listen(), new AbortController(), randomMatrix(730, 730, 'float64', 1)];
+  const ahead = failure(() => eighTridiagonal(...longTridiagonal(200_000, { signal: controller.signal })));
+  const called = performance.now();
+  // A call of the same class has no express thread, and this one fails as soon as it runs.
+  const behind = failure(() => eigh(A));
+  const submitted = performance.now();
+  await setTimeout(50);
+  const waited = performance.now() - submitted;
+  controller.abort();
+  await Promise.all([ahead, behind]);
+  const { outcome, queuedMs, runMs } = events[1];
+  expect(outcome).toBe('ERR_NOT_HERMITIAN');
+  expect(queuedMs).toBeGreaterThan(waited);
+  expect(runMs).toBeGreaterThan(0);
+  expect(queuedMs + runMs).toBeLessThan(performance.now() - called);
+});
+
+test('the published bytes of a dense solve include its work', async () => {
   const [events, A] = [listen(), randomMatrix(150, 150, 'float64', 1)];
-  await Promise.all([eig(A), eig(A), eig(A), eig(A)]);
-  expect(events[3].queuedMs).toBeGreaterThan(events[0].queuedMs);
-  for (const { runMs, bytes } of events) {
-    expect(runMs).toBeGreaterThan(0);
-    expect(bytes).toBeGreaterThan(3 * A.data.byteLength);
-  }
+  await eig(A);
+  expect(events[0].bytes).toBeGreaterThan(3 * A.data.byteLength);
 });

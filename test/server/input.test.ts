@@ -131,7 +131,8 @@ test('an abort at any stage of a transfer leaves nothing held', async () => {
   for (let turns = 0; turns < 6; turns++) {
     const controller = new AbortController();
     const options = { B: SparseMatrix.identity(n), which: 'SA', transfer: true, signal: controller.signal };
-    const aborted = failure(() => promised.eigsh(sparse(), options));
+    // However far it gets meanwhile, it cannot finish.
+    const aborted = failure(() => promised.eigsh(sparse(), { ...options, onProgress: () => new Promise(() => {}) }));
     for (let i = 0; i < turns; i++) await promised.eigvals([[1]]);
     controller.abort();
     expect((await aborted).name).toBe('AbortError');

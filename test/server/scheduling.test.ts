@@ -1,6 +1,7 @@
 // These go by the order in which calls end. The times are in the benchmark.
 import { BandMatrix, configure, eig, eigh, eighTridiagonal, eigs, Matrix, qz, SparseMatrix } from 'eigenpack/promises';
 import { afterEach, beforeEach, expect, test } from 'vitest';
+import { longTridiagonal } from '../support/calls.js';
 import { randomMatrix } from '../support/random.js';
 import { failure } from '../support/runners.js';
 
@@ -11,17 +12,16 @@ beforeEach(() => configure({ threads: 1 }));
 afterEach(() => configure(defaults));
 
 test('a small call passes larger ones, running or queued', async () => {
-  const [controller, log] = [new AbortController(), []];
-  const { signal } = controller;
-  const start = (A) => eig(A, { signal }).then(() => log.push(A.rows));
-  const [large, middling] = [random(1500), random(200)];
-  const held = [large, large].map((A) => failure(() => start(A)));
-  await Promise.all([middling, middling, middling, random(2)].map(start));
+  const controller = new AbortController();
+  const twoLong = (n) =>
+    [1, 2].map(() => failure(() => eighTridiagonal(...longTridiagonal(n, { signal: controller.signal }))));
+  const large = twoLong(200_000);
+  await Promise.all([200, 200, 200].map((n) => eig(random(n))));
   await eigs(SparseMatrix.diagonals(100, { 0: Array.from({ length: 100 }, (_, i) => i * i) }), { k: 1 });
+  const middling = twoLong(25_000);
+  await eig(random(2));
   controller.abort();
-  await Promise.all(held);
-  expect(log.indexOf(2)).toBeLessThan(2);
-  expect(log).not.toContain(1500);
+  expect((await Promise.all([...large, ...middling])).map(({ name }) => name)).toEqual(Array(4).fill('AbortError'));
 });
 
 test('a large call is not starved by a stream of small ones', async () => {
@@ -36,17 +36,13 @@ test('a large call is not starved by a stream of small ones', async () => {
   expect(values.length).toBe(300);
 });
 
-const ramp = Float64Array.from({ length: 200_000 }, (_, i) => Math.sin(i * i));
 const band = () => BandMatrix.from(SparseMatrix.diagonals(40_000, { [-9]: 1, [-1]: 1, 0: 2, 1: 1, 9: 1 }));
 
 // Each would take a minute or so, and each spends it in a different part of LAPACK.
 test.each([
   ['a reduction', (options) => eig(random(2500, 'complex128'), options)],
   ['the QZ algorithm', (options) => qz(random(1000, 'complex128'), random(1000, 'complex128'), options)],
-  [
-    'the tridiagonal QR algorithm',
-    (options) => eighTridiagonal(ramp, ramp.subarray(1), { vectors: false, ...options }),
-  ],
+  ['the tridiagonal QR algorithm', (options) => eighTridiagonal(...longTridiagonal(200_000, options))],
   ['a band reduction', (options) => eigh(band(), { vectors: false, ...options })],
 ])('an abort in %s frees the thread', async (_, solve) => {
   const [controller, next] = [new AbortController(), random(730)];

@@ -11,6 +11,8 @@ const prelude = `
   const api = require('eigenpack'), L = require('eigenpack/lapacke');
   api.configure({ threads: 2 });
   const COLUMNS = 'col-major';
+  let state = 1;
+  const random = () => (state = (48271 * state) % 2147483647) / 2147483647;
   /** Symmetric and diagonally dominant, with real entries in any of the four types. */
   const dominant = (type, n) => {
     const width = 'cz'.includes(type) ? 2 : 1;
@@ -54,7 +56,7 @@ test('solvers, and the callbacks of raw routines, run when JavaScript has used u
 });
 
 test('a worker can be ended in the middle of a blocking solve or raw routine', async () => {
-  const start = `${prelude} const n = 2500, a = new Float64Array(2 * n * n).map(Math.random), w = new Float64Array(2 * n);
+  const start = `${prelude} const n = 2500, a = new Float64Array(2 * n * n).map(random), w = new Float64Array(2 * n);
     require('node:worker_threads').parentPort.postMessage(0);`;
   const solves = [
     "api.eig(new api.Matrix({ rows: n, cols: n, dtype: 'complex128', data: a }))",
@@ -90,7 +92,7 @@ describe.runIf(process.platform === 'linux' && !process.env.ASAN_OPTIONS)('under
 
   test.each([90, 250, 420])('with %d MB to spare, each call ends or is too large', async (spare) => {
     const source = `
-      const A = new api.Matrix({ rows: 200, cols: 200, data: new Float64Array(40000).map(Math.random) });
+      const A = new api.Matrix({ rows: 200, cols: 200, data: new Float64Array(40000).map(random) });
       const promised = () => require('eigenpack/promises').eig(A);
       const calls = [() => api.eig(A), () => L.zgetrf(COLUMNS, 400, 400, dominant('z', 400), 400, new Int32Array(400)), promised, promised];
       Promise.allSettled(calls.map(async (call) => call())).then((all) => console.log(all.map(({ reason }) => reason?.code ?? 'ok').join()));`;

@@ -11,6 +11,15 @@ const zero = (n = 300) => SparseMatrix.diagonals(n, {});
 
 export const asOperator = (A) => ({ n: A.rows, dtype: A.dtype, apply: (x, y) => A.apply(x, y) });
 
+/**
+ * Arguments of `eighTridiagonal` for one job that is meant to be aborted. At n = 25,000 it is of the pool's middle class,
+ * and takes seconds. At 200,000 it is of the largest, and takes many minutes.
+ */
+export function longTridiagonal(n, options) {
+  const entries = new Float64Array(n).map((_, i) => Math.sin(i * i));
+  return [entries, entries.subarray(1), { vectors: false, ...options }];
+}
+
 /** Rows of [title, function name, a maker of fresh arguments]. The options are last, and always present. */
 export const calls = [
   ['eig', 'eig', () => [dense(1), { left: true }]],
