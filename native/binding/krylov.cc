@@ -75,7 +75,8 @@ struct Process final : Resource {
   std::shared_ptr<LockedBasis<T>> locked;
   std::unique_ptr<Client> client;
   Server<T> server;
-  size_t ritzCount = 0;  // of an engine that has stopped at a restart; otherwise 0
+  size_t ritzCount = 0;  // of an engine that has stopped at a restart or a pause; otherwise 0
+  bool isPaused = false;
 };
 
 template <class T>
@@ -117,19 +118,24 @@ void requireDistinct(const std::vector<int>& indices, size_t count) {
   }
 }
 
-// Restarts first, when there is an `order`.
+// Restarts first, when there is an `order`. With `steps`, which it takes to go on from a pause, it pauses after so
+// many.
 template <class T>
 Outcome<Ritz> advanceEngine(Iteration<T> process, std::span<T> x, std::span<const T> y,
-                            std::optional<std::vector<int>> order) {
+                            std::optional<std::vector<int>> order, std::optional<int> steps) {
+  require(steps ? *steps > 0 : !process->isPaused, "some steps to go on with");
+  if (std::exchange(process->isPaused, false)) process->ritzCount = 0;
   require(order.value_or(std::vector<int>{}).size() == process->ritzCount, "a restart exactly when the basis is full");
   if (order) {
     requireDistinct(*order, std::exchange(process->ritzCount, 0));
     process->client->restart(*order);
   }
+  if (steps) process->client->pauseAfter(*steps);
   Outcome<Ritz> outcome{process->server.run(*process->client, x, y), {}, process->server.takeApplications()};
   if (outcome.request) return outcome;
   outcome.report = process->client->ritz();
   process->ritzCount = outcome.report->values.size();
+  process->isPaused = outcome.report->room > 0;
   return outcome;
 }
 

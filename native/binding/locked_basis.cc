@@ -20,6 +20,7 @@ const Kernels kernels{
     kernel<&LockedBasis<double>::coefficients, &LockedBasis<Complex>::coefficients>("subspace.coefficients"),
     kernel<&LockedBasis<double>::separate, &LockedBasis<Complex>::separate>("subspace.separate"),
     kernel<&LockedBasis<double>::append, &LockedBasis<Complex>::append>("subspace.append"),
+    kernel<&LockedBasis<double>::store, &LockedBasis<Complex>::store>("subspace.store"),
     kernel<&LockedBasis<double>::adopt, &LockedBasis<Complex>::adopt>("subspace.adopt"),
     kernel<&LockedBasis<double>::truncate, &LockedBasis<Complex>::truncate>("subspace.truncate"),
     kernel<&LockedBasis<double>::project, &LockedBasis<Complex>::project>("subspace.project"),

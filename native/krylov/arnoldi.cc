@@ -50,7 +50,7 @@ std::optional<Request<T>> Arnoldi<T>::step() {
     }
     product ? finishProduct(beta) : finishFresh(beta);
   }
-  if (exhausted() || last_ == full_) return std::nullopt;
+  if (exhausted() || isAtStop()) return std::nullopt;
   stage_ = Stage::kProduct;
   std::ranges::fill(H_.column(last_), T(0));
   return Request<T>{Request<T>::kOperator, basis_.column(last_), basis_.column(last_ + 1)};
@@ -104,7 +104,7 @@ void Arnoldi<T>::shortStep() {
   h[++last_] = beta;
   ++run_;
   stage_ = Stage::kReady;
-  if (nearBreakdown || run_ >= pace_.length() || last_ == full_) endRun(nearBreakdown ? last_ : last_ + 1);
+  if (nearBreakdown || run_ >= pace_.length() || isAtStop()) endRun(nearBreakdown ? last_ : last_ + 1);
 }
 
 // Accepts what it can of the columns before `end`, and steps back over the rest.
@@ -178,6 +178,7 @@ void Arnoldi<T>::truncate(In<T> Z, In<T> form) {
   }
   last_ = kept_ = locked_ + Z.cols;
   unchecked_ = locked_;
+  pause_ = -1;
   std::ranges::fill(H_.entries(), T(0));
   for (int j = 0; j < Z.cols; ++j) {
     std::copy_n(form.column(j), Z.cols, &H_(locked_, locked_ + j));

@@ -22,6 +22,12 @@ class Arnoldi {
   // As Engine::step.
   std::optional<Request<T>> step();
 
+  // As Engine::pauseAfter. A restart lifts the limit.
+  void pauseAfter(int steps) { pause_ = last_ + std::min(steps, room()); }
+
+  // The steps that are left of this cycle.
+  int room() const { return exhausted() ? 0 : full_ - last_; }
+
   // The columns of V.
   int size() const { return last_ - locked_; }
   bool exhausted() const { return stage_ == Stage::kExhausted; }
@@ -52,6 +58,7 @@ class Arnoldi {
     kExhausted,
   };
 
+  bool isAtStop() const { return last_ == full_ || last_ == pause_; }
   void finishProduct(double beta);
   void finishFresh(double beta);
   void drawFresh();
@@ -64,7 +71,8 @@ class Arnoldi {
 
   // The basis holds the locked vectors, V and v, in that order. Rows and columns of H are numbered in the same way.
   const int locked_;
-  int full_;  // what last_ is at the end of a cycle
+  int full_;        // what last_ is at the end of a cycle
+  int pause_ = -1;  // what it is at the next pause, if there is one
   Basis<T> basis_;
   OwnedMatrix<T> H_;
   Stage stage_ = Stage::kFresh;

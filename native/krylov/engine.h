@@ -78,6 +78,12 @@ struct Ritz {
   int kept = 0;         // the leading values of the last `order` that this cycle began with
   double logNorms = 0;  // the sum of the logarithms of the subdiagonal entries that it added
 
+  int room = 0;  // the steps that are left of a cycle that has paused
+
+  // From that engine too, unless OP is Hermitian: the largest |θᵢ xᵢᴴx| of each Ritz vector x with those of far larger
+  // values. OP makes the Schur vector of θ about this long, however small θ is.
+  std::vector<double> couplings{};
+
   template <class Visit>
   void fields(Visit&& visit) {
     visit("values", values);
@@ -85,6 +91,8 @@ struct Ritz {
     visit("exhausted", exhausted);
     visit("kept", kept);
     visit("logNorms", logNorms);
+    visit("room", room);
+    visit("couplings", couplings);
   }
 };
 
@@ -97,11 +105,15 @@ class Engine {
   // it goes on with a random vector. When the weight leaves it no vector of positive norm, it stops, exhausted.
   virtual std::optional<Request<T>> step() = 0;
 
+  // Lets `step` go on with the cycle, and pause again after this many more columns. Only the Krylov–Schur engine
+  // pauses.
+  virtual void pauseAfter(int /*steps*/) {}
+
   // The rest may be called when `step` has returned nothing.
   virtual Ritz ritz() = 0;
 
-  // Shrinks V. `order` is a permutation of the indices of ritz().values, most wanted first, with conjugate pairs of a
-  // real H adjacent. The engine keeps at least the first `wanted`.
+  // Shrinks a full V. `order` is a permutation of the indices of ritz().values, most wanted first, with conjugate pairs
+  // of a real H adjacent. The engine keeps at least the first `wanted`.
   virtual void restart(std::span<const int> order) = 0;
 
   // Writes the Schur vectors of the `chosen` values, in that order, to the n by chosen.size() matrix `out`; for a

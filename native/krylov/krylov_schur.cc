@@ -19,6 +19,11 @@ class KrylovSchur final : public Engine<T> {
 
   std::optional<Request<T>> step() override { return arnoldi_.step(); }
 
+  void pauseAfter(int steps) override {
+    arnoldi_.pauseAfter(steps);
+    projection_.reset();
+  }
+
   Ritz ritz() override {
     Ritz ritz = projection().ritz();
     for (size_t j = 0; j < ritz.values.size(); ++j) {
@@ -26,6 +31,7 @@ class KrylovSchur final : public Engine<T> {
     }
     ritz.exhausted = arnoldi_.exhausted();
     ritz.kept = kept_;
+    ritz.room = arnoldi_.room();
     const Columns<const T> H = arnoldi_.projection();
     for (int j = kept_; j < H.cols; ++j) ritz.logNorms += std::log(std::abs(H(j + 1, j)));
     return ritz;

@@ -77,6 +77,13 @@ bool LockedBasis<T>::append(std::span<const T> x, std::span<const T> Wx) {
 }
 
 template <class T>
+void LockedBasis<T>::store(std::span<const T> x) {
+  require(std::ssize(x) == n_ && !weighted_, "a vector of the basis's length, and no weight");
+  std::ranges::copy(x, spare(1).data);
+  ++size_;
+}
+
+template <class T>
 bool LockedBasis<T>::adopt(int count, std::optional<Chain> weight, double slack) {
   require(weight.has_value() == weighted_, "a weight exactly if the basis has one");
   const vectors::Columns<T> X = spare(count),

@@ -39,6 +39,9 @@ class LockedBasis final : public Resource {
   // Appends such a vector, unless its squared norm xᴴ W x is not positive.
   bool append(std::span<const T> x, std::span<const T> Wx);
 
+  // Appends any vector as it is. Q is then a mere list of vectors, to be read, combined and rotated.
+  void store(std::span<const T> x);
+
   // Appends the first `count` vectors of the room after the basis as they are, if it stays orthonormal to `slack`.
   bool adopt(int count, std::optional<Chain> weight, double slack);
 

@@ -7,6 +7,7 @@
 #include "dense/hermitian/hermitian.h"
 #include "dense/schur.h"
 #include "lapack/blocks.h"
+#include "vectors/vectors.h"
 
 namespace eigenpack::krylov {
 
@@ -36,6 +37,7 @@ Projection<T>::Projection(DenseView<const T> H, std::span<const T> b, bool hermi
   const DenseView<T> eigenvectors{storage.data(), m_, m_};
   dense::formEigenvectors<T>({S(), {}, {}, eigenvectors}, {ritz_.values, {}});
   estimate(eigenvectors, b);
+  couple(eigenvectors);
 }
 
 // For H y = θ y, the residual of the Ritz vector V y is v bᵀ y. The two columns of a real pair are one vector.
@@ -49,6 +51,26 @@ void Projection<T>::estimate(DenseView<const T> eigenvectors, std::span<const T>
       residual = std::hypot(residual, std::abs(product));
     }
     ritz_.estimates.insert(ritz_.estimates.end(), order, residual / lapack::norm2(order * m_, &eigenvectors(0, j)));
+  }
+}
+
+// The two columns of a real pair are taken one at a time, which is right to a small factor.
+template <class T>
+void Projection<T>::couple(DenseView<const T> eigenvectors) {
+  constexpr double kFarLarger = 64;
+  std::vector<double> lengths, sizes;
+  for (int j = 0, order; j < m_; j += order) {
+    order = lapack::blockOrder(S(), j);
+    lengths.insert(lengths.end(), order, lapack::norm2(order * m_, &eigenvectors(0, j)));
+    sizes.insert(sizes.end(), order, std::abs(ritz_.values[j]));
+  }
+  ritz_.couplings.resize(m_);
+  for (int j = 0; j < m_; ++j) {
+    for (int i = 0; i < m_; ++i) {
+      if (!(sizes[i] > kFarLarger * sizes[j])) continue;
+      const double product = std::abs(vectors::dot(m_, &eigenvectors(0, i), &eigenvectors(0, j)));
+      ritz_.couplings[j] = std::max(ritz_.couplings[j], sizes[i] * product / (lengths[i] * lengths[j]));
+    }
   }
 }
 

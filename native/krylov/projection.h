@@ -28,6 +28,7 @@ class Projection {
   DenseView<T> S() { return {S_.data(), m_, m_}; }
   DenseView<T> Z() { return {Z_.data(), m_, m_}; }
   void estimate(DenseView<const T> eigenvectors, std::span<const T> b);
+  void couple(DenseView<const T> eigenvectors);
   int blockStart(int row);
   int raise(int row, int top);
 

@@ -16,6 +16,7 @@ const read = typedKernel<[Q: Handle, j: number, x: Vector]>('subspace.read');
 const coefficients = typedKernel<[Q: Handle, x: Vector, weighted: boolean], Vector>('subspace.coefficients');
 const separate = typedKernel<[Q: Handle, x: Vector], number>('subspace.separate');
 const append = typedKernel<[Q: Handle, x: Vector, Wx: Vector], boolean>('subspace.append');
+const store = typedKernel<[Q: Handle, x: Vector]>('subspace.store');
 const adopt = typedKernel<[Q: Handle, count: number, weight: Chain | undefined, slack: number], boolean>(
   'subspace.adopt',
 );
@@ -64,6 +65,12 @@ export class Basis extends Handle {
     if (!(yield* append[dtype](this, x, this.weight ? work : x))) throw notDefinite(this.operand?.name);
     this.size++;
     return true;
+  }
+
+  /** Adds `x` as it is. The basis is then a mere list of vectors, to be read, combined and rotated. */
+  *store(x: Vector): Task<void> {
+    yield* store[this.space.dtype](this, x);
+    this.size++;
   }
 
   /**

@@ -1,8 +1,9 @@
-import { BandMatrix, eigs, eigsh, SparseMatrix } from 'eigenpack';
+import { BandMatrix, eigs, eigsh, factorize, SparseMatrix } from 'eigenpack';
 import { describe, expect, it } from 'vitest';
-import { ask, faultOf } from '../gallery/changes.js';
+import { ask, changes, faultOf } from '../gallery/changes.js';
 import { models } from '../gallery/models.js';
 import { randomBand, range, ring, ringValues, tridiagonal, tridiagonalValues } from '../support/gallery.js';
+import { randomSource } from '../support/random.js';
 import { expectSpectrum } from '../support/spectrum.js';
 import { denseValues, diagonalOf, expectSound, expectWanted, methods } from './support.js';
 
@@ -104,4 +105,67 @@ it('keeps the copies of a value at the shift when the pole moves, and does not s
   });
   // Rounding decides when a copy shows, so single counts vary. Starting from nothing takes about 110.
   expect(solves.reduce((a, b) => a + b) / solves.length).toBeLessThan(100);
+});
+
+it('does not wait for all five copies of a value when two are wanted', () => {
+  const given = { ...models['beams of 10 µm without rotary inertia'](), hermitian: false };
+  const model = changes['with a unit for each part'](given, randomSource(1));
+  const inGap = model.questions[2];
+  const solves = range(8, (seed) => {
+    const { values, stats } = ask(model, inGap, { k: 2, seed });
+    expect(faultOf(values, model, inGap)).toBeUndefined();
+    return stats.applications;
+  });
+  // The mean is about 48, and 85 if they are waited for.
+  expect(solves.reduce((a, b) => a + b) / solves.length).toBeLessThan(70);
+});
+
+describe.each([
+  ['eigs', eigs],
+  ['eigsh', eigsh],
+])('%s', (_, solve) => {
+  it.each([1e-6, 1e-9, 1e-11])('finds each copy of a value that beats a crowd of ties by %d', (gap) => {
+    const A = diagonalOf(n, (i) => (i < 3 ? 1 - gap : i < 40 ? 1 : i - 34));
+    for (const seed of range(4)) {
+      const { values } = solve(A, { k: 4, sigma: 0, seed, method: 'krylov-schur' });
+      expectSpectrum(values, [1 - gap, 1 - gap, 1 - gap, 1], exactly);
+    }
+  });
+
+  it.each([1e-8, 1e-10])('does not take tiny values of a graded matrix that differ by %d for copies', (gap) => {
+    const close = [1 - gap, 1 - gap, 1, 1, 1, 1, 1 + gap].map((x) => 1e-9 * x);
+    const A = diagonalOf(600, (i) => close[i] ?? (i < 60 ? 1e-9 * (i / 2 - 2) : 1 + i / 600));
+    for (const k of [1, 2, 3, 6]) {
+      const { values } = solve(A, { k, sigma: 0, seed: k, method: 'krylov-schur' });
+      expectSpectrum(values, close.slice(0, k), { relative: 1e-12, ordered: true });
+    }
+  });
+});
+
+it('solves once for each vector of a pencil after the search, and counts every solve', () => {
+  const [A, B] = [tridiagonal(200, -1, 2, -1), tridiagonal(200, 1, 4, 1)];
+  using factors = factorize(A, { B, sigma: 0.5 });
+  let [solves, searched] = [0, 0];
+  const solve = (b, x) => {
+    solves++;
+    x.set(factors.solve(b));
+  };
+  const onProgress = () => {
+    searched = solves;
+  };
+  const result = eigs(A, { B, k: 6, sigma: 0.5, solve, onProgress, verify: false });
+  const spectrum = tridiagonalValues(200, 1, 2, 1).map((x) => x / (6 - x));
+  expectWanted(result.values, spectrum, { sigma: 0.5 }, () => 1e-13);
+  expectSound(result, A, { B });
+  expect([solves - searched, result.stats.applications]).toEqual([6, solves]);
+});
+
+it('moves a pole whose nearest value would swamp the far ones through vectors that are not orthogonal', () => {
+  const given = { ...models['beam of 1 m'](), hermitian: false };
+  for (const seed of range(4)) {
+    const model = changes['with smoothly varying units'](given, randomSource(2006 + seed));
+    const { values } = ask(model, { which: 'SM' }, { k: 12, seed });
+    // From the pole at 0, the last values err by up to 1e-14 of the largest of all.
+    expect(faultOf(values, { ...model, scale: model.scale / 30 }, { which: 'SM' })).toBeUndefined();
+  }
 });

@@ -248,6 +248,9 @@ function* probeGrows(iteration: Iteration, wanted: WantedSet, round: number, att
   return open.length === 0;
 }
 
+/** For a Ritz value that has converged, the others that are copies of it. */
+type Converged = (i: number) => number[] | undefined;
+
 /** The most discarded values whose nearest points on the edge are examined. */
 const SAMPLES = 64;
 
@@ -260,7 +263,10 @@ const SAMPLES = 64;
 export class Filter {
   private readonly discarded: Complex[] = [];
   private ranked: Complex[] = [];
+  private isPaused = false;
+  /** The logarithm of the divisor, and the part of it that is from earlier cycles. */
   private logDivisor = 0;
+  private logEarlier = 0;
   private cycles = 0;
   private lastMeasured = 0;
 
@@ -269,30 +275,37 @@ export class Filter {
     private readonly space: Space,
   ) {}
 
-  /** Takes in a cycle, with the order that the next restart will be given. */
-  record({ values, kept, logNorms }: Ritz, order: number[]): void {
-    for (const value of this.ranked.slice(kept)) this.discarded.push(value);
+  /** Takes in a cycle, or as much of it as has run, with the order that the next restart will be given. */
+  record({ values, kept, logNorms, room }: Ritz, order: number[]): void {
+    if (!this.isPaused) {
+      for (const value of this.ranked.slice(kept)) this.discarded.push(value);
+      this.logEarlier = this.logDivisor;
+      this.cycles++;
+    }
     this.ranked = order.map((i) => values[i]);
-    this.logDivisor += logNorms;
-    this.cycles++;
+    this.logDivisor = this.logEarlier + logNorms;
+    this.isPaused = room > 0;
   }
 
   /** How much of the growth that shows the set to be empty it has, or undefined if it is too soon to measure again. */
-  progress({ values }: Ritz, converged: (i: number) => boolean, last: boolean): number | undefined {
+  progress({ values }: Ritz, converged: Converged, isDue: boolean): number | undefined {
     // An invariant subspace holds every value that the start vector has a share of.
     if (this.logDivisor === -Infinity) return 1;
     // A measurement takes longer as the degree grows, so they are spaced out.
-    if (!last && this.cycles < 1.05 * this.lastMeasured) return undefined;
-    this.lastMeasured = this.cycles;
+    if (!isDue && this.cycles < 1.05 * this.lastMeasured) return undefined;
+    if (!this.isPaused) this.lastMeasured = this.cycles;
     return this.leastGrowth(values, converged) / growthNeeded(this.space.n, this.space.dtype);
   }
 
   /** The least of log|p| on the parts of the set's edge that face the spectrum. */
-  private leastGrowth(values: readonly Complex[], converged: (i: number) => boolean): number {
+  private leastGrowth(values: readonly Complex[], converged: Converged): number {
     const step = Math.ceil(this.discarded.length / SAMPLES);
     const sources = [...values, ...this.discarded.filter((_, i) => i % step === 0)];
     // A converged value may tie, and lie on the edge. Its own residual speaks for what is nearer than the next value.
-    const floors = values.map((value, i) => (converged(i) ? gap(value, values) : 0));
+    const floors = values.map((value, i) => {
+      const copies = converged(i);
+      return copies ? gap(value, values, [i, ...copies]) : 0;
+    });
     const growth = (z: Complex): number =>
       values.reduce((sum, value, i) => sum + Math.log(Math.max(distance(z, value), floors[i])), 0) +
       this.discarded.reduce((sum, value) => sum + Math.log((z.re - value.re) ** 2 + (z.im - value.im) ** 2), 0) / 2;
@@ -301,6 +314,9 @@ export class Filter {
   }
 }
 
-function gap(value: Complex, values: readonly Complex[]): number {
-  return values.reduce((least, other) => (other === value ? least : Math.min(least, distance(value, other))), Infinity);
+function gap(value: Complex, values: readonly Complex[], ignored: number[]): number {
+  return values.reduce(
+    (least, other, j) => (ignored.includes(j) ? least : Math.min(least, distance(value, other))),
+    Infinity,
+  );
 }

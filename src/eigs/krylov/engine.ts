@@ -15,6 +15,8 @@ export interface Iteration extends Sizes, Form {
   call: Call;
   transform: Transform;
   locked: Basis;
+  /** Where OP has a `rest`: the images of the locked vectors under `purify`, which are a by-product of projecting it. */
+  purified?: Basis;
   /** Whether OP is self-adjoint in that inner product, so that Arnoldi is Lanczos. */
   hermitian: boolean;
   tol: number;
@@ -53,6 +55,8 @@ export interface Ritz {
   exhausted: boolean;
   kept: number;
   logNorms: number;
+  room: number;
+  couplings: Float64Array;
 }
 
 /** See native/krylov/probe.h. */
@@ -77,9 +81,10 @@ interface Outcome<Report> {
 }
 
 const startEngine = typedKernel<[plan: Plan, arpack: boolean], number>('iteration.startEngine');
-const advanceEngine = typedKernel<[engine: Handle, x: Vector, y: Vector, order: Int32Array | undefined], Outcome<Ritz>>(
-  'iteration.advanceEngine',
-);
+const advanceEngine = typedKernel<
+  [engine: Handle, x: Vector, y: Vector, order?: Int32Array, steps?: number],
+  Outcome<Ritz>
+>('iteration.advanceEngine');
 const extract = typedKernel<[engine: Handle, chosen: Int32Array]>('iteration.extract');
 const startProbe = typedKernel<[plan: Plan, invariance: Invariance | undefined], number>('iteration.startProbe');
 const advanceProbe = typedKernel<[probe: Handle, x: Vector, y: Vector], Outcome<Recurrence>>('iteration.advanceProbe');
@@ -129,6 +134,8 @@ const NEW_SHARE = 1e-4;
 const ORTHONORMAL = 16 * Number.EPSILON;
 
 export class Engine extends Handle {
+  private isPaused = false;
+
   private constructor(
     id: number,
     private readonly iteration: Iteration,
@@ -141,12 +148,17 @@ export class Engine extends Handle {
     return new Engine(yield* startEngine[iteration.locked.space.dtype](plan, arpack), iteration);
   }
 
-  /** Fills the basis. Each cycle after the first begins with a restart, for which the last Ritz values are ranked. */
-  *cycle(order?: number[]): Task<Ritz> {
-    const ranks = order ? [Int32Array.from(order)] : [];
+  /**
+   * Fills the basis, or pauses after `steps` of the way. A full one is first restarted, for which its Ritz values are
+   * ranked.
+   */
+  *cycle(order?: number[], steps?: number): Task<Ritz> {
+    const [ranks, limits] = [order ? [Int32Array.from(order)] : [], [steps]];
+    const isNew = !this.isPaused;
     const advance = advanceEngine[this.iteration.locked.space.dtype];
-    const report = yield* serve<Ritz>(this.iteration, (x, y) => advance(this, x, y, ranks.pop()));
-    this.iteration.call.stats.restarts++;
+    const report = yield* serve<Ritz>(this.iteration, (x, y) => advance(this, x, y, ranks.pop(), limits.pop()));
+    if (isNew) this.iteration.call.stats.restarts++;
+    this.isPaused = report.room > 0;
     return { ...report, values: unpack(report.values) };
   }
 

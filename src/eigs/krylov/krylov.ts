@@ -39,13 +39,16 @@ function* solve(call: Call): Task<Outcome> {
   let hermitian = problem.hermitian && (weight?.definite ?? true);
   let best: { outcome: Outcome; excess: number } | undefined;
   for (;;) {
-    using locked = yield* Basis.create(space, 2 * (sizes.selection.count + 2), hermitian ? weight?.operand : undefined);
+    const [form, capacity] = [transform.form(hermitian), 2 * (sizes.selection.count + 2)];
+    using locked = yield* Basis.create(space, capacity, hermitian ? weight?.operand : undefined);
+    using purified = form.rest && (yield* Basis.create(space, capacity));
     const iteration: Iteration = {
       ...sizes,
-      ...transform.form(hermitian),
+      ...form,
       call,
       transform,
       locked,
+      purified,
       hermitian,
       tol,
       firstApplication: stats.applications,

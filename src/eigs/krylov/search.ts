@@ -9,6 +9,7 @@ import { type Selection, wholePairs } from '../../spectrum/selection.js';
 import { residualLimit } from '../../spectrum/tolerances.js';
 import { chooseGuards, Filter, type Guard, withPairs } from './confirm.js';
 import { Engine, type Iteration, type Ritz } from './engine.js';
+import { canStop, firstPause, NOISE_FACTOR, nextPause, PAUSING_CYCLES, settledCopies } from './pauses.js';
 import { blockSizes, firstNcv, LEAST_NCV, sizesOf } from './sizes.js';
 import { startBlock, startVector } from './start.js';
 import { distanceTo, type WantedSet } from './wanted-set.js';
@@ -21,9 +22,6 @@ export interface SearchResult {
   /** A new start may cure a `breakdown` of the engine, and a larger basis a search that has `stalled`. */
   end: 'converged' | 'breakdown' | 'stalled' | 'limit' | 'moved';
 }
-
-/** Residuals stop falling within this factor of `Transform.noise`. */
-const NOISE_FACTOR = 16;
 
 /** The fewest cycles, of the usual size, after which a search is given up for lack of progress; fewer among ties. */
 const PATIENCE = { usual: 200, amongTies: 20 };
@@ -73,33 +71,51 @@ export function* search(
   // A limit that the caller has set is the only one.
   const patience = call.settings.maxRestarts ?? (PATIENCE.usual * sizesOf(call).ncv) / iteration.ncv;
   const [earlier, trend] = [call.stats.restarts, new Trend()];
-  let ritz = yield* engine.cycle();
+  const pause = isTrial ? undefined : firstPause(iteration, most, ncv);
+  const pauseAfter = (ritz: Ritz, { order, targets }: Ranking): number | undefined =>
+    pause && nextPause(iteration, ritz, targets.length > 0 ? targets : order.slice(0, 1));
+  /** Runs a cycle to its end, or to a pause at which the search is done. */
+  function* runCycle(restart: number[] | undefined, steps: number | undefined): Task<[Ritz, Ranking]> {
+    for (let ritz = yield* engine.cycle(restart, steps); ; ) {
+      const ranking = rank(iteration, known, wanted, ritz, most);
+      filter?.record(ritz, ranking.order);
+      if (ritz.room === 0 || canStop(iteration, ritz, ranking.targets, filter)) return [ritz, ranking];
+      ritz = yield* engine.cycle(undefined, pauseAfter(ritz, ranking));
+    }
+  }
+
+  let [ritz, ranking] = yield* runCycle(undefined, pause);
   if (round === 0 && !wanted && transform.preview) {
     const first = selection.best(ritz.values.map((theta) => transform.back(theta)));
     const exact = known.length === 0 ? underPole(iteration, ritz) : [];
-    if (yield* transform.preview(first)) return { added: exact.length && (yield* engine.lock(exact)), end: 'moved' };
+    const coupling = largest(ranking.targets.map((i) => (ritz.couplings.at(i) ?? 0) / abs(ritz.values[i])));
+    if (yield* transform.preview(first, coupling))
+      return { added: exact.length && (yield* engine.lock(exact)), end: 'moved' };
   }
   for (let cycle = 1; ; cycle++) {
     const { values, estimates } = ritz;
     const errors = relativeErrors(ritz, tol);
-    const { order, targets } = rank(iteration, known, wanted, ritz, most);
+    const { order, targets } = ranking;
     // Where residuals have stopped falling at the level of rounding, that is the accuracy that can be had.
     trend.record(targets.map((i) => estimates[i]));
+    const copies = (i: number): number[] => settledCopies(iteration, ritz, i);
     const isConverged = (i: number): boolean =>
-      errors[i] <= tol || (trend.isFlat && estimates[i] <= NOISE_FACTOR * transform.noise(values[i]));
+      errors[i] <= tol ||
+      copies(i).length > 0 ||
+      (trend.isFlat && estimates[i] <= NOISE_FACTOR * transform.noise(values[i]));
     const converged = targets.filter(isConverged);
-    filter?.record(ritz, order);
     if (report) yield* report(progress(iteration, known, ritz, errors));
 
     let end: SearchResult['end'] | undefined;
-    if (targets.length > 0) {
+    if (ritz.room > 0) end = 'converged';
+    else if (targets.length > 0) {
       if (converged.length === targets.length) end = 'converged';
       // The caller would rather shrink a crowded disk than wait for its values.
       else if (radius && !isFull && targets.length >= most) end = 'limit';
       else if (isTrial && cycle >= TRIAL_CYCLES) return { added: 0, end: 'moved' };
       else if (cycle > patience && trend.hasStalled) end = 'stalled';
     } else if (filter) {
-      const share = filter.progress(ritz, isConverged, cycle === maxRestarts);
+      const share = filter.progress(ritz, (i) => (isConverged(i) ? copies(i) : undefined), cycle === maxRestarts);
       const isSlow = (least: number): boolean => cycle > least && share !== undefined && share < cycle / maxRestarts;
       const leaders = (): Complex[] => order.filter(isConverged).map((i) => transform.back(values[i]));
       if (share !== undefined && share >= 1) end = 'converged';
@@ -120,7 +136,7 @@ export function* search(
       );
       return { added, end, guards: added === converged.length ? guards : [] };
     }
-    ritz = yield* engine.cycle(order);
+    [ritz, ranking] = yield* runCycle(order, cycle < PAUSING_CYCLES ? pauseAfter(ritz, ranking) : undefined);
   }
 }
 
@@ -187,14 +203,19 @@ function relativeErrors({ values, estimates }: Ritz, tol: number): Float64Array 
   return estimates.map((estimate, i) => estimate && estimate / Math.max(sizes[i], least));
 }
 
-/** Ranks the Ritz values. The targets are the leading ones that would be wanted along with those already known. */
+/** Of the Ritz values. The targets are the leading ones that would be wanted along with those already known. */
+interface Ranking {
+  order: number[];
+  targets: number[];
+}
+
 function rank(
   { transform, selection, hermitian, locked }: Iteration,
   known: readonly Complex[],
   wanted: WantedSet | undefined,
   { values }: Ritz,
   most: number,
-): { order: number[]; targets: number[] } {
+): Ranking {
   const merged = selection.order([...known, ...values.map((theta) => transform.back(theta))]);
   const own = (indices: number[]): number[] => indices.map((i) => i - known.length).filter((i) => i >= 0);
   const order = own(merged);

@@ -18,7 +18,7 @@ import { largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import type { Selection } from '../../spectrum/selection.js';
 import { placeShift } from '../../spectrum/shift.js';
-import { residualGoal } from '../../spectrum/tolerances.js';
+import { residualGoal, SLACK } from '../../spectrum/tolerances.js';
 import { type Call, largestSize, type Outcome, singularPencil, typicalSize } from '../problem/call.js';
 import { Shifted } from '../problem/shifted.js';
 import { type Form, invertB, type Transform, type Verdict } from './transform.js';
@@ -40,12 +40,22 @@ const NOISE_GROWTH = 1e14;
 const REGULARIZATION = 8 * Number.EPSILON;
 /** A defective infinite eigenvalue is made finite by rounding, at about 1/√ε times the size of the others. */
 const INFINITE_RATIO = 1e6;
+/** An expected backward error must be this far within the goal, as it is a rough one. */
+const GOAL_MARGIN = 16;
 
 /** A share of the moduli of the diagonal of A, in which `usual` stands for a zero. */
 export function* diagonalShare(A: NativeMatrix, share: number, usual: number): Task<NativeMatrix> {
   const diagonal = (yield* A.diagonalAt(Int32Array.from(range(A.rows)))).toArray();
   const entries = diagonal.map((entry) => share * (abs(entry) || usual));
   return NativeMatrix.capture(SparseMatrix.diagonals(A.rows, { 0: entries }), 'A');
+}
+
+/** A lower bound on ‖ |A||x| ‖ for a unit x. */
+function* leastOnDiagonal(A: NativeMatrix): Task<number> {
+  const { data } = yield* A.diagonalAt(new Int32Array(A.rows).map((_, i) => i));
+  let least = Infinity;
+  for (let p = 0; p < data.length; p += 2) least = Math.min(least, Math.max(Math.abs(data[p]), Math.abs(data[p + 1])));
+  return least;
 }
 
 export class ShiftInvert implements Transform {
@@ -57,6 +67,8 @@ export class ShiftInvert implements Transform {
   private isRegularized = false;
   private mayBeInfinite: boolean;
   private readonly size: number;
+  /** The same for the smallest entries that a vector can meet. */
+  private leastSize: number;
   /** The operator that is iterated with is this times OP. */
   readonly unit: number;
 
@@ -67,12 +79,14 @@ export class ShiftInvert implements Transform {
     const { B, weight } = call.problem;
     this.pole = sigma;
     this.size = typicalSize(call.problem);
+    this.leastSize = this.size;
     this.unit = divisorFor(this.size);
     this.mayBeInfinite = Boolean(B && !(weight?.operand === B && weight.definite));
   }
 
   *start(): Task<Outcome | undefined> {
     const { A, B, solve, hermitian } = this.call.problem;
+    if (A.matrix) this.leastSize = (yield* leastOnDiagonal(A.matrix)) / (B?.norm || 1) + abs(this.sigma);
     if (solve || !A.matrix) return undefined;
     if (!this.call.shifted) this.own = yield* Shifted.of(A.matrix, B?.matrix);
     this.factors = yield* this.factorAt(this.sigma);
@@ -90,7 +104,7 @@ export class ShiftInvert implements Transform {
     const { B, solve, space } = this.call.problem;
     const S = this.factors ? nativeMap(this.factors) : (solve as LinearMap);
     const scaled = (map: LinearMap): LinearMap => divided(map, 1 / this.unit);
-    if (B && !hermitian) return { op: scaled(compose(S, B.map, space)), into: B.map, purify: S };
+    if (B && !hermitian) return { op: scaled(compose(S, B.map, space)), into: B.map, purify: S, rest: scaled(B.map) };
     const op = scaled(compose(B?.map, S, space));
     return { op, purify: op };
   }
@@ -109,6 +123,10 @@ export class ShiftInvert implements Transform {
     return Number.EPSILON * (this.size * this.slope(theta) + (this.mayBeInfinite ? 0 : normOfOp));
   }
 
+  leastNoise(theta: Complex): number {
+    return Number.EPSILON * Math.min(this.size, SLACK * this.leastSize) * this.slope(theta);
+  }
+
   beyond(_: Selection, best: readonly Complex[], margin: number, hermitian: boolean): WantedSet {
     const radius = Math.max(distance(best[best.length - 1], this.sigma) - margin, 0);
     return invertedDisk(scale(sub(this.pole, this.sigma), 1 / this.unit), radius / this.unit, hermitian);
@@ -118,11 +136,18 @@ export class ShiftInvert implements Transform {
     return distance(value, this.sigma) <= this.size / ON_VALUE_GROWTH;
   }
 
-  /** One cycle shows a pole that is on an eigenvalue. The search would resolve the others to half their digits at best. */
-  *preview(values: readonly Complex[]): Task<boolean> {
+  /**
+   * One cycle shows a pole that is on an eigenvalue. The search would resolve the others to half their digits at best.
+   * Where eigenvectors are not orthogonal, a pole that is much nearer to one value than to the rest does harm already:
+   * the solves for the far ones are as large as that for the near one, and leave a backward error of ε·coupling.
+   */
+  *preview(values: readonly Complex[], coupling: number): Task<boolean> {
     const { near, far } = this.reach(values);
     this.isProvisional = false;
-    return near < Math.sqrt(Number.EPSILON) * Math.min(far, this.size) && (yield* this.improve(values));
+    const isOnValue = near < Math.sqrt(Number.EPSILON) * Math.min(far, this.size);
+    const error = Number.EPSILON * coupling;
+    const isSwamped = far <= this.size && error > residualGoal(this.call.settings.tol) / GOAL_MARGIN;
+    return (isOnValue || isSwamped) && (yield* this.improve(values));
   }
 
   *review(values: readonly Complex[], scale: number, tol: number): Task<Verdict | undefined> {

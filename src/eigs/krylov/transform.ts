@@ -18,6 +18,8 @@ export interface Form {
   into?: LinearMap;
   /** Takes an eigenvector of OP to one of the problem, and damps its errors along stiff directions. */
   purify?: LinearMap;
+  /** With `into`: the map that makes up OP when it follows `purify`. */
+  rest?: LinearMap;
 }
 
 /** Why some converged values will not do: the transform has `moved` to do better, or some of them are `infinite`. */
@@ -33,14 +35,19 @@ export interface Transform extends Disposable {
   slope(theta: Complex): number;
   /** About the residual that rounding errors in OP leave to a unit eigenvector. */
   noise(theta: Complex): number;
+  /** The same for the eigenvector that meets the smallest entries. In a graded matrix that is far less. */
+  leastNoise?(theta: Complex): number;
   /** Where the values lie that are more wanted, by over `margin`, than some of `best`, a full set in order. */
   beyond(selection: Selection, best: readonly Complex[], margin: number, hermitian: boolean): WantedSet;
   /** Whether it is likely to change after a `preview`, for which a short cycle will then do. */
   readonly isProvisional?: boolean;
   /** Whether a value is the shift, but for rounding. */
   isAtShift?(value: Complex): boolean;
-  /** Looks at the wanted values of a first cycle, and says whether it has changed for a new start. */
-  preview?(values: readonly Complex[]): Task<boolean>;
+  /**
+   * Looks at the wanted values of a first cycle, and says whether it has changed for a new start. OP makes their Schur
+   * vectors up to `coupling` times as long as it does their eigenvectors.
+   */
+  preview?(values: readonly Complex[], coupling: number): Task<boolean>;
   /** Looks at converged values, of which the last errs by at least ε·scale whatever the method. */
   review?(values: readonly Complex[], scale: number, tol: number): Task<Verdict | undefined>;
   /** Changes so as to find these values more accurately, if it can. */
