@@ -1,5 +1,6 @@
 #define _GNU_SOURCE
 #include <dlfcn.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -43,6 +44,8 @@ int main(int argc, char** argv) {
   const double patience = atof(argv[1]);
   int threading, ranks, count = 3;
   char *words[] = {argv[0], "-no_signal_handler", "-skip_petscrc", NULL}, **options = words;
+  // A rank that wrote to a dead peer would die too, and the launcher might name it in the other's place.
+  signal(SIGPIPE, SIG_IGN);
   MPI_Init_thread(NULL, NULL, MPI_THREAD_MULTIPLE, &threading);
   if (SlepcInitialize(&count, &options, NULL, NULL)) return 1;
   PetscPushErrorHandler(onError, NULL);
