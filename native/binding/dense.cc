@@ -29,6 +29,7 @@ const Kernels kernels{
     kernel<&schurForm<double>, &schurForm<Complex>>("dense.schurForm"),
     kernel<&unitaryForm<double>, &unitaryForm<Complex>>("dense.unitaryForm"),
     kernel<&imposeValues<double>, &imposeValues<Complex>>("dense.imposeValues"),
+    kernel<&rebuildForm<double>, &rebuildForm<Complex>>("dense.rebuildForm"),
     kernel<&matchValues>("dense.matchValues"),
     kernel<&adoptForm<double>, &adoptForm<Complex>>("dense.adoptForm"),
     kernel<&reorderForm<double>, &reorderForm<Complex>>("dense.reorderForm"),

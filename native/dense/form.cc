@@ -1,6 +1,7 @@
 #include "dense/form.h"
 
 #include <numeric>
+#include <optional>
 #include <vector>
 
 #include "core/job.h"
@@ -156,12 +157,19 @@ bool hasSmallDiagonal(Form<T> form) {
   return form.isPencil() ? isSmall(form.S, form.alpha) || isSmall(form.T, form.beta) : isSmall(form.S, form.values);
 }
 
-// Rotations of a 2×2 block leave its values with the errors of the entries around it, so they are written back. Where
-// that fails in a well-scaled form, they are too ill-conditioned for the change to matter.
-template <class T>
-void keepValues(Form<T> form, std::span<const Complex> values) {
-  if (imposeValues(form, values) || !hasSmallDiagonal(form)) return;
-  throw Error("ERR_NO_CONVERGENCE", "the Schur form is too badly scaled to keep its eigenvalues when it is rotated");
+// Runs rotate(), which returns false if it cannot finish, and must leave the form with these values. Rotations leave a
+// value with the errors of the entries around it, so the values are written back, or else the form is built again from
+// what it was. Where the first fails in a well-scaled form, they are too ill-conditioned for the change to matter.
+template <class T, class Rotate>
+void keepingValues(Form<T> form, std::span<const Complex> values, bool isBadlyScaled, const Rotate& rotate) {
+  std::optional<FormCopy<T>> before;
+  if (isBadlyScaled) before.emplace(form);
+  const bool finished = rotate();
+  if (finished && (imposeValues(form, values) || !hasSmallDiagonal(form))) return;
+  if (before && rebuildForm<T>(*before, values)) return copyForm<T>(*before, form);
+  throw Error("ERR_NO_CONVERGENCE",
+              finished ? "the Schur form is too badly scaled to keep its eigenvalues when it is rotated"
+                       : "a selected eigenvalue is too close to an unselected one for the two to be swapped");
 }
 
 template <class T>
@@ -280,16 +288,19 @@ void complexForm(Form<double> real, Form<Complex> form) {
     require(from.size() == to.size(), "forms of one shape");
     std::copy_n(from.data, from.size(), to.data);
   }
-  inSafeRange(form, [&, n = form.S.rows](int, int) {
-    for (int j = 0; j < n; ++j) {
-      if (blockOrder(form.S, j) == 1) continue;
-      Block<Complex> block(form, j);
-      (form.isPencil() ? triangularizePencil : triangularizeStandard)(block);
-      block.commit();
-    }
-    readValues(form);
-  });
-  if (!real.values.empty()) keepValues(form, real.values);
+  const auto splitBlocks = [&] {
+    inSafeRange(form, [&, n = form.S.rows](int, int) {
+      for (int j = 0; j < n; ++j) {
+        if (blockOrder(form.S, j) == 1) continue;
+        Block<Complex> block(form, j);
+        (form.isPencil() ? triangularizePencil : triangularizeStandard)(block);
+        block.commit();
+      }
+      readValues(form);
+    });
+    return true;
+  };
+  real.values.empty() ? void(splitBlocks()) : keepingValues(form, real.values, hasSmallDiagonal(real), splitBlocks);
 }
 
 template <class T>
@@ -304,14 +315,13 @@ int reorderForm(Form<T> form, std::span<const int> select) {
       reordered.insert(reordered.end(), form.values.begin() + j, form.values.begin() + j + order);
     }
   }
-  inSafeRange(form, [&](int, int) {
-    std::vector<int> unselected(select.size());
-    std::ranges::transform(select, unselected.begin(), std::logical_not());
-    if (sortForm(form, unselected)) return;
-    throw Error("ERR_NO_CONVERGENCE",
-                "a selected eigenvalue is too close to an unselected one for the two to be swapped");
+  std::vector<int> unselected(select.size());
+  std::ranges::transform(select, unselected.begin(), std::logical_not());
+  keepingValues(form, reordered, hasSmallDiagonal(form), [&] {
+    bool moved = true;
+    inSafeRange(form, [&](int, int) { moved = sortForm(form, unselected); });
+    return moved;
   });
-  keepValues(form, reordered);
   return count;
 }
 

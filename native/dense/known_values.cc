@@ -1,7 +1,8 @@
 #include "dense/known_values.h"
 
 #include "core/job.h"
-#include "lapack/orthogonal.h"
+#include "dense/deflation.h"
+#include "dense/pair_block.h"
 
 namespace eigenpack::dense {
 namespace {
@@ -21,8 +22,14 @@ double separation(Complex a, Complex b) {
 template <class T>
 class Triangularization {
  public:
-  Triangularization(DenseView<T> A, DenseView<T> B, Form<T> form)
-      : A_(A), B_(B), form_(form), n_(A.rows), normA_(frobeniusNorm(A)), normB_(frobeniusNorm(B)) {}
+  Triangularization(DenseView<T> A, DenseView<T> B, Form<T> form, double tolerance)
+      : A_(A),
+        B_(B),
+        form_(form),
+        n_(A.rows),
+        normA_(frobeniusNorm(A)),
+        normB_(frobeniusNorm(B)),
+        tolerance_(tolerance) {}
 
   int run() {
     setBlock(form_.S, 0, 0, transformed(A_));
@@ -61,13 +68,10 @@ class Triangularization {
     double sum = 0;
     for (int j = 0; j < n_; ++j) {
       sum = std::hypot(sum, norm2(n_, &error(0, j)));
-      if (!(sum <= roundingResidual(n_) * norm)) return j;
+      if (!(sum <= tolerance_ * norm)) return j;
     }
     return n_;
   }
-
-  // Rounding may have left nothing of an entry that is to carry a value.
-  static T nonzero(T entry, double norm) { return entry == 0.0 ? T(kEpsilon * kEpsilon * norm) : entry; }
 
   void setQuotient(int j) {
     const Complex value = form_.values[j];
@@ -90,20 +94,6 @@ class Triangularization {
     form_.beta[j] = std::real(t);
   }
 
-  // Gives the pencil of M's block at row j and diag(p, q) the value and its conjugate. It keeps the larger entry off
-  // the diagonal and, unless it is below `noise`, the difference of those on it.
-  static void setBlockValue(DenseView<double> M, int j, double p, double q, Complex value, double noise) {
-    double half = (M(j, j) / p - M(j + 1, j + 1) / q) / 2;
-    if (std::abs(M(j + 1, j + 1)) <= noise) half = std::abs(M(j, j)) <= noise ? 0 : M(j, j) / p - value.real();
-    M(j, j) = (value.real() + half) * p;
-    M(j + 1, j + 1) = (value.real() - half) * q;
-    const bool upper = std::abs(M(j, j + 1)) >= std::abs(M(j + 1, j));
-    double &large = upper ? M(j, j + 1) : M(j + 1, j), &small = upper ? M(j + 1, j) : M(j, j + 1);
-    const double mean = std::hypot(value.imag(), half) * std::sqrt(p) * std::sqrt(q);
-    large = std::copysign(std::max(std::abs(large), mean), large);
-    small = -mean * (mean / large);
-  }
-
   // A rotation makes the diagonal entries equal, as a standard block has them.
   void setPair(int j) {
     const DenseView<T> S = form_.S;
@@ -114,52 +104,28 @@ class Triangularization {
   }
 
   void setPencilPair(int j) {
-    double sizes[2];
-    const auto fit = [&](DenseView<T> known, double normKnown, DenseView<T> other, double normOther, Complex value) {
-      const OwnedMatrix<T> U(2, 2), V(2, 2);
-      lapack::svd(blockOf(known, {j, j + 2}, {j, j + 2}), sizes, U, V);
-      form_.transformBlock(j, U, V);
-      for (const int k : {0, 1}) {
-        known(j + k, j + k) = sizes[k] = nonzero(sizes[k], normKnown);
-        known(j + k, j + 1 - k) = 0;
-      }
-      setBlockValue(other, j, sizes[0], sizes[1], value, kEpsilon * normOther);
-    };
-    const Complex value = form_.values[j];
-    if (!dominatesB(value, normA_, normB_)) fit(form_.S, normA_, form_.T, normB_, 1.0 / value);
-    fit(form_.T, normB_, form_.S, normA_, value);
-    form_.beta[j] = form_.beta[j + 1] = std::sqrt(sizes[0]) * std::sqrt(sizes[1]);
-    form_.alpha[j] = value * form_.beta[j];
+    form_.beta[j] = form_.beta[j + 1] = imposePair(form_, j, normA_, normB_);
+    form_.alpha[j] = form_.values[j] * form_.beta[j];
     form_.alpha[j + 1] = std::conj(form_.alpha[j]);
   }
 
   DenseView<T> A_, B_;
   Form<T> form_;
   int n_;
-  double normA_, normB_;
+  double normA_, normB_, tolerance_;
 };
 
-template <class T>
-bool imposeBeyond(double agreement, Form<T> form, std::span<const Complex> values) {
+// Turns a form into one with these values, if that changes it by no more than `tolerance`. chooseFactors(copy) sets the
+// factors that are to do it, and may decline.
+template <class T, class ChooseFactors>
+bool turnForm(Form<T> form, std::span<const Complex> values, double tolerance, const ChooseFactors& chooseFactors) {
   const int n = form.order();
-  std::vector<Complex> wanted(form.values.begin(), form.values.end());
-  bool differs = false;
-  for (int j = 0, order; j < n; j += order) {
-    order = !kIsComplex<T> && values[j].imag() > 0 ? 2 : 1;
-    require(j + order <= n, "conjugate pairs");
-    const bool sameShape = kIsComplex<T> || (order == 2 ? wanted[j].imag() > 0 : wanted[j].imag() == 0);
-    if (sameShape && separation(wanted[j], values[j]) <= agreement) continue;
-    std::copy_n(&values[j], order, &wanted[j]);
-    differs = true;
-  }
-  if (!differs) return true;
   FormCopy<T> changed(form);
   bool stable = false;
   inSafeRange<T>(changed, [&](int exponentS, int exponentT) {
     const OwnedMatrix<T> S(changed.S), P(changed.T);
-    for (int j = 0; j < n; ++j) changed.values[j] = timesPowerOfTwo(wanted[j], exponentT - exponentS);
-    for (const DenseView<T> U : {changed.Q, changed.Z}) setIdentity(U);
-    stable = triangularize<T>(S, P, changed) == n;
+    for (int j = 0; j < n; ++j) changed.values[j] = timesPowerOfTwo(values[j], exponentT - exponentS);
+    stable = chooseFactors(changed) && Triangularization<T>(S, P, changed, tolerance).run() == n;
   });
   if (!stable) return false;
   for (const auto& [U, V] : {std::pair{form.Q, changed.Q}, {form.Z, changed.Z}}) {
@@ -169,17 +135,48 @@ bool imposeBeyond(double agreement, Form<T> form, std::span<const Complex> value
   return true;
 }
 
+template <class T>
+void requireValues(Form<T> form, std::span<const Complex> values) {
+  const int n = form.order();
+  require(std::ssize(values) == n, "one value a row");
+  require(kIsComplex<T> || n == 0 || !(values[n - 1].imag() > 0), "conjugate pairs");
+}
+
+template <class T>
+bool imposeBeyond(double agreement, Form<T> form, std::span<const Complex> values) {
+  std::vector<Complex> wanted(form.values.begin(), form.values.end());
+  bool differs = false;
+  for (int j = 0, order; j < form.S.rows; j += order) {
+    order = !kIsComplex<T> && values[j].imag() > 0 ? 2 : 1;
+    const bool sameShape = kIsComplex<T> || (order == 2 ? wanted[j].imag() > 0 : wanted[j].imag() == 0);
+    if (sameShape && separation(wanted[j], values[j]) <= agreement) continue;
+    std::copy_n(&values[j], order, &wanted[j]);
+    differs = true;
+  }
+  return !differs || turnForm(form, wanted, roundingResidual(form.S.rows), [](Form<T> changed) {
+    for (const DenseView<T> U : {changed.Q, changed.Z}) setIdentity(U);
+    return true;
+  });
+}
+
 }  // namespace
 
 template <class T>
 int triangularize(DenseView<T> A, DenseView<T> B, Form<T> form) {
-  return Triangularization<T>(A, B, form).run();
+  return Triangularization<T>(A, B, form, roundingResidual(A.rows)).run();
 }
 
 template <class T>
 bool imposeValues(Form<T> form, std::span<const Complex> values) {
-  require(std::ssize(values) == form.order(), "one value a row");
+  requireValues(form, values);
   return std::ranges::any_of(kAgreements, [&](double agreement) { return imposeBeyond(agreement, form, values); });
+}
+
+template <class T>
+bool rebuildForm(Form<T> form, std::span<const Complex> values) {
+  requireValues(form, values);
+  require(form.Z.size() == form.S.size() && form.Q.size() == form.T.size(), "the factors");
+  return values.empty() || turnForm(form, values, deflationResidual(form.S.rows), deflateValues<T>);
 }
 
 bool matchValues(std::span<const Complex> found, int trusted, bool paired, std::span<Complex> right) {
@@ -216,7 +213,8 @@ bool matchValues(std::span<const Complex> found, int trusted, bool paired, std::
 
 #define INSTANTIATE(T)                                             \
   template int triangularize(DenseView<T>, DenseView<T>, Form<T>); \
-  template bool imposeValues(Form<T>, std::span<const Complex>);
+  template bool imposeValues(Form<T>, std::span<const Complex>);   \
+  template bool rebuildForm(Form<T>, std::span<const Complex>);
 INSTANTIATE(double)
 INSTANTIATE(Complex)
 

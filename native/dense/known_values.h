@@ -18,6 +18,11 @@ int triangularize(DenseView<T> A, DenseView<T> B, Form<T> form);
 template <class T>
 bool imposeValues(Form<T> form, std::span<const Complex> values);
 
+// The same by deflation, which needs no form to start from: S and T may be full, or have the values in another order.
+// It multiplies the factors that are there.
+template <class T>
+bool rebuildForm(Form<T> form, std::span<const Complex> values);
+
 // Puts the right values in the order of those found, each in the place of the nearest. The first `trusted` of those
 // found are right as they are. With `paired`, conjugates stay adjacent. Returns false if there is no such order.
 bool matchValues(std::span<const Complex> found, int trusted, bool paired, std::span<Complex> right);

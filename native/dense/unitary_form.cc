@@ -213,6 +213,13 @@ int unitaryForm(Form<T> scaled, std::span<const int> exponentsQ, std::span<const
   return kept;
 }
 
+template <class T>
+void orthonormalBasis(DenseView<T> X, DenseView<T> Q) {
+  OrthonormalBasis<T>(X, std::vector<int>(X.rows)).write(Q);
+}
+
+template void orthonormalBasis(DenseView<double>, DenseView<double>);
+template void orthonormalBasis(DenseView<Complex>, DenseView<Complex>);
 template int unitaryForm(Form<double>, std::span<const int>, std::span<const int>, Form<double>, int);
 template int unitaryForm(Form<Complex>, std::span<const int>, std::span<const int>, Form<Complex>, int);
 

@@ -14,4 +14,8 @@ template <class T>
 int unitaryForm(Form<T> scaled, std::span<const int> exponentsQ, std::span<const int> exponentsZ, Form<T> form,
                 int movable);
 
+// A unitary Q whose leading columns span what those of the square X do, however the sizes of its rows differ.
+template <class T>
+void orthonormalBasis(DenseView<T> X, DenseView<T> Q);
+
 }  // namespace eigenpack::dense

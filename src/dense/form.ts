@@ -1,6 +1,8 @@
 // The factors of a matrix or a pencil, as the kernels of native/dense/form.h take them.
+import { abs, isFiniteComplex } from '../matrix/complex.js';
+import { ComplexVector } from '../matrix/complex-vector.js';
 import { copyToDense, Matrix } from '../matrix/dense.js';
-import type { DType } from '../matrix/scalar.js';
+import { type Complex, type DType, widthOf } from '../matrix/scalar.js';
 import { kernel, typedKernel } from '../runtime/kernel.js';
 import type { Task } from '../runtime/task.js';
 import { diagonalForm } from './diagonal-form.js';
@@ -37,9 +39,27 @@ const matchValues = kernel<[found: Float64Array, trusted: number, paired: boolea
 );
 
 const imposeValues = typedKernel<[form: Form, values: Float64Array], boolean>('dense.imposeValues');
+const rebuildForm = typedKernel<[form: Form, values: Float64Array], boolean>('dense.rebuildForm');
 
 /** Checks a Schur form that comes from the user, standardizes its blocks, and lists its values. */
 export const adoptForm = typedKernel<[form: Form]>('dense.adoptForm');
+
+/**
+ * The same for a result that has `listed` its values. The entries of a pencil's 2×2 block can be too far apart in size
+ * to fix its pair, so the listed one stands if it fits them.
+ */
+export function* adoptResult(form: Form, listed?: unknown): Task<void> {
+  const { dtype, rows: n, data } = form.S;
+  const hasPairs = dtype === 'float64' && listed instanceof ComplexVector && listed.length === n;
+  const pairs = (hasPairs ? [...listed.toArray().entries()] : []).filter(
+    ([j, z]) => j + 1 < n && data[j * (n + 1) + 1] !== 0 && z.im > 0 && isFiniteComplex(z),
+  );
+  yield* adoptForm[dtype](form);
+  if (pairs.length === 0) return;
+  const values = form.values.slice();
+  for (const [j, { re, im }] of pairs) values.set([re, im, re, -im], 2 * j);
+  yield* imposeValues[dtype](form, values);
+}
 
 export function zeros(n: number, dtype: DType): Matrix {
   return new Matrix({ rows: n, cols: n, dtype });
@@ -128,4 +148,35 @@ export function* schurFormOf(caller: string, A: Matrix, B: Matrix | undefined, s
     return { ...other, singular: false, scaled: diagonal };
   }
   return { form, singular: false, scaled, kept: trusted, lost };
+}
+
+/**
+ * The last ways to a form with the values that `schurFormOf` has lost: that of the problem as it is, and the slow
+ * deflation of one value after another.
+ */
+export function* formWithValues(A: Matrix, B: Matrix | undefined, values: Float64Array): Task<Form | undefined> {
+  const { dtype, rows: n } = A;
+  const plain = formFrom(A, B, dtype);
+  yield* schurForm[dtype](plain, false);
+  if (!(yield* restoreValues(plain, 0, values))) return plain;
+  for (const order of deflationOrders(new ComplexVector(values).toArray())) {
+    const form = formFrom(A, B, dtype);
+    for (const U of B ? [form.Q, form.Z] : [form.Z])
+      for (let j = 0; j < n; j++) U.data[widthOf(dtype) * j * (n + 1)] = 1;
+    if (yield* rebuildForm[dtype](form, ComplexVector.from(order).data)) return form;
+  }
+  return undefined;
+}
+
+/**
+ * By modulus, up and down. The infinite values go before an ascent and the zeros before a descent, since each of the
+ * others can then be found beside a matrix of full rank. The sorting is stable, and so keeps a pair together.
+ */
+function deflationOrders(values: Complex[]): Complex[][] {
+  const sorted = (key: (modulus: number) => number): Complex[] =>
+    values.toSorted((a, b) => key(abs(a)) - key(abs(b)) || 0);
+  return [
+    sorted((r) => (r === Infinity ? -1 : r)),
+    sorted((r) => (r === 0 ? -Infinity : -Math.min(r, Number.MAX_VALUE))),
+  ];
 }

@@ -17,7 +17,7 @@ import {
   readOptions,
 } from '../runtime/options.js';
 import type { Task } from '../runtime/task.js';
-import { adoptForm, type Form, formOf, restoreValues, schurFormOf, unscale, zeros } from './form.js';
+import { adoptResult, type Form, formOf, formWithValues, restoreValues, schurFormOf, unscale, zeros } from './form.js';
 import { captureSquare, ensureRoom } from './input.js';
 import { maskOf, type Select, selection } from './select.js';
 
@@ -119,7 +119,8 @@ export function ordqzTask<Input extends MatrixLike>(
 export function* ordqzTask(result: unknown, select: Select, options?: CommonOptions): Task<QzResult> {
   readOptions('ordqz', options, commonOptions);
   const [S, T, Q, Z] = captureFactors('ordqz', result, ['S', 'T', 'Q', 'Z']);
-  return qzResult(yield* reorderGiven(formOf({ S, T, Q, Z }), select, isRecord(result) && result.singular === true));
+  const { values, singular } = isRecord(result) ? result : { values: undefined, singular: false };
+  return qzResult(yield* reorderGiven(formOf({ S, T, Q, Z }), select, singular === true, values));
 }
 
 type Ordered = Form & { selected: number; singular: boolean };
@@ -132,8 +133,10 @@ function* decompose(caller: string, givenA: unknown, givenB: unknown, options: u
   if (output === 'real' && dtype !== 'float64') throw rangeError('output', "'complex' for complex input", output);
   const chosen = select === undefined ? undefined : selection(n)(select, 'select');
 
-  const { form, scaled, kept, singular, lost } = yield* schurFormOf(caller, A, B, balance);
-  if (lost) throw codedError('ERR_NO_CONVERGENCE', `${caller} ${TOO_BADLY_SCALED}`);
+  const found = yield* schurFormOf(caller, A, B, balance);
+  const { kept, singular, lost } = found;
+  const scaled = lost ? undefined : found.scaled;
+  const form = (lost ? yield* formWithValues(A, B, lost) : found.form) ?? refuse(caller, TOO_BADLY_SCALED);
   const mask = chosen === undefined ? undefined : yield* maskOf(chosen, new ComplexVector(form.values));
   if (!mask && !widens(dtype)) return { ...form, singular, selected: 0 };
   function* finish(start: Form): Task<Ordered> {
@@ -153,8 +156,11 @@ function* decompose(caller: string, givenA: unknown, givenB: unknown, options: u
     return lost ? undefined : { ...ordered, ...result.form };
   }
   const result = (yield* unlessRefused(whileScaled(scaled))) ?? (yield* unlessRefused(finish(form)));
-  if (!result) throw codedError('ERR_NO_CONVERGENCE', `${caller} ${NO_SUCH_ORDER}`);
-  return result;
+  return result ?? refuse(caller, NO_SUCH_ORDER);
+}
+
+function refuse(caller: string, reason: string): never {
+  throw codedError('ERR_NO_CONVERGENCE', `${caller} ${reason}`);
 }
 
 function* unlessRefused<T>(task: Task<T>): Task<T | undefined> {
@@ -172,9 +178,9 @@ function* widened(real: Form): Task<Form> {
   return form;
 }
 
-function* reorderGiven(form: Form, select: unknown, singular = false): Task<Ordered> {
+function* reorderGiven(form: Form, select: unknown, singular = false, listed?: unknown): Task<Ordered> {
   const chosen = selection(form.S.rows)(select, 'select');
-  yield* adoptForm[form.S.dtype](form);
+  yield* adoptResult(form, listed);
   const mask = yield* maskOf(chosen, new ComplexVector(form.values));
   const indeterminate = form.values.some(Number.isNaN);
   return { ...form, singular: singular || indeterminate, selected: yield* reorder[form.S.dtype](form, mask) };

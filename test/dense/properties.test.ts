@@ -96,8 +96,7 @@ describe.each(dtypes)('past the order where the blocked QZ starts, %s', (dtype) 
   ])('%s with %s', (first, second) => {
     const [A, B] = [gallery[first](n, dtype, 1), gallery[second](n, dtype, 2)];
     expectEigensystem(A, eig(A, { B }), B);
-    // No unitary form that qz can find carries the values of the graded pencil, so it would be refused.
-    checkQz(A, B, { balance: first !== 'graded' });
+    checkQz(A, B);
   });
 
   test('the values alone are the roots of unity for a cycle', () => {

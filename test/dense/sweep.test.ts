@@ -6,31 +6,23 @@ import { failure } from '../support/runners.js';
 import { expectSpectrum } from '../support/spectrum.js';
 import { changes, errorOf, isDetermined, matrixOf, models, residualOf, solvers, TOLERANCE } from './cases.js';
 import { census, expectEigensystem, expectFactors, tolerance } from './checks.js';
-import { gallery, list } from './gallery.js';
+import { dtypes, gallery, list } from './gallery.js';
 import { convection, eye, mapped, square } from './models.js';
 
 describe.each(Object.keys(changes))('%s', (change) => {
-  test('every model has its values, or a form is refused', () => {
-    let refusals = 0;
+  test('every model has its values', () => {
     for (const [index, [model, build]] of Object.entries(models).entries()) {
       if (!isDetermined(model, change)) continue;
       const random = randomSource(index + 100 * change.length);
       const problem = changes[change](build(8 + (index % 5), random), random);
       const [A, B] = [problem.A, problem.B].map((X) => X && matrixOf(X, (index + change.length) % 2 === 0));
-      for (const solver of ['eig', 'condeig', 'svd', 'form', 'selected form']) {
-        let outcome;
-        try {
-          outcome = solvers[solver](A, B, problem);
-        } catch (error) {
-          if (!solver.endsWith('form') || error.code !== 'ERR_NO_CONVERGENCE') throw error;
-          refusals++;
-        }
+      for (const solver of ['eig', 'condeig', 'svd', 'form', 'selected form', 'reordered form']) {
+        const outcome = solvers[solver](A, B, problem);
         if (!outcome) continue;
         expect(errorOf(outcome, problem), `${solver} of ${model}`).toBeLessThanOrEqual(TOLERANCE);
         expect(residualOf(outcome, A, B), `${solver} of ${model}`).toBeLessThanOrEqual(tolerance(A.rows));
       }
     }
-    expect(refusals).toBeLessThanOrEqual(change === 'none' ? 0 : 4);
   });
 });
 
@@ -81,18 +73,31 @@ test('schur of a chain whose symmetrizing similarity spans more than the range o
   expectFactors(Matrix.from(K), form.Z, form.T, form.Z, 1);
 });
 
-test('qz either has the values of a graded pencil or says what to do, and condeig has them', async () => {
-  const [A, B] = [gallery.graded(40, 'float64', 1), gallery.sparse(40, 'float64', 2)];
+test.each(dtypes)('qz and condeig have the values of a smoothly graded pencil with a singular B, %s', (dtype) => {
+  const [A, B] = [gallery.graded(40, dtype, 1), gallery.sparse(40, dtype, 2)];
   const values = census(eigvals(A, { B })).finite;
   expectSpectrum(census(condeig(A, { B }).values).finite, values, { relative: 1e-7 });
-  const outcome = await Promise.resolve()
-    .then(() => qz(A, B))
-    .catch((error) => error);
-  if (outcome.values) expectSpectrum(census(outcome.values).finite, values, { relative: 1e-7 });
-  else
-    expect(outcome).toMatchObject({ code: 'ERR_NO_CONVERGENCE', message: expect.stringContaining('balance: false') });
-  const { Q, S, Z } = qz(A, B, { balance: false });
-  expectFactors(A, Q, S, Z, 1);
+  const { S, T, Q, Z, singular, ...form } = qz(A, B);
+  expect(singular).toBe(false);
+  expectSpectrum(census(form.values).finite, values, { relative: 1e-7 });
+  expectFactors(A, Q, S, Z, dtype === 'float64' ? 1 : 0);
+  expectFactors(B, Q, T, Z, 0);
+});
+
+test.each([
+  ['rising units', 7112],
+  ['scattered units', 15111],
+  ['two units', 11113],
+  ['two units', 305113],
+])('qz keeps the conjugate pairs of a damped rod in %s, seed %d', (change, seed) => {
+  const random = randomSource(seed);
+  const problem = changes[change](models['damped rod'](6 + Math.floor(25 * Math.abs(random())), random), random);
+  const [A, B] = [problem.A, problem.B].map((X) => Matrix.from(X));
+  for (const solver of ['form', 'complex form', 'selected form', 'reordered form']) {
+    const outcome = solvers[solver](A, B, problem);
+    expect(errorOf(outcome, problem), solver).toBeLessThanOrEqual(TOLERANCE);
+    expect(residualOf(outcome, A, B), solver).toBeLessThanOrEqual(tolerance(A.rows));
+  }
 });
 
 test.each([
