@@ -8,6 +8,7 @@
 #include "factor/methods.h"
 
 #include <limits>
+#include <numeric>
 #include <utility>
 
 #include "factor/multifrontal/factorize.h"
@@ -23,33 +24,6 @@ using multifrontal::Outcome;
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // What a trial's estimates of ‖F − A‖ and ‖F⁻¹‖, which are lower bounds, may together fall short by.
 constexpr double kMargin = 16;
-
-// Follows each solve with x += A⁻¹(b − A x).
-template <class Storage, class T = typename Storage::Scalar>
-class Refined final : public Solver<T> {
- public:
-  Refined(std::unique_ptr<Solver<T>> solver, std::shared_ptr<const Storage> a)
-      : solver_(std::move(solver)), a_(std::move(a)) {}
-
-  void solve(Columns<T> B) const override {
-    const OwnedMatrix<T> R(B.rows, B.cols), product(B.rows, 1);
-    for (int j = 0; j < B.cols; ++j) std::copy_n(B.column(j), B.rows, &R(0, j));
-    solver_->solve(B);
-    for (int j = 0; j < B.cols; ++j) {
-      multiply(*a_, B.column(j), product.data);
-      for (int i = 0; i < B.rows; ++i) R(i, j) -= product(i, 0);
-    }
-    solver_->solve(R);
-    R.forEach([&](int i, int j, T correction) { B(i, j) += correction; });
-  }
-
-  Determinant determinant() const override { return solver_->determinant(); }
-  size_t bytes() const override { return solver_->bytes() + a_->bytes(); }
-
- private:
-  std::unique_ptr<Solver<T>> solver_;
-  std::shared_ptr<const Storage> a_;
-};
 
 // ‖A‖∞
 template <class Storage>
@@ -70,19 +44,36 @@ struct Trial {
   bool settlesInertia() const { return kMargin * std::max(error, kEpsilon) * condition < 1; }
 };
 
-// Refines each solution until its residual is small beside the terms of every row, |b − A x| ≤ ε (|A| |x| + |b|), or
-// stops falling (Skeel, 1980). No scaling changes that measure, so the solution is then as good in all units.
+// Follows a solve with x += A⁻¹(b − A x), until the residual is small beside the terms of every row, |b − A x| ≤ ε (|A|
+// |x| + |b|), or stops falling (Skeel, 1980). No scaling changes that measure, so the solution is then as good in all
+// units. Unless those are in doubt, one step has to do.
 template <class Storage, class T = typename Storage::Scalar>
-class Polished final : public Solver<T> {
+class Refined final : public Solver<T> {
  public:
-  Polished(std::unique_ptr<Solver<T>> solver, std::shared_ptr<const Storage> a)
-      : solver_(std::move(solver)), a_(std::move(a)) {}
+  Refined(std::unique_ptr<Solver<T>> solver, std::shared_ptr<const Storage> a, const Scales& scales)
+      : solver_(std::move(solver)), a_(std::move(a)), steps_(scales.isDoubtful ? kMostSteps : 1) {}
 
   void solve(Columns<T> B) const override {
-    const OwnedMatrix<T> given(B.rows, B.cols);
-    for (int j = 0; j < B.cols; ++j) std::copy_n(B.column(j), B.rows, &given(0, j));
+    const int n = B.rows;
+    const OwnedMatrix<T> given(n, B.cols), R(n, B.cols);
+    for (int j = 0; j < B.cols; ++j) std::copy_n(B.column(j), n, &given(0, j));
     solver_->solve(B);
-    for (int j = 0; j < B.cols; ++j) polish(&given(0, j), B.column(j));
+    std::vector<int> open(B.cols);
+    std::iota(open.begin(), open.end(), 0);
+    std::vector<double> last(B.cols, INFINITY);
+    for (int step = 0; step < steps_; ++step) {
+      int count = 0;
+      for (const int j : open) {
+        if (isWorthStep(&given(0, j), B.column(j), &R(0, count), last[j])) open[count++] = j;
+      }
+      if (count == 0) return;
+      open.resize(count);
+      solver_->solve(DenseView<T>{R.data, n, count});
+      for (int k = 0; k < count; ++k) {
+        if (!std::ranges::all_of(R.column(k), [](T entry) { return isFinite(entry); })) continue;
+        for (int i = 0; i < n; ++i) B(i, open[k]) += R(i, k);
+      }
+    }
   }
 
   Determinant determinant() const override { return solver_->determinant(); }
@@ -92,32 +83,26 @@ class Polished final : public Solver<T> {
   // Enough for factors that give two digits a step.
   static constexpr int kMostSteps = 8;
 
-  void polish(const T* b, T* x) const {
+  // r ← b − A x. `last` keeps the sum of the rows' errors, which shows progress while some rows are still all error.
+  bool isWorthStep(const T* b, const T* x, T* r, double& last) const {
     const int n = a_->rows;
-    Buffer<T> r(n);
     std::vector<double> terms(n);
-    double last = INFINITY;
-    for (int step = 0; step < kMostSteps; ++step) {
-      for (int i = 0; i < n; ++i) r[i] = b[i], terms[i] = roughMagnitude(b[i]);
-      a_->forEach([&](int i, int j, T value) {
-        const T term = times(value, x[j]);
-        r[i] -= term, terms[i] += roughMagnitude(term);
-      });
-      // The sum shows progress while some rows are still all error.
-      double worst = 0, sum = 0;
-      for (int i = 0; i < n; ++i) {
-        const double error = roughMagnitude(r[i]) / (terms[i] + std::numeric_limits<double>::min() / kEpsilon);
-        worst = std::max(worst, error), sum += error;
-      }
-      if (Trial{worst, 0}.isAccurate(n) || !(2 * sum < std::exchange(last, sum))) return;
-      solver_->solve({r.data(), n});
-      if (!std::ranges::all_of(r, [](T entry) { return isFinite(entry); })) return;
-      for (int i = 0; i < n; ++i) x[i] += r[i];
+    for (int i = 0; i < n; ++i) r[i] = b[i], terms[i] = roughMagnitude(b[i]);
+    a_->forEach([&](int i, int j, T value) {
+      const T term = times(value, x[j]);
+      r[i] -= term, terms[i] += roughMagnitude(term);
+    });
+    double worst = 0, sum = 0;
+    for (int i = 0; i < n; ++i) {
+      const double error = roughMagnitude(r[i]) / (terms[i] + std::numeric_limits<double>::min() / kEpsilon);
+      worst = std::max(worst, error), sum += error;
     }
+    return !Trial{worst, 0}.isAccurate(n) && 2 * sum < std::exchange(last, sum);
   }
 
   std::unique_ptr<Solver<T>> solver_;
   std::shared_ptr<const Storage> a_;
+  int steps_;
 };
 
 template <class Storage, class T>
@@ -209,11 +194,7 @@ std::optional<std::shared_ptr<Inverse>> tryFronts(std::shared_ptr<const Storage>
   };
   const bool refined = scales.isDoubtful || !trial.isAccurate(a->rows) || !suitsUnits(*solver);
   if (refined) {
-    if (scales.isDoubtful) {
-      solver = std::make_unique<Polished<Storage>>(std::move(solver), a);
-    } else {
-      solver = std::make_unique<Refined<Storage>>(std::move(solver), a);
-    }
+    solver = std::make_unique<Refined<Storage>>(std::move(solver), a, scales);
     if (!tryOut(*solver, *a, 1).isAccurate(a->rows) || !suitsUnits(*solver)) return std::nullopt;
   }
   Description description{methodOf(*a, refined)};
@@ -227,7 +208,7 @@ std::optional<std::shared_ptr<Inverse>> tryFronts(std::shared_ptr<const Storage>
 template <class Storage, class T>
 std::shared_ptr<Inverse> invertChecked(std::unique_ptr<Solver<T>> solver, std::shared_ptr<Storage> a,
                                        const Scales& scales, const char* method) {
-  if (solver && scales.isDoubtful) solver = std::make_unique<Polished<Storage>>(std::move(solver), a);
+  if (solver && scales.isDoubtful) solver = std::make_unique<Refined<Storage>>(std::move(solver), a, scales);
   if (solver && !scales.keepsUnknowns() && !isAccurateAsGiven(*solver, *a, scales)) return nullptr;
   return invert(std::move(solver), scales, {method});
 }
