@@ -63,18 +63,25 @@ auto Accuracy<T>::measureResiduals(Problem<T> problem, const Eigensystem<T>& sys
       system.unpack(underB, j, Bx, first);
       const Complex* const image = isWanted(B) ? Bx.data() : x.data();
       Complex overlap = 0, residual = 0;
-      double size = 0, squaresX = 0, squaresY = 0;
+      double size = 0, imageSize = 0, squaresX = 0, squaresY = 0;
       for (int i = 0; i < n; ++i) {
         overlap += times(std::conj(y[i]), image[i]);
         residual += times(std::conj(y[i]), Ax[i] - times(value, image[i]));
         size += magnitude(y[i]) * magnitude(Ax[i]);
+        imageSize += magnitude(y[i]) * magnitude(image[i]);
         squaresX += absSquared(x[i]);
         squaresY += absSquared(y[i]);
       }
       const bool wellConditioned = std::sqrt(squaresX * squaresY) <= usualCondition(n) * std::abs(overlap);
       const double misfit = std::abs(residual), most = std::min(roundoff, std::sqrt(kEpsilon) * std::abs(value));
-      if (!(misfit <= usualLoss(n) * kEpsilon * size)) doubts.push_back({j, misfit, wellConditioned});
-      if (wellConditioned && misfit <= most * std::abs(overlap)) corrections_[j] = residual / overlap;
+      const bool passes = misfit <= usualLoss(n) * kEpsilon * size;
+      if (!passes) doubts.push_back({j, misfit, wellConditioned});
+      // Beside a weighted constraint, an error of ε in x can make Ax far larger than λx, and its size then hides a
+      // loss.
+      const bool isRough = value != 0.0 && size > usualLoss(n) * magnitude(value) * imageSize;
+      mayHideLoss_ = mayHideLoss_ || isRough;
+      if (wellConditioned && !(isRough && passes) && misfit <= most * std::abs(overlap))
+        corrections_[j] = residual / overlap;
     }
   }
   return doubts;

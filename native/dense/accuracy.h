@@ -19,6 +19,8 @@ class Accuracy {
   // The mean logarithm of the losses, as far as they exceed what the QR algorithm usually leaves.
   double excessLoss() const { return excessLoss_; }
   double worstLoss() const { return worstLoss_; }
+  // Whether some vector is too rough for its value's loss to show.
+  bool mayHideLoss() const { return mayHideLoss_; }
   // For a matrix: whether a value with an excessive loss is ill-conditioned in norm, which a scaling may cure.
   bool blamesScaling() const { return blamesScaling_; }
 
@@ -39,7 +41,7 @@ class Accuracy {
 
   std::vector<Complex> corrections_;
   double excessLoss_ = 0, worstLoss_ = 0;
-  bool blamesScaling_ = false;
+  bool blamesScaling_ = false, mayHideLoss_ = false;
 };
 
 // The logarithms of the scaling that gives a matrix's left and right vectors equal weight in each row, which minimizes

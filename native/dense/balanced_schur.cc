@@ -26,6 +26,19 @@ std::vector<int> largestFirst(DenseView<T> A, std::span<const double> sizes) {
   return order;
 }
 
+// Whether some row and column tie two others together, with a weight far above their diagonal entries. The QR algorithm
+// can then solve another problem so well that the vectors show no loss.
+template <class T>
+bool hasHeavyTie(DenseView<T> A) {
+  for (int j = 0; j < A.cols; ++j) {
+    for (int i = 0, count = 0; i < A.rows; ++i) {
+      const double weight = std::min(magnitude(A(i, j)), magnitude(A(j, i)));
+      if (weight > kGradedSpread * std::max(magnitude(A(i, i)), magnitude(A(j, j))) && ++count == 2) return true;
+    }
+  }
+  return false;
+}
+
 // The Schur form of an irreducible matrix under one scaling.
 template <class T>
 struct Candidate {
@@ -47,7 +60,7 @@ struct Candidate {
     unpermuteRows(Z, order);
 
     Accuracy<T> accuracy = measure(balanced);
-    if (accuracy.excessLoss() > 0 && !sizes.empty()) {
+    if (!sizes.empty() && (accuracy.excessLoss() > 0 || accuracy.mayHideLoss() || hasHeavyTie(balanced))) {
       vectors.reset();
       resolveLevels<T>(balanced, sizes, form, Z);
       if (logs.empty()) return;

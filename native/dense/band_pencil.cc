@@ -5,10 +5,13 @@
 #include "core/job.h"
 #include "dense/grading.h"
 #include "dense/normalize.h"
+#include "dense/symmetric_matching.h"
 #include "vectors/vectors.h"
 
 namespace eigenpack::dense {
 namespace {
+
+using namespace octaves;
 
 // y = M x, where an empty M is the identity.
 template <class T>
@@ -83,6 +86,25 @@ double bandNorm(DenseView<T> M, const std::vector<double>& w) {
   return largestMagnitude(std::span(sums));
 }
 
+// The rows of |A| + modulus·|B|, as SymmetricMatching reads them.
+template <class T>
+auto rowsOf(DenseView<T> A, DenseView<T> B, double modulus) {
+  return [=](int i, const auto& visit) {
+    for (int j = std::max(0, i - A.rows + 1); j < std::min(A.cols, i + A.rows); ++j) {
+      const int k = std::abs(i - j), column = std::min(i, j);
+      const double size = magnitude(A(k, column)) + modulus * (k < B.rows ? magnitude(B(k, column)) : k == 0);
+      if (size > 0) visit(j, logOf(size));
+    }
+  };
+}
+
+// The logarithms of 1/√(sizes[i] + extra).
+std::vector<Log> logFactors(const std::vector<double>& sizes, double extra) {
+  std::vector<Log> logs(sizes.size());
+  std::ranges::transform(sizes, logs.begin(), [&](double size) { return -logOf(size + extra) / 2; });
+  return logs;
+}
+
 }  // namespace
 
 template <class T>
@@ -95,10 +117,48 @@ BandPencil<T>::BandPencil(DenseView<T> A, DenseView<T> B) : A_(A), B_(B), normB_
   const double norm = bandNorm(A, sizes_);
   sizes_.resize(A.cols, 1);
   for (double& size : sizes_) size *= norm > 0 ? norm : 1;
+  matched_ = restsOnSmallEntries();
+  graded_ = graded_ || matched_;
+}
+
+template <class T>
+bool BandPencil<T>::restsOnSmallEntries() const {
+  const auto isSmall = [&](int i, int j) {
+    const double size = magnitude(A_(std::abs(i - j), std::min(i, j)));
+    return size * kGradedSpread < std::sqrt(sizes_[i]) * std::sqrt(sizes_[j]);
+  };
+  bool onDiagonal = false, anywhere = false;
+  for (int i = 0; i < order() && !onDiagonal; ++i) onDiagonal = isSmall(i, i);
+  if (onDiagonal)
+    forEachInBand(A_, [&](int i, int j, T entry) { anywhere = anywhere || (entry != 0.0 && isSmall(i, j)); });
+  if (!anywhere) return false;
+  SymmetricMatching matching(logFactors(sizes_, 0), 2 * A_.size(), rowsOf(A_, B_, 0));
+  matching.solve();
+  for (int i = 0; i < order(); ++i) {
+    if (matching.columnOf(i) >= 0 && isSmall(i, matching.columnOf(i))) return true;
+  }
+  return false;
+}
+
+template <class T>
+std::vector<double> BandPencil<T>::matchedFactors(double modulus) const {
+  const auto rows = rowsOf(A_, B_, modulus);
+  const std::vector<Log> logs = SymmetricMatching(logFactors(sizes_, modulus * normB_), 2 * A_.size(), rows).solve();
+  // No entry is above 1 now, and the norm is to be no more than that.
+  const double shrink = 1 / std::sqrt(2.0 * A_.rows - 1);
+  std::vector<double> factors(order());
+  std::ranges::transform(logs, factors.begin(), [&](Log exact) { return shrink * powerOfTwo(exact); });
+  return factors;
 }
 
 template <class T>
 std::vector<double> BandPencil<T>::factorsAt(double value) const {
+  if (matched_) {
+    // The next power of four, within the range where the matching's sums are finite.
+    const double modulus = value == 0 ? 0 : std::ldexp(1, (std::clamp(std::ilogb(value), -900, 900) | 1) + 1);
+    if (modulus != lastModulus_) lastFactors_ = matchedFactors(modulus), lastModulus_ = modulus;
+    return lastFactors_;
+  }
   std::vector<double> factors(order());
   for (int i = 0; i < order(); ++i) factors[i] = 1 / std::sqrt(sizes_[i] + std::abs(value) * normB_);
   return factors;

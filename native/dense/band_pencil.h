@@ -35,6 +35,10 @@ class BandPencil {
 
  private:
   int signChanges(double x, double nudge, double& leastPivot) const;
+  // Whether entries that are small beside their rows decide some values, as they do beside weighted constraints.
+  bool restsOnSmallEntries() const;
+  // The scaling of such a matrix for values of this modulus, from the largest term of det(A − λB).
+  std::vector<double> matchedFactors(double modulus) const;
   // The diagonal S for which S (A − λB) S has a norm of about 1, and so has each of its rows if A is graded.
   std::vector<double> factorsAt(double value) const;
   // Entry (j + k, j) of A − λB.
@@ -43,7 +47,10 @@ class BandPencil {
   DenseView<T> A_, B_;
   std::vector<double> sizes_;  // of the rows of A
   double normB_;
-  bool graded_;
+  bool graded_, matched_;
+  // Bisection asks for many values of one size in a row.
+  mutable double lastModulus_ = -1;
+  mutable std::vector<double> lastFactors_;
 };
 
 }  // namespace eigenpack::dense

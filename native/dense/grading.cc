@@ -19,6 +19,14 @@ constexpr double kLevelDepth = 0x1p-10;
 // The largest correction P for which [I −Pᴴ; P I] is unitary to working precision.
 constexpr double kLargestCorrection = 0x1p-27;
 
+// Of those that are not zero.
+template <class T>
+double leastEntry(DenseView<T> A) {
+  double least = INFINITY;
+  A.forEach([&](int, int, T entry) { least = entry == 0.0 ? least : std::min(least, magnitude(entry)); });
+  return least;
+}
+
 template <class T>
 class Levels {
  public:
@@ -127,11 +135,13 @@ class Levels {
   // if their invariant subspaces are too ill-conditioned for it.
   bool decouple(const Level& rest) {
     const DenseView<T> small = basis(rest.columns);
-    const double negligible = kEpsilon * std::ranges::min(sizes_);
+    // The coupling moves a value by its square in a Hermitian matrix, and otherwise by as much as itself.
+    const double negligible = kEpsilon * (hermitian_ ? std::ranges::min(sizes_) : leastEntry(A_));
     for (double before = INFINITY;;) {
       double coupling = 0;
       // Z₂ᴴA comes first, or the rounding errors of a weighted constraint's terms in AZ₁ would hide the coupling.
       const OwnedMatrix<T> rows = product('C', A_, small);
+      if (!hermitian_) dropRoundingErrors(rows, small);
       for (const Level& level : levels) {
         checkpoint();
         const DenseView<T> large = basis(level.columns);
@@ -152,6 +162,20 @@ class Levels {
       }
       if (coupling <= negligible || coupling > kLevelDepth * std::exchange(before, coupling)) return true;
     }
+  }
+
+  // Sets those entries of AᴴX to zero that its terms have cancelled in. A correction for them would leave ε² where the
+  // multiplier of a weighted constraint belongs, and only in a Hermitian matrix is that multiplied by another ε.
+  void dropRoundingErrors(DenseView<T> image, DenseView<T> X) const {
+    const auto magnitudes = [](DenseView<T> M) {
+      OwnedMatrix<double> sizes(M.rows, M.cols);
+      M.forEach([&](int i, int j, T entry) { sizes(i, j) = magnitude(entry); });
+      return sizes;
+    };
+    const OwnedMatrix<double> terms = product<double>('C', magnitudes(A_), magnitudes(X));
+    image.forEach([&, share = roundingResidual(A_.rows)](int i, int j, T entry) {
+      if (magnitude(entry) <= share * terms(i, j)) image(i, j) = 0;
+    });
   }
 
   DenseView<T> A_, Z_;
@@ -214,9 +238,7 @@ std::vector<double> gradingOf(DenseView<T> A) {
   const std::vector<double> sizes = gradingOf(
       A.rows, [&](const auto& visit) { A.forEach([&](int i, int j, T entry) { visit(i, j, magnitude(entry)); }); });
   if (!sizes.empty() || !restsOnSmallEntries(A)) return sizes;
-  double least = INFINITY;
-  A.forEach([&](int, int, T entry) { least = entry == 0.0 ? least : std::min(least, magnitude(entry)); });
-  return std::vector<double>(A.rows, least);
+  return std::vector<double>(A.rows, leastEntry(A));
 }
 
 template <class T>

@@ -1,36 +1,19 @@
 #include "factor/scaling.h"
 
-#include <bit>
-#include <climits>
 #include <numeric>
-#include <queue>
 
 #include "core/job.h"
+#include "dense/symmetric_matching.h"
 #include "factor/methods.h"
 
 namespace eigenpack::factor {
 namespace {
 
-// The product of two scales must not overflow.
-constexpr int kWidestExponent = 511;
+using namespace dense::octaves;
 
 // The pivots of unknowns whose units are within this factor have lost no more than a digit or two, in any scaling
 // tried.
 constexpr double kSafeSpan = 0x1p26;
-
-// Logarithms to base 2, in fixed point.
-using Log = int64_t;
-constexpr Log kOctave = 256, kNever = INT64_MAX / 4;
-
-// The bits of a double are its logarithm, to within 0.09.
-Log logOf(double size) { return std::bit_cast<int64_t>(size) / ((int64_t{1} << 52) / kOctave) - 1023 * kOctave; }
-
-// From its bits, since for a sparse row a call of ldexp costs as much as the entries do.
-double scaleOf(int64_t exponent) {
-  return std::bit_cast<double>((std::clamp<int64_t>(exponent, -kWidestExponent, kWidestExponent) + 1023) << 52);
-}
-
-double powerOfTwo(Log exact) { return scaleOf((exact + kOctave / 2) >> std::countr_zero(uint64_t{kOctave})); }
 
 Scales unitScales(size_t n) { return {std::vector<double>(n, 1), std::vector<double>(n, 1)}; }
 
@@ -149,74 +132,6 @@ std::vector<Log> scaleByDiagonal(const Storage& a) {
   return s;
 }
 
-// Raises Σ sᵢ as far as log |aᵢⱼ| + sᵢ + sⱼ ≤ 0 allows. This is the dual of finding the permutation that puts the
-// largest product on the diagonal, which shortest augmenting paths solve (Duff and Koster, 2001; Duff and Pralet,
-// 2005). The bounds hold throughout, so it can stop early where the paths grow long.
-template <class Storage>
-class Matching {
- public:
-  // `s` must satisfy the bounds.
-  Matching(const Storage& a, const std::vector<Log>& s)
-      : a_(a), u_(s), v_(s), rowOf_(a.rows, -1), columnOf_(a.rows, -1), from_(a.rows), distance_(a.rows, kNever) {}
-
-  std::vector<Log> solve() {
-    for (int i = 0; i < a_.rows; ++i) {
-      const auto value = a_(i, i);
-      if (value != 0.0 && slack(i, i, logOf(magnitude(value))) == 0) rowOf_[i] = columnOf_[i] = i;
-    }
-    // About the cost of an ordering.
-    const size_t patience = 20 * a_.size() + 1'000'000;
-    for (int i = 0; i < a_.rows && visits_ < patience; ++i) {
-      checkpointAt(i);
-      if (columnOf_[i] < 0) augment(i);
-    }
-    std::vector<Log> s(a_.rows);
-    for (int i = 0; i < a_.rows; ++i) s[i] = (u_[i] + v_[i]) >> 1;
-    return s;
-  }
-
- private:
-  // In whole octaves, which makes many ties and so short paths. Rounding can leave a bound exceeded by a hair.
-  Log slack(int i, int j, Log size) const { return std::max<Log>(0, -size - u_[i] - v_[j]) / kOctave * kOctave; }
-
-  // Dijkstra's search from a free row to the nearest free column. There is none if the matrix is singular.
-  void augment(int root) {
-    std::priority_queue<std::pair<Log, int>, std::vector<std::pair<Log, int>>, std::greater<>> queue;
-    std::vector<int> reached;
-    Log shortest = kNever;
-    int end = -1;
-    const auto scan = [&](int i, Log base) {
-      forRow(a_, i, [&](int j, Log size) {
-        ++visits_;
-        const Log distance = base + slack(i, j, size);
-        if (distance >= std::min(shortest, distance_[j])) return;
-        if (std::exchange(distance_[j], distance) == kNever) reached.push_back(j);
-        from_[j] = i;
-        if (rowOf_[j] >= 0) return queue.emplace(distance, j);
-        shortest = distance;
-        end = j;
-      });
-    };
-    for (scan(root, 0); !queue.empty() && queue.top().first < shortest;) {
-      const auto [distance, j] = queue.top();
-      queue.pop();
-      if (distance == distance_[j]) scan(rowOf_[j], distance);
-    }
-    for (int j : reached) {
-      const Log gain = shortest - std::exchange(distance_[j], kNever);
-      if (end >= 0 && gain > 0) u_[rowOf_[j]] += gain, v_[j] -= gain;
-    }
-    if (end >= 0) u_[root] += shortest;
-    while (end >= 0) end = std::exchange(columnOf_[rowOf_[end] = from_[end]], end);
-  }
-
-  const Storage& a_;
-  std::vector<Log> u_, v_;  // the scales of the rows and of the columns
-  std::vector<int> rowOf_, columnOf_, from_;
-  std::vector<Log> distance_;
-  size_t visits_ = 0;
-};
-
 // Lowers s until no scaled entry is above 1, and returns the logarithm of the largest that was.
 template <class Storage>
 Log bound(const Storage& a, std::vector<Log>& s) {
@@ -243,7 +158,7 @@ std::vector<double> symmetricScales(const Storage& a) {
       std::ranges::transform(near.rows, s.begin(), logOf);
       bound(a, s);
     }
-    s = Matching<Storage>(a, s).solve();
+    s = SymmetricMatching(s, a.size(), [&](int i, auto visit) { forRow(a, i, visit); }).solve();
   }
   std::vector<double> scales;
   for (Log exact : s) {

@@ -1,9 +1,11 @@
 // Hermitian matrices, by Jacobi's method. It takes the same steps for every matrix, keeps the vectors orthogonal
-// however close the values are, and finds the small values of a graded matrix as accurately as the large.
+// however close the values are, and finds the small values of a graded matrix as accurately as the large, if
+// the grading shows on the diagonal. A matrix in which it does not, as with weighted constraints, is left to eigh.
 #include "core/pages.h"
 #include "dense/batch/batch.h"
 #include "dense/batch/parts.h"
 #include "dense/eigh.h"
+#include "dense/grading.h"
 #include "dense/lanes.h"
 #include "dense/normalize.h"
 
@@ -59,9 +61,13 @@ struct Group {
   // Scales the Hermitian part of A, and sets V to the identity.
   EIGENPACK_INLINE void start() {
     const Real half = 0.5 * scale;
+    heaviest = Real{};
     for (int j = 0; j < A.cols; ++j) {
-      for (int i = 0; i < j; ++i) A(i, j) = half * A(i, j) + half * conj(A(j, i));
       d[j] = scale * real(A(j, j));
+      for (int i = 0; i < j; ++i) {
+        const Real square = squared(A(i, j) = half * A(i, j) + half * conj(A(j, i)));
+        heaviest = larger(heaviest, isLess(4 * modulus(d[i] * d[j]), square) & square);
+      }
       for (int i = 0; i < V.rows; ++i) V(i, j) = Scalar::all(i == j);
     }
   }
@@ -116,6 +122,13 @@ struct Group {
     y = select(condition, old, y);
   }
 
+  // Which matrices have a value so far below the heaviest entry that its rounding errors may have spoilt it.
+  EIGENPACK_INLINE Real doubts() const {
+    Real least = modulus(d[0]);
+    for (int j = 1; j < A.cols; ++j) least = smaller(least, modulus(d[j]));
+    return isLess(squared(kGradedSpread * least), heaviest);
+  }
+
   // Sorts the pairs by insertion, and gives the values their own scale again.
   EIGENPACK_INLINE void sort() {
     for (int next = 1; next < A.cols; ++next) {
@@ -162,7 +175,8 @@ struct Group {
 
   DenseView<Scalar> A, V;
   Real *d, *isTied;
-  Real scale{};  // 0 for a matrix that is out of range
+  Real scale{};     // 0 for a matrix that is out of range
+  Real heaviest{};  // the largest square of an entry that outweighs its two on the diagonal
 };
 
 template <class T>
@@ -219,9 +233,11 @@ struct Jacobi {
         }
       }
 
+      const RealLanes<W> doubts[kGroups] = {groups[0].doubts(), groups[1].doubts()};
       for (auto& group : groups) group.sort(), group.normalize();
       for (int k = 0; k < kGroups * W && first + k < part.end; ++k) {
-        if (groups[k / W].scale.get(k % W) > 0) {
+        const bool isSpoilt = doubts[k / W].get(k % W) != 0 && !gradingOf(part[first + k]).empty();
+        if (groups[k / W].scale.get(k % W) > 0 && !isSpoilt) {
           groups[k / W].store(k % W, values + (first + k) * n, part[first + k]);
         } else {
           solveAlone(part, first + k, values, wantVectors);
