@@ -205,6 +205,17 @@ function isOutpaced(growths: number[], needed: number): boolean {
   return (SEARCH_SOLVES * (now - before)) / PACE_STEPS < needed - now;
 }
 
+/** A probe is judged once it has had these steps and this share of its own. Its pace may yet rise by this factor. */
+const HOPE = { steps: 32, share: 1 / 8, speedup: 2 };
+
+/** Whether the pace of the later half of its steps falls short of the goal in those that are left, as it does among ties. */
+function isHopeless(growths: number[], needed: number, maxSteps: number): boolean {
+  const steps = growths.length - 1;
+  if (steps < Math.max(HOPE.steps, HOPE.share * maxSteps)) return false;
+  const pace = (growths[steps] - growths[steps >> 1]) / (steps / 2);
+  return HOPE.speedup * pace * (maxSteps - steps) < needed - growths[steps];
+}
+
 /**
  * The cheap way: a three-term recurrence v(j) = p_j(OP) v(0), which keeps no basis. The ratio ρ(j) = |p_(j+1)/p_j| is at
  * least (d − |γ(j)|/ρ(j−1))/β(j), where d is the distance from α(j) to the set. For a Hermitian OP this is the Sturm
@@ -241,9 +252,10 @@ function* probeGrows(iteration: Iteration, wanted: WantedSet, round: number, att
         piece.growth += Math.log(piece.ratio);
       }
       open = open.filter(({ growth }) => growth < needed);
-      if (mayYield) growths.push(Math.min(needed, ...open.map(({ growth }) => growth)));
+      if (!hermitian) growths.push(Math.min(needed, ...open.map(({ growth }) => growth)));
     }
-    if (beta.length === 0 || steps > maxSteps || isOutpaced(growths, needed)) break;
+    if (beta.length === 0 || steps > maxSteps) break;
+    if (mayYield ? isOutpaced(growths, needed) : isHopeless(growths, needed, maxSteps)) break;
   }
   return open.length === 0;
 }

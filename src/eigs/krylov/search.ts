@@ -44,8 +44,10 @@ export function* search(
   const { seed, report, method, radius } = call.settings;
   // Showing a set to be empty takes a random start and the filter, which neither ARPACK nor the block engine reveals.
   const filter = wanted && !(v0 && round > 0) ? new Filter(wanted, locked.space) : undefined;
-  const isTrial = round === 0 && !wanted && transform.isProvisional && trialSize(selection) < iteration.ncv;
-  const block = round === 0 && !filter && !isTrial ? blockSizes(iteration) : undefined;
+  const inBlocks = round === 0 && !filter ? blockSizes(iteration) : undefined;
+  const isTrial =
+    round === 0 && !wanted && transform.isProvisional && trialSize(selection) < (inBlocks ?? iteration).ncv;
+  const block = isTrial ? undefined : inBlocks;
   iteration.width ??= block?.width;
   const start = yield* block && v0
     ? startBlock(iteration, block.width, v0)
