@@ -9,9 +9,9 @@ import { expectSpectrum } from '../support/spectrum.js';
 const other = (q) => ((q % 2 ? -1 : 1) * (0.3 + 0.11 * (q >> 1))) / (1 + Math.max(0, q - 20) / 200);
 
 /** Jordan blocks at `value` beside simple values, hidden by three layers of plane rotations. */
-function hidden(n, orders, value) {
+function hidden(n, orders, value, neighbours = []) {
   const copies = orders.reduce((a, b) => a + b);
-  const others = range(n - copies, (q) => value + other(q));
+  const others = range(n - copies, (q) => value + (neighbours[q] ?? other(q)));
   const simple = diagonal(n - copies, (q) => others[q]);
   let A = toSparse(directSum(...orders.map((m) => chain(m, 0, value, 1)), simple));
   for (const layer of range(3)) {
@@ -63,6 +63,35 @@ describe.each(Object.keys(regions))('on %s', (shape) => {
   it('nonlinearEigs keeps a Jordan block whole', () => {
     expectAll(nonlinear, 40, shape === 'a tiny rectangle' ? [3] : [5], 0, shape);
   });
+});
+
+it.each([
+  [60, [4], [2e-4]],
+  [200, [3], [-1e-5]],
+  [200, [7], [-0.008]],
+  [200, [7], [0.03]],
+  [60, range(12, () => 3), []],
+  [60, [36], []],
+])('at order %d, returns or refuses the blocks %j beside %j, and drops no copy', (n, orders, neighbours) => {
+  const { A, copies } = hidden(n, orders, 0, neighbours);
+  let found;
+  try {
+    found = eigs(A, { region: regions['an upright segment'](0), method: n > 60 ? 'krylov-schur' : 'auto' }).values
+      .length;
+  } catch (error) {
+    expect(error).toEqual(coded('ERR_NO_CONVERGENCE'));
+    return;
+  }
+  // A neighbour among the copies cannot be told from them.
+  expect(found).toBeGreaterThanOrEqual(copies);
+  expect(found).toBeLessThanOrEqual(copies + neighbours.length);
+});
+
+it('tells the copies of a Jordan block from a neighbour that stands apart', () => {
+  for (const n of [40, 200]) {
+    const { values } = linear(hidden(n, [3], 0, [1e-3]).A, regions['an upright segment'](0));
+    expectSpectrum(values, [0, 0, 0], { absolute: 2e-4 });
+  }
 });
 
 it('leaves out a Jordan block that is clear of the region', () => {

@@ -12,7 +12,7 @@ import { codedError } from '../../runtime/errors.js';
 import { ensureBytes } from '../../runtime/memory.js';
 import type { Task } from '../../runtime/task.js';
 import type { Call, Method, Pairs } from '../problem/call.js';
-import { indicesInRegion } from '../problem/edge.js';
+import { type Membership, valuesInRegion } from '../problem/edge.js';
 import { checkedPairs, columns, decompose, ritzPairs } from '../problem/pairs.js';
 
 export const dense: Method = {
@@ -23,16 +23,16 @@ export const dense: Method = {
   },
   *solve(call) {
     call.stats.method = 'dense';
-    const pairs = yield* wantedPairs(call);
+    const spectrum = yield* spectrumOf(call);
+    const { indices, doubt } = yield* finiteValues(call, spectrum.values);
+    const pairs = yield* wantedPairs(call, spectrum, indices);
     // The dense solvers see to the accuracy of values beside large entries; their vectors are accurate in norm.
-    return { end: 'complete', evidence: 'count', pairs: { ...pairs, errors: pairs.residuals } };
+    return { end: 'complete', evidence: 'count', ...doubt, pairs: { ...pairs, errors: pairs.residuals } };
   },
 };
 
-function* wantedPairs(call: Call): Task<Pairs> {
-  const { problem, settings, output } = call;
+function* spectrumOf({ problem }: Call): Task<Decomposed> {
   const { hermitian, weight, space } = problem;
-  const { selection } = settings;
   const A = yield* problem.A.toDense(space.dtype);
   const B = problem.B && (yield* problem.B.toDense(space.dtype));
 
@@ -41,7 +41,12 @@ function* wantedPairs(call: Call): Task<Pairs> {
   const spectrum = definite
     ? yield* definiteSpectrum(problem.A.matrix ? A : hermitianPart(A), B)
     : yield* generalSpectrum(A, B);
-  const finite = yield* finiteValues(call, spectrum.values);
+  return { ...spectrum, A, B, definite };
+}
+
+function* wantedPairs(call: Call, spectrum: Decomposed, finite: number[]): Task<Pairs> {
+  const { problem, settings, output } = call;
+  const [{ weight }, { selection }, { A, B, definite }] = [problem, settings, spectrum];
   if (finite.length < selection.count && !settings.region) {
     const counts = `the pencil has only ${finite.length} finite eigenvalues, and k is ${selection.count}`;
     throw codedError('ERR_SINGULAR', `B is singular: ${counts}`);
@@ -57,22 +62,26 @@ function* wantedPairs(call: Call): Task<Pairs> {
   return { ...pairs, schurVectors: Z };
 }
 
-/** The indices of the finite values, or of those in the call's region. */
-function* finiteValues(call: Call, values: Complex[]): Task<number[]> {
+/** The finite values, or those in the call's region. */
+function* finiteValues(call: Call, values: Complex[]): Task<Membership> {
   const finite = [...values.keys()].filter((i) => Number.isFinite(values[i].re));
   // The norms of the matrices depend on their units, and the values do not.
   const size = Float64Array.from(finite, (i) => abs(values[i])).sort()[Math.floor(0.75 * finite.length)];
-  return (yield* indicesInRegion(
+  const { indices, doubt } = yield* valuesInRegion(
     call,
     finite.map((i) => values[i]),
     4 * size,
-  )).map((j) => finite[j]);
+  );
+  return { indices: indices.map((j) => finite[j]), doubt };
 }
 
 interface Spectrum {
   values: Complex[];
   vectors: Matrix;
 }
+
+/** With the matrices that it is of, and whether `eigh` could take them. */
+type Decomposed = Spectrum & { A: Matrix; B?: Matrix; definite: boolean };
 
 function* definiteSpectrum(A: Matrix, B?: Matrix): Task<Spectrum> {
   const { values, vectors } = yield* eighTask(A, { B });

@@ -6,8 +6,18 @@ import type { Factors } from '../../operators/factor.js';
 import { copy, divide, fillRandom, norm } from '../../operators/vectors.js';
 import type { Task } from '../../runtime/task.js';
 import { FRINGE, gapTo, isRectangle, type Shape } from '../../spectrum/shapes.js';
-import { type Call, matricesOf, type Problem, roundingOf } from './call.js';
-import { CONTROL, holds, type Scatter, SPLITTING, scattersOf } from './scatter.js';
+import { type Call, matricesOf, type Outcome, type Problem, roundingOf } from './call.js';
+import {
+  CONTROL,
+  doubtfulPoint,
+  holds,
+  type Scatter,
+  SPLITTING,
+  scattersOf,
+  suspectsAmong,
+  trimmed,
+  valuesAbout,
+} from './scatter.js';
 import { Shifted } from './shifted.js';
 
 /** Where the way from the edge to a value is tested: off its middle, where a third of an evenly spaced row would be. */
@@ -15,6 +25,9 @@ const BETWEEN = 0.5871;
 
 /** A matrix whose reciprocal condition in norm is above this is far from singular by any measure. */
 const WELL_CONDITIONED = 1e-8;
+
+/** The most suspects that are tested: a few, or one for so many of the factorizations that the call has made. */
+const SUSPECTS = { least: 3, factorizations: 8 };
 
 /** The error of a well-conditioned value at z against the edge of a region. */
 export function blurOf(call: Call, region: Shape, z: Complex, size: number): number {
@@ -29,30 +42,67 @@ export function reachOf({ problem }: Call, region: Shape, z: Complex, size: numb
   return problem.hermitian ? 0 : Math.min(SPLITTING * (size + abs(z)), FRINGE * region.radius);
 }
 
+/** The indices of some values that are in a region, and a failure if it cannot be told whether others are. */
+export interface Membership {
+  indices: number[];
+  doubt?: Outcome;
+}
+
 /**
- * The indices of the values in the call's region, or of all if it has none. `size` is that of the bulk of the spectrum.
- * Those in the `known` scatters belong to it.
+ * The values in the call's region, or all if it has none. `size` is that of the bulk of the spectrum. Those in the `known`
+ * scatters belong to it. Each list that was `seen` has all the values in some part of the plane.
  */
-export function* indicesInRegion(call: Call, values: Complex[], size: number, known: Scatter[] = []): Task<number[]> {
+export function* valuesInRegion(
+  call: Call,
+  values: Complex[],
+  size: number,
+  known: Scatter[] = [],
+  seen = [values],
+): Task<Membership> {
   const { problem, settings } = call;
   const { region } = settings;
   const [A, B] = matricesOf(problem) ?? [];
-  if (!region || !A) return [...values.keys()];
-  const isInside = values.map(
-    (z) => gapTo(region, z) <= blurOf(call, region, z, size) || known.some((scatter) => holds(scatter, z)),
-  );
-  if (problem.hermitian || !isInside.includes(false)) return [...values.keys()].filter((j) => isInside[j]);
+  if (!region || !A) return { indices: [...values.keys()] };
+  const isInside = values.map((z) => gapTo(region, z) <= blurOf(call, region, z, size));
+  if (problem.hermitian) return { indices: [...values.keys()].filter((j) => isInside[j]) };
   using shifted = yield* Shifted.of(A, B);
-  const isSingular = (point: Complex): Task<boolean> => isSingularAt({ ...call, shifted }, point);
+  const isSingular = (point: Complex, margin?: number): Task<boolean> =>
+    isSingularAt({ ...call, shifted }, point, margin);
+  const scatters: Scatter[] = [];
+  for (const scatter of known) scatters.push(yield* trimmed(scatter, values, isSingular));
+  const isScattered = (z: Complex): boolean => scatters.some((scatter) => holds(scatter, z));
   for (const [j, z] of values.entries()) {
+    isInside[j] ||= isScattered(z);
     if (isInside[j] || gapTo(region, z) > reachOf(call, region, z, size)) continue;
     const foot = region.nearest(z);
     const control = between(foot, z, (CONTROL * SPLITTING * (size + abs(z))) / distance(foot, z));
     isInside[j] = (yield* isSingular(between(foot, z, BETWEEN))) && !(yield* isSingular(control));
   }
   const strays = values.filter((_, j) => !isInside[j]);
-  const scatters = yield* scattersOf(values, strays, region, size, isSingular);
-  return [...values.keys()].filter((j) => isInside[j] || scatters.some((scatter) => holds(scatter, values[j])));
+  scatters.push(...(yield* scattersOf(values, strays, region, size, isSingular)));
+  const indices = [...values.keys()].filter((j) => isInside[j] || isScattered(values[j]));
+
+  // What is left out may yet be a copy, in a group that is too large or too close to other values to be known as one.
+  const isFar = (z: Complex): boolean =>
+    gapTo(region, z) > blurOf(call, region, z, size) + reachOf(call, region, z, size);
+  const kept = indices.map((j) => values[j]);
+  const suspects = seen.flatMap((list) => {
+    const open = list.filter((z) => !isScattered(z));
+    // Another shift may have scattered the copies of a known group more widely, and seen a neighbour among them.
+    return suspectsAmong(open, open.filter(isFar), region, size).filter(
+      ({ value, origin }) =>
+        !isScattered(origin) || valuesAbout(value, list, region).length > valuesAbout(value, kept, region).length + 1,
+    );
+  });
+  const most = Math.max(SUSPECTS.least, call.stats.factorizations / SUSPECTS.factorizations);
+  const point = yield* doubtfulPoint(suspects, most, size, isSingular);
+  return { indices, doubt: point && scatteredNear(point) };
+}
+
+function scatteredNear({ re, im }: Complex): Outcome {
+  const where = `${re.toPrecision(3)} ${im < 0 ? '−' : '+'} ${Math.abs(im).toPrecision(3)}i`;
+  const advice = `They scatter a defective value near ${where} across the edge: move the edge away from there`;
+  return { end: 'ill-conditioned', advice };
 }
 
 /** Whether A − zB is singular to `margin` times rounding. The call must have a place to factor it. */

@@ -58,11 +58,96 @@ export function* scattersOf(
       const radius = Math.min(room, MOST_ROOM * spread);
       const far = Math.max(radius, Math.min(room, WIDEST * size), CONTROL * SPLITTING * (size + abs(centre)));
       const control = add(centre, polar(far, 1));
-      if ((yield* isSingularAt(between(centre, farthest, TESTED))) && !(yield* isSingularAt(control)))
+      if (!(yield* isSingularAt(between(centre, farthest, TESTED)))) continue;
+      // A neighbour may leave no room for a control outside the singular area.
+      if (!(yield* isSingularAt(control)) || !(yield* isSingularAt(farFrom(centre, size))))
         found.push({ centre, radius });
     }
   }
   return found;
+}
+
+/** A Jordan block of order m is scattered over at most the mth root of this, in units of the spectrum's size. */
+const PERTURBATION = SPLITTING ** 2;
+
+/** About a value on the edge of a region, the outermost copy has all the others within this many times its own gap. */
+const REACH_OF_COPIES = 4;
+
+/** A value outside a region that may be a copy of one in it. */
+interface Suspect {
+  value: Complex;
+  /** The point of the region that is nearest the mean of the values about it. The mean of all copies is accurate. */
+  origin: Complex;
+  /** The number of those values, over its own distance from the region. */
+  crowding: number;
+}
+
+/** Those of some values that may be copies of the same value in a region as z, which is outside it. */
+export function valuesAbout(z: Complex, values: Complex[], region: Shape): Complex[] {
+  const reach = REACH_OF_COPIES * gapTo(region, z);
+  return values.filter((other) => distance(other, z) <= reach);
+}
+
+/** The suspects among some `strays`, which have enough values about them, with a mean near the region. */
+export function suspectsAmong(values: Complex[], strays: Complex[], region: Shape, size: number): Suspect[] {
+  return strays.flatMap((value) => {
+    const gap = gapTo(region, value);
+    const order = Math.log(PERTURBATION) / Math.log(Math.min(gap / size, WIDEST));
+    const near = valuesAbout(value, values, region);
+    if (!(gap < size && near.length >= Math.max(3, Math.floor(order)))) return [];
+    const mean = scale(near.reduce(add), 1 / near.length);
+    if (gapTo(region, mean) > gap / 2) return [];
+    return [{ value, origin: gapTo(region, mean) > 0 ? region.nearest(mean) : mean, crowding: near.length / gap }];
+  });
+}
+
+/** The errors of a search or of the QR algorithm may be this many times those of rounding the entries. */
+const METHOD_ERRORS = 1e5;
+
+/**
+ * A point of the region where a defective value lies, whose copies one of the `suspects` may be among: the matrix is
+ * singular to rounding beside the point, and nearly so beside the suspect. Each takes a factorization, so only the `most`
+ * crowded are tested.
+ */
+export function* doubtfulPoint(
+  suspects: Suspect[],
+  most: number,
+  size: number,
+  isSingularAt: (z: Complex, margin?: number) => Task<boolean>,
+): Task<Complex | undefined> {
+  for (const { value, origin } of suspects.toSorted((x, y) => y.crowding - x.crowding).slice(0, most)) {
+    const isScattered =
+      (yield* isSingularAt(between(value, origin, TESTED), METHOD_ERRORS)) &&
+      (yield* isSingularAt(between(origin, value, TESTED ** 2)));
+    if (isScattered) return (yield* isSingularAt(farFrom(origin, size))) ? undefined : origin;
+  }
+  return undefined;
+}
+
+/** No pair with a backward error of this many roundings is accepted. */
+const LARGEST_ERRORS = 1e7;
+
+/**
+ * A scatter without the simple values that it holds, as it may if those that it was found among were only a part of the
+ * spectrum. Beside a copy the matrix is nearly singular.
+ */
+export function* trimmed(
+  { centre, radius }: Scatter,
+  values: Complex[],
+  isSingularAt: (z: Complex, margin?: number) => Task<boolean>,
+): Task<Scatter> {
+  const scatter = { centre, radius };
+  const held = values.filter((z) => holds(scatter, z)).sort((x, y) => distance(y, centre) - distance(x, centre));
+  for (const z of held) {
+    if (yield* isSingularAt(between(z, centre, TESTED), LARGEST_ERRORS)) break;
+    scatter.radius = (1 - TESTED) * distance(z, centre);
+  }
+  return scatter;
+}
+
+/** A point beyond any scatter about z. Only a pencil with a shared null vector is singular to rounding there too. */
+function farFrom(z: Complex, size: number): Complex {
+  return add(z, polar(size + abs(z), 1));
 }
 
 /**

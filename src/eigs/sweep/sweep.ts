@@ -27,7 +27,7 @@ import { Selection } from '../../spectrum/selection.js';
 import { residualLimit, worst } from '../../spectrum/tolerances.js';
 import { krylov } from '../krylov/krylov.js';
 import { type Call, matricesOf, type Outcome, type Pairs, roundingOf, typicalSize } from '../problem/call.js';
-import { indicesInRegion, isSingularAt } from '../problem/edge.js';
+import { isSingularAt, valuesInRegion } from '../problem/edge.js';
 import { within } from '../problem/pairs.js';
 import { clearOfScatter, type Scatter } from '../problem/scatter.js';
 import { Shifted } from '../problem/shifted.js';
@@ -117,28 +117,32 @@ export function* sweep(given: Call, goal: Goal): Task<Outcome> {
   if (!A) return { end: 'incomplete' };
   using shifted = yield* Shifted.of(A, B);
   const earlier = given.stats.recoveries.length;
-  const outcome = yield* new Sweep({ ...sharpened(given), shifted }, goal, residualLimit(given.settings.tol)).run();
+  const search = new Sweep({ ...sharpened(given), shifted }, goal, residualLimit(given.settings.tol));
+  const outcome = yield* search.run();
   // What each disk needed is no fallback of the call.
   given.stats.recoveries.length = earlier;
   shifted.forget();
   const { found } = goal;
-  const inside = yield* indicesInRegion(
+  const { indices, doubt } = yield* valuesInRegion(
     given,
     found.map(({ value }) => value),
     typicalSize({ ...given.problem, sigma: undefined }),
     goal.scatters,
+    outcome.end === 'complete' ? search.seen : [],
   );
   return {
     advice: 'Make it smaller, or raise tol',
-    ...outcome,
+    ...(doubt ?? outcome),
     pairs: yield* gathered(
       given,
-      inside.map((j) => found[j]),
+      indices.map((j) => found[j]),
     ),
   };
 }
 
 class Sweep {
+  /** The values of each survey and disk, wanted or not. */
+  readonly seen: Complex[][] = [];
   /** The spectrum of a real problem is symmetric, so the upper half-plane stands for the lower too. */
   private readonly isReal: boolean;
   private readonly size: number;
@@ -227,6 +231,7 @@ class Sweep {
   /** Lets the goal take in scattered copies. Earlier steps took no notice of those, so the sweep then begins again. */
   private *widen(values: Complex[]): Task<void> {
     const { call, goal } = this;
+    this.seen.push(values);
     if (goal.widen && (yield* goal.widen(values, (z) => isSingularAt(call, z)))) this.begin();
   }
 
