@@ -5,7 +5,7 @@ import { checkContents } from './contents.js';
 import { type Change, type Copy, copyIn, copyOut, needsCopy } from './copies.js';
 import type { Frame, Result } from './frame.js';
 import { callFortran, type Rejection, resultOf, writeScalars } from './invoke.js';
-import { cellOf, type NumberArray, type Operand, readOperand, refuseOverlap } from './operand.js';
+import { cellOf, isGivenTwice, type NumberArray, type Operand, readOperand, refuseOverlap } from './operand.js';
 import { readScalars, type Scalars } from './scalars.js';
 import { Scratch } from './scratch.js';
 import { type Selection, selectionOf, withGuesses } from './select.js';
@@ -92,7 +92,7 @@ function stage(checked: Checked, scratch: Scratch, isolated: boolean): Staged {
   const copies: Copy[] = [];
   const operands = given.map((user) => {
     const change = changeOf(user.parameter, checked);
-    if (!isolated && !change && !needsCopy(user, values)) return user;
+    if (!isolated && !change && !needsCopy(user, values) && !isGivenTwice(user, given)) return user;
     const copy = copyIn(user, values, scratch, change);
     copies.push(copy);
     return copy.own;

@@ -80,6 +80,17 @@ export function readOperand(parameter: ArrayParameter, given: unknown, values: n
   return { parameter, data, width, rows, cols, ld, byRows };
 }
 
+/** Whether a vector is also one of the others, where its routine allows that. The routine then has to get a copy. */
+export function isGivenTwice(operand: Operand, others: Operand[]): boolean {
+  const { parameter, data, ld } = operand;
+  const isSame = (other: Operand): boolean =>
+    other !== operand &&
+    other.data.buffer === data.buffer &&
+    other.data.byteOffset === data.byteOffset &&
+    other.ld === ld;
+  return parameter.alias && others.some(isSame);
+}
+
 /** Fortran assumes that what a routine writes is reached through no other argument. */
 export function refuseOverlap(operands: Operand[]): void {
   const buffers = operands.map(({ data }) => data.buffer);
@@ -88,7 +99,7 @@ export function refuseOverlap(operands: Operand[]): void {
       if (buffers[p] !== buffers[q]) continue;
       const [a, b] = [operands[q], operands[p]];
       if (a.parameter.intent === 'in' && b.parameter.intent === 'in') continue;
-      if (b.parameter.alias && a.data.byteOffset === b.data.byteOffset && a.ld === b.ld) continue;
+      if (isGivenTwice(b, [a])) continue;
       if (!overlap(a, b)) continue;
       const other = b.parameter.label.split(' ')[1];
       throw codedError('ERR_INVALID_ARGUMENT', `${a.parameter.label} must not overlap ${other}`);

@@ -103,6 +103,30 @@ test.each(['d', 'z', 'c'])('every row-major %s routine gives what its column-maj
   expect([...differing]).toEqual([]);
 });
 
+test.each([2, 33, 100])('a vector of %i may be given twice', (n) => {
+  for (const increment of [1, 2]) {
+    const x = Float64Array.from({ length: 2 * n * increment }, (_, p) => 1 + (p % 2));
+    blas.zaxpy(n, { re: 1, im: 2 }, x, increment, x, increment);
+    expect([...x]).toEqual(Array.from(x, (_, p) => ((p >> 1) % increment ? [1, 2] : [-2, 6])[p % 2]));
+  }
+  for (const reverse of [blas.dcopy, blas.dswap]) {
+    const x = Float64Array.from({ length: n }, (_, p) => p);
+    reverse(n, x, 1, x, -1);
+    expect([...x]).toEqual(Array.from(x, (_, p) => n - 1 - p));
+  }
+});
+
+test.each([2, 20])('with α = 0, a product of order %i reads neither factor', (n) => {
+  for (const [gemm, Type] of [
+    [blas.sgemm, Float32Array],
+    [blas.dgemm, Float64Array],
+  ]) {
+    const [a, c] = [Number.NaN, 5].map((entry) => new Type(n * n).fill(entry));
+    gemm('N', 'T', n, n, n, 0, a, n, a, n, 2, c, n);
+    expect(c).toEqual(new Type(n * n).fill(10));
+  }
+});
+
 test("C's constants and words name the options, and a row-major error names the caller's argument", () => {
   const c = d(0, 0);
   const product = (trans, a, ldb = 2) =>

@@ -32,6 +32,8 @@ const rankOne = (a: string): string =>
 const rankTwo = (a: string): string => `uplo UL; n; ${alpha}; ${vector('x', 'in')}; ${vector('y', 'in')}; ${a}; ${done};
   flips uplo; {|swaps x y, incx incy; conjugates 1}`;
 
+/** With α = 0, the real kernels for AVX-512 would still read A and B, and let a NaN through. */
+const terms = 'k {as alpha==0 ? 0 : k|}';
 const sided = matrix('a', 'in', 'side=L ? m : n, side=L ? m : n');
 const symmetricProduct = `side LR; uplo UL; m; n; ${alpha}; ${sided}; ${matrix('b', 'in', 'm, n')}; ${beta};
   ${matrix('c', 'inout', 'm, n')}; ${done}; swaps m n; flips side uplo`;
@@ -144,7 +146,7 @@ export const blas = `
   ${rankTwo(packedTriangle('inout'))}
 
 ?gemm: Matrix product C = α op(A) op(B) + β C.
-  transa NTC; transb NTC; m; n; k; ${alpha}; ${matrix('a', 'in', 'transa=N ? m : k, transa=N ? k : m')};
+  transa NTC; transb NTC; m; n; ${terms}; ${alpha}; ${matrix('a', 'in', 'transa=N ? m : k, transa=N ? k : m')};
   ${matrix('b', 'in', 'transb=N ? k : n, transb=N ? n : k')}; ${beta}; ${matrix('c', 'inout', 'm, n')}; ${done};
   swaps transa transb, m n, a b, lda ldb
 
