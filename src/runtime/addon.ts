@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { codedError } from './errors.js';
@@ -66,23 +66,45 @@ function load(): Loaded {
   const tried: string[] = [];
   for (const path of paths) {
     try {
+      const defect = defectOf(path);
       // A bundler would rewrite a plain require.
-      if (existsSync(path))
-        return { ...withDefaults(createRequire(path)(path)), path, prebuilt: prebuilds.includes(path) };
-      tried.push(`${path}: no such file`);
+      if (!defect) return { ...withDefaults(createRequire(path)(path)), path, prebuilt: prebuilds.includes(path) };
+      tried.push(`  ${path}: ${defect}`);
     } catch (error) {
-      tried.push(`${path}: ${error instanceof Error ? error.message : error}`);
+      tried.push(`  ${path}: ${error instanceof Error ? error.message : error}`);
     }
   }
-  throw codedError(
-    'ERR_ADDON',
-    [
-      `eigenpack could not load its native addon on ${platform} with Node ${process.version}. It tried:`,
-      ...tried.map((line) => `  ${line}`),
-      'There are binaries for Linux (x64 or arm64 with glibc 2.28, x64 with musl), Windows 10 (x64) and macOS 12 (arm64), or later.',
-      'Elsewhere, install a C++20 compiler and build from source:',
-      `  cd ${JSON.stringify(packageRoot)} && npm run build:native`,
-      'Keep eigenpack out of bundles (mark it external), or set EIGENPACK_ADDON to the path of eigenpack.node.',
-    ].join('\n'),
-  );
+
+  const heading = `eigenpack could not load its native addon on ${platform} with Node ${process.version}.`;
+  const binary = `prebuilds/${platform}/${prebuiltNames()[0]}`;
+  const isBundled = !existsSync(join(packageRoot, 'binding.gyp'));
+  const lines = [
+    ...(isBundled && !chosen ? [heading] : [`${heading} ${chosen ? 'EIGENPACK_ADDON names' : 'It tried'}:`, ...tried]),
+    chosen ? `The binary for this system is the package's ${binary}.` : '',
+    'There are binaries for Linux (x64 or arm64 with glibc 2.28, x64 with musl), Windows 10 (x64) and macOS 12 (arm64), or later.',
+    isBundled
+      ? `eigenpack seems to be in a bundle. Mark it external, or deploy its ${binary} and name that in EIGENPACK_ADDON.`
+      : `Elsewhere, install a C++20 compiler and build from source:\n  cd ${JSON.stringify(packageRoot)} && npm run build:native`,
+  ];
+  throw codedError('ERR_ADDON', lines.filter(Boolean).join('\n'));
+}
+
+/** Processors by their number in an ELF header. */
+const ELF_MACHINES: Record<number, string> = { 62: 'x64', 183: 'arm64' };
+
+/** Linux's loader calls a binary for another processor missing, and one that is cut short ends the process. */
+function defectOf(path: string): string | undefined {
+  if (!existsSync(path)) return 'no such file';
+  const [file, header] = [openSync(path, 'r'), Buffer.alloc(64)];
+  try {
+    readSync(file, header);
+    if (header.toString('latin1', 0, 6) !== '\x7fELF\x02\x01') return undefined;
+    const machine = ELF_MACHINES[header.readUInt16LE(18)] ?? process.arch;
+    if (machine !== process.arch) return `it is for ${machine}`;
+    // The table of sections comes last.
+    const end = Number(header.readBigUInt64LE(40)) + header.readUInt16LE(58) * header.readUInt16LE(60);
+    return fstatSync(file).size < end ? 'the file is cut short' : undefined;
+  } finally {
+    closeSync(file);
+  }
 }

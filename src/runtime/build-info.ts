@@ -20,7 +20,7 @@ export interface BuildInfo {
   libraries: 'bundled' | 'system';
   /** The threads that solves may use. */
   threads: number;
-  /** Whether the addon is the one shipped in the package, and not one built on this machine. */
+  /** Whether the addon was loaded from the package's `prebuilds`. */
   prebuilt: boolean;
   /** The addon's file. */
   addon: string;

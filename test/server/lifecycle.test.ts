@@ -1,5 +1,9 @@
 // Each test is a process of its own, which must end by itself with the right status and nothing on stderr.
-import { expect, test } from 'vitest';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { buildInfo } from 'eigenpack';
+import { expect, onTestFinished, test } from 'vitest';
 import { runScript } from '../support/process.js';
 
 const prelude = `
@@ -98,3 +102,25 @@ test('a missing addon says what was tried and what to do', async () => {
   const { stdout } = await outcome(source, { env: { ...process.env, EIGENPACK_ADDON: 'nowhere.node' } });
   expect(stdout).toMatch(/^ERR_ADDON .*\n.*nowhere\.node: no such file[\s\S]*npm run build:native/);
 });
+
+test.runIf(process.platform === 'linux')(
+  'a binary that is cut short, or for another processor, is named as such',
+  async () => {
+    const whole = readFileSync(buildInfo().addon);
+    const foreign = Buffer.from(whole.subarray(0, 64));
+    foreign[18] = process.arch === 'x64' ? 183 : 62;
+    const folder = mkdtempSync(join(tmpdir(), 'eigenpack-addon-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const env = { ...process.env, EIGENPACK_ADDON: join(folder, 'eigenpack.node') };
+    const source = 'api.eig([[1]]).catch((error) => console.log(error.code, error.message))';
+    for (const [bytes, defect] of [
+      [whole.subarray(0, 100_000), 'the file is cut short'],
+      [foreign, 'it is for (arm64|x64)'],
+    ]) {
+      writeFileSync(env.EIGENPACK_ADDON, bytes);
+      expect((await outcome(source, { env })).stdout).toMatch(
+        RegExp(`^ERR_ADDON .*EIGENPACK_ADDON names:\n.*: ${defect}`),
+      );
+    }
+  },
+);
