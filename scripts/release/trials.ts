@@ -3,22 +3,25 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { unpacked } from './downloads.js';
 import { cached, capture, root, run } from './shell.js';
-import { llvm, type Target, toolchain } from './toolchain.js';
+import { darwinTwin, llvm, type Target, toolchain } from './toolchain.js';
 
 const VITEST = ['node_modules/vitest/vitest.mjs', 'run', '--bail=20'];
 
 const words = (...lines: string[]): string[] => lines.join(' ').split(' ');
 
-/** A part of each family of solvers. qemu takes thirty times as long as the machine itself. */
+/** The solvers that call the libraries most, for the twin: its own objects are those of the binary for Linux. */
 const BRIEF = words(
   'arpack/solves dense/condeig dense/eig.test dense/schur dense/svd eigs/factors eigs/interface factorize/units',
   'lapack/answers lapack/select nag/f12au nonlinear/cascade nonlinear/polynomial/polyeig roots/published',
 );
 
+/** Every solver and every kernel. qemu takes thirty times as long as the machine itself, so the long sweeps are left out. */
 const SOLVERS = words(
   ...BRIEF,
   'dense/batch dense/eigh.test dense/swaps eigs/pencils eigs/shifts factorize/ lapack/promises nag/ nonlinear/left',
   'nonlinear/polynomial/ nonlinear/problem/ operators/factor spectrum/',
+  'eigs/interval eigs/lobpcg eigs/multiplicity krylov/block krylov/engine nonlinear/delay-eigs nonlinear/pencil-eigs',
+  'operators/strips operators/symmetric svds/svds vectors/',
 );
 
 /** What depends on the system rather than the processor. */
@@ -30,20 +33,21 @@ export function runTrials(target: Target, binary: string): Promise<void> {
   // OpenBLAS chooses its own kernels, as it will for users.
   const env = { OPENBLAS_CORETYPE: undefined, EIGENPACK_ADDON: binary, EIGENPACK_RELEASE: '1', EIGENPACK_MPI: 'skip' };
   if (target.system === 'win32') return underWine(target, env);
-  if (target.arch === 'arm64') return underQemu(env);
+  if (target.arch === 'arm64') return underQemu(target === darwinTwin ? BRIEF : SOLVERS, env);
   if (target.name.endsWith('musl')) return withMusl(target, env);
   return run([process.execPath, ...VITEST], { env });
 }
 
-/** Only the processes that run the tests are emulated. */
-async function underQemu(env: NodeJS.ProcessEnv): Promise<void> {
+/** Only the processes that vitest starts, and theirs, are emulated. */
+async function underQemu(tests: string[], env: NodeJS.ProcessEnv): Promise<void> {
   const node = join(await unpacked('arm64Node'), 'bin/node');
   const script = `#!/bin/sh\nexec qemu-aarch64 -cpu neoverse-n1 -L /usr/aarch64-linux-gnu ${node} "$@"\n`;
   const folder = await cached('emulator', script, async (folder) => {
     writeFileSync(join(folder, 'node'), script, { mode: 0o755 });
     writeFileSync(join(folder, 'fork.cjs'), `process.execPath = ${JSON.stringify(join(folder, 'node'))};`);
   });
-  await run([process.execPath, '-r', join(folder, 'fork.cjs'), ...VITEST, ...inTests(BRIEF)], { env });
+  const NODE_OPTIONS = `--require ${JSON.stringify(join(folder, 'fork.cjs'))}`;
+  await run([process.execPath, ...VITEST, ...inTests(tests)], { env: { ...env, NODE_OPTIONS } });
   await run([join(folder, 'node'), 'dist/cli/main.js', 'selftest'], { env });
 }
 
