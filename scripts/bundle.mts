@@ -81,6 +81,9 @@ for (const name of ['index', 'lapacke', 'promises']) {
     'export default all;\n',
   ];
   writeFileSync(`dist/lapack/${name}.mjs`, module.join('\n'));
+  // A bundler cannot follow that `require`, and takes this by the condition "module".
+  const plain = `export * from './${name}.js';\nexport { default } from './${name}.js';\n`;
+  writeFileSync(`dist/lapack/${name}.bundled.mjs`, plain);
   writeFileSync(
     `dist/lapack/${name}.d.mts`,
     `export * from './${name}.js';\nexport * as default from './${name}.js';\n`,
