@@ -1,7 +1,9 @@
 // Shows that a cell holds no eigenvalue without approximating the functions, however wildly they vary in it.
 //
 // If fₜ stays within ρₜ of a constant gₜ on the edge, it does so inside. With T₀ = Σ gₜCₜ, T(z) is T₀ times
-// I + Σ (fₜ(z) − gₜ)·T₀⁻¹Cₜ, which is regular wherever Σ ρₜ‖T₀⁻¹Cₜ‖ < 1.
+// I + Σ (fₜ(z) − gₜ)·T₀⁻¹Cₜ, which is regular wherever Σ ρₜ‖T₀⁻¹Cₜ‖ < 1. Where all those Cₜ have a zero column, that
+// factor has a column of I, so the same row can be left out of the norms. Such rows are the multipliers of constraints,
+// whose response does not fall with the distance from the eigenvalues.
 import { conj, distance, div, exp, isFiniteComplex, isZero, log, mul, scale, sub, ZERO } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { type Factors, factor } from '../../operators/factor.js';
@@ -12,7 +14,7 @@ import type { Task } from '../../runtime/task.js';
 import { growthNeeded } from '../../spectrum/completeness.js';
 import { extent, inward, type Shape } from '../../spectrum/shapes.js';
 import type { Table } from '../problem/table.js';
-import type { Terms } from '../problem/terms.js';
+import { type Terms, usedColumns } from '../problem/terms.js';
 import type { Evaluate, Samples } from './samples.js';
 
 /** The bound on the sum. It is below 1 because the samples may miss the very peaks of the functions. */
@@ -52,7 +54,9 @@ export function* isEmpty(terms: Terms, table: Table, counter: { factorizations: 
   const size = terms.size(g);
   if (!(varying.reduce((sum, t) => sum + radii[t] * norms[t], 0) < BOUND * size && size < Infinity)) return false;
 
-  using quotients = new Quotients(terms, g, counter);
+  const isLeftOut = new Uint8Array(terms.n).fill(1);
+  if (varying.length > 0) for (const j of yield* usedColumns(varying.map((t) => terms.matrices[t]))) isLeftOut[j] = 0;
+  using quotients = new Quotients(terms, g, counter, isLeftOut);
   if (!(yield* quotients.forward())) return false;
   let total = 0;
   for (const t of varying) {
@@ -63,7 +67,7 @@ export function* isEmpty(terms: Terms, table: Table, counter: { factorizations: 
   return true;
 }
 
-/** The matrices T₀⁻¹Cₜ, for one sum T₀ of the terms. */
+/** The matrices T₀⁻¹Cₜ, for one sum T₀ of the terms, without the rows that `isLeftOut` marks. */
 export class Quotients implements Disposable {
   private adjoints?: Terms;
   private inverse?: Factors;
@@ -73,6 +77,7 @@ export class Quotients implements Disposable {
     private readonly terms: Terms,
     private readonly weights: Complex[],
     private readonly counter: { factorizations: number },
+    private readonly isLeftOut = new Uint8Array(0),
   ) {}
 
   /**
@@ -84,6 +89,7 @@ export class Quotients implements Disposable {
    */
   *normBound(t: number, enough = 0, tooLarge = Infinity): Task<number> {
     const { n, matrices } = this.terms;
+    const { isLeftOut } = this;
     const [x, y] = [new Float64Array(2 * n), new Float64Array(2 * n)];
     yield* fillRandom(x, 0, t);
     yield* divide(x, yield* norm(x), x);
@@ -93,6 +99,7 @@ export class Quotients implements Disposable {
       if (!steps[0] || !steps[1]) return Infinity;
       yield* steps[0].apply(x, y);
       yield* steps[1].apply(y, x);
+      if (k % 2 === 1) for (let i = 0; i < isLeftOut.length; i++) if (isLeftOut[i]) x[2 * i] = x[2 * i + 1] = 0;
       const length = yield* norm(x);
       if (!(length < tooLarge)) return Infinity;
       growth += Math.log(length);

@@ -5,20 +5,14 @@
 //   numerical range  For a positive definite E and a vector of E-norm 1, λ = vᴴA₀v + Σ exp(−τₖλ)·vᴴAₖv. The first term has
 //                    a real part that the Hermitian part of A₀ bounds, so stiffness costs nothing.
 //   modes            In a basis of eigenvectors, T(λ) is regular if its diagonal dominates (Gershgorin, Ostrowski). This is
-//                    sharp where the matrices commute, and is for small systems.
-import { multiplyTask } from '../../dense/algebra.js';
-import { eigTask } from '../../dense/eig.js';
+//                    sharp where the matrices commute, and is for small systems. See modes.ts.
 import { abs, ONE, ZERO } from '../../matrix/complex.js';
-import { copyToDense, type Matrix } from '../../matrix/dense.js';
-import { type Complex, scalarAt } from '../../matrix/scalar.js';
-import { SparseMatrix } from '../../matrix/sparse.js';
-import { Combination, factor } from '../../operators/factor.js';
-import { NativeMatrix } from '../../operators/native-matrix.js';
-import { largest, range } from '../../runtime/lists.js';
+import type { SparseMatrix } from '../../matrix/sparse.js';
+import { Combination } from '../../operators/factor.js';
 import { pause, type Task } from '../../runtime/task.js';
 import { type Box, gapToBox } from '../../spectrum/box.js';
 import { Quotients } from '../approximation/exclusion.js';
-import { captured, reweighted, SMALL, type System, visitEntries } from './retarded.js';
+import { captured, reweighted, type System, visitEntries } from './retarded.js';
 
 /** Whether a box may hold a root. */
 export type Bound = (box: Box) => boolean;
@@ -115,65 +109,3 @@ export function* byNumericalRange(system: System, resolution: number, counter: C
 
 /** The relative precision of that bisection. Each halving of it costs a factorization. */
 const PRECISION = 0.05;
-/** The weight of the delayed terms in the matrix whose eigenvectors are the basis: enough to split a multiple value. */
-const SPLITTING = 1e-3;
-/** Up to this order, a box is worth the n³/3 operations of the sharper test. */
-const TINY = 24;
-
-/** The third bound, in the given basis and in that of the modes. */
-export function* byModes(system: System): Task<Bound[]> {
-  const { A0, E, delayed } = system;
-  if (E.rows > SMALL) return [];
-  const mixture = delayed.reduce((sum, { A }, k) => sum.add(A.scale(SPLITTING / Math.sqrt(k + 2))) as SparseMatrix, A0);
-  const { vectors } = yield* eigTask(mixture, { B: E });
-  const bounds: Bound[] = [];
-  for (const V of [SparseMatrix.identity(E.rows).toDense(), vectors]) {
-    const bound = V.data.every(Number.isFinite) ? yield* byDominance(system, V) : undefined;
-    if (bound) bounds.push(bound);
-  }
-  return bounds;
-}
-
-function* byDominance(system: System, V: Matrix): Task<Bound | undefined> {
-  const n = V.rows;
-  using mass = NativeMatrix.capture(yield* multiplyTask(system.E.toDense(), V), 'E');
-  using inverse = yield* factor(n, [[1, mass]]);
-  if (!inverse) return undefined;
-  // The moduli of (EV)⁻¹CV for each term, with its rounding errors on the diagonal.
-  const moduli: Float64Array[] = [];
-  let centres: Complex[] = [];
-  for (const C of [system.A0, ...system.delayed.map(({ A }) => A)]) {
-    const product = yield* multiplyTask(C.toDense(), V);
-    const F = copyToDense(product, 'A term', 'complex128');
-    yield* inverse.solveInPlace(F);
-    const entry = (p: number): Complex => scalarAt(F.data, 'complex128', p);
-    const sizes = Float64Array.from(range(n * n), (p) => abs(entry(p)));
-    const noise = (4 * n * Number.EPSILON * largest([...sizes])) / inverse.rcond;
-    if (!(noise < Infinity)) return undefined;
-    if (moduli.length === 0) centres = range(n).map((i) => entry(i * (n + 1)));
-    for (let p = 0; p < n * n; p += n + 1) sizes[p] = noise + (moduli.length === 0 ? 0 : sizes[p]);
-    moduli.push(sizes);
-  }
-  const rowSums = moduli.map((sizes) => range(n).map((i) => range(n).reduce((sum, j) => sum + sizes[i + j * n], 0)));
-  const taus = [0, ...system.delayed.map(({ tau }) => tau)];
-  const M = new Float64Array(n * n);
-
-  return (box) => {
-    const peaks = taus.map((tau) => Math.exp(-tau * box.left));
-    const gaps = centres.map((centre) => gapToBox(box, centre));
-    if (gaps.every((gap, i) => gap > peaks.reduce((sum, peak, t) => sum + peak * rowSums[t][i], 0))) return false;
-    if (n > TINY) return true;
-    // The diagonal dominates under some scaling if the comparison matrix has positive pivots.
-    M.fill(0);
-    for (const [t, sizes] of moduli.entries()) for (let p = 0; p < n * n; p++) M[p] -= peaks[t] * sizes[p];
-    for (let k = 0; k < n; k++) {
-      const pivot = M[k * (n + 1)] + gaps[k];
-      if (!(pivot > 0)) return true;
-      for (let j = k + 1; j < n; j++) {
-        const ratio = M[k + j * n] / pivot;
-        if (ratio !== 0) for (let i = k + 1; i < n; i++) M[i + j * n] -= M[i + k * n] * ratio;
-      }
-    }
-    return false;
-  };
-}

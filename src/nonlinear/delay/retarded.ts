@@ -1,8 +1,10 @@
 // A delay system in retarded form, with an E that can be inverted. Only such a system has finitely many roots to the right
 // of every vertical line.
 //
-// Where E has a zero row or column and no delayed matrix has an entry there, that line of T is multiplied by λ, which
-// differentiates the constraint. That adds a root at 0, and loses none.
+// Where E has a zero row or column and no delayed matrix has an entry there, that line of T is multiplied by 1 + λ/a,
+// which differentiates the constraint. That adds a root at −a, and loses none. Each a is about the system's own rate, so
+// that the new entries of E have the size of the others in any unit of time. No two are equal, since the computed
+// eigenvectors of a multiple root can be all but parallel.
 import { multiplyTask, svdTask } from '../../dense/algebra.js';
 import { compressEntries } from '../../matrix/compress.js';
 import { entriesOf, type Visitor } from '../../matrix/entries.js';
@@ -60,8 +62,11 @@ export function* systemOf(terms: Terms, taus: number[]): Task<System> {
   return { A0, E, delayed: others.map(([tau, A]) => ({ tau, A })) };
 }
 
-/** A system with the roots of the equilibrated terms, and perhaps more at 0, whose E is regular. */
-export function* retardedForm(terms: Terms, taus: number[], counter: CorkStats): Task<System> {
+/**
+ * A system with the roots of the equilibrated terms, and perhaps more, whose E is regular. `rate` is the typical ratio of
+ * the entries of A₀ to those of E.
+ */
+export function* retardedForm(terms: Terms, taus: number[], rate: number, counter: CorkStats): Task<System> {
   let system = yield* systemOf(terms, taus);
   if (yield* isRegular(system.E, counter)) return system;
   using regular = (yield* regularPart(terms, counter))?.terms;
@@ -70,7 +75,8 @@ export function* retardedForm(terms: Terms, taus: number[], counter: CorkStats):
     system = yield* systemOf(regular, taus);
   }
   for (let index = 0; !(yield* isRegular(system.E, counter)); index++) {
-    const next: System | undefined = differentiated(system) ?? (yield* rotated(system));
+    const rateOf = (line: number): number => rate * (1 + index + line / terms.n);
+    const next: System | undefined = differentiated(system, rateOf) ?? (yield* rotated(system, rateOf));
     if (!next || index === MAX_INDEX) {
       throw codedError(
         'ERR_SINGULAR',
@@ -104,17 +110,20 @@ function usedLines(matrices: SparseMatrix[]): Uint8Array[] {
   return [rows, columns];
 }
 
-/** The system with the rows that A₀ alone uses multiplied by λ, or else the columns, if there are any. */
-function differentiated({ A0, E, delayed }: System): System | undefined {
+/** The a of a row or column. */
+type RateOf = (line: number) => number;
+
+/** The system with the rows that A₀ alone uses multiplied by 1 + λ/a, or else the columns, if there are any. */
+function differentiated({ A0, E, delayed }: System, rateOf: RateOf): System | undefined {
   const [rows, columns] = usedLines([E, ...delayed.map(({ A }) => A)]);
   const byRows = rows.includes(0);
   if (!byRows && !columns.includes(0)) return undefined;
-  const stays = (i: number, j: number): number => (byRows ? rows[i] : columns[j]);
-  return { A0: reweighted(A0, stays), E: E.add(reweighted(A0, (i, j) => stays(i, j) - 1)) as SparseMatrix, delayed };
+  const weights = Float64Array.from(byRows ? rows : columns, (isUsed, line) => (isUsed ? 0 : -1 / rateOf(line)));
+  return { A0, E: E.add(reweighted(A0, (i, j) => weights[byRows ? i : j])) as SparseMatrix, delayed };
 }
 
 /** The same for a small system in the singular vectors of E, where its null vectors are zero lines. */
-function* rotated({ A0, E, delayed }: System): Task<System | undefined> {
+function* rotated({ A0, E, delayed }: System, rateOf: RateOf): Task<System | undefined> {
   if (E.rows > SMALL) return undefined;
   const { U, V } = yield* svdTask(E.toDense());
   const turned: SparseMatrix[] = [];
@@ -124,9 +133,6 @@ function* rotated({ A0, E, delayed }: System): Task<System | undefined> {
     const noise = NEGLIGIBLE * largest(Array.from(product.data, Math.abs));
     turned.push(reweighted(SparseMatrix.from(product), (_, __, size) => Number(size > noise)));
   }
-  return differentiated({
-    A0: turned[0],
-    E: turned[1],
-    delayed: delayed.map(({ tau }, k) => ({ tau, A: turned[k + 2] })),
-  });
+  const others = delayed.map(({ tau }, k) => ({ tau, A: turned[k + 2] }));
+  return differentiated({ A0: turned[0], E: turned[1], delayed: others }, rateOf);
 }

@@ -11,9 +11,10 @@ import type { Shape } from '../../spectrum/shapes.js';
 import { type CorkResult, resultOf } from '../cork/result.js';
 import { Rightmost } from '../cork/target.js';
 import { equilibrated } from '../problem/scaling.js';
-import { type Bound, byModes, byNorms, byNumericalRange, delayedSize } from './bounds.js';
+import { type Bound, byNorms, byNumericalRange, delayedSize } from './bounds.js';
 import type { Boxes } from './boxes.js';
 import { delayMagnitudes } from './linearization.js';
+import { byModes } from './modes.js';
 import { retardedForm, systemOf } from './retarded.js';
 
 interface Band extends Box {
@@ -143,11 +144,11 @@ function* boundsOf(
 ): Task<{ allows: Bound; plain: number; delayed(x: number, shortest?: number): number }> {
   const unit = Math.min(scale, 1 / longest);
   using scaled = yield* equilibrated(terms, delayMagnitudes(taus, scale, 0));
-  const system = yield* retardedForm(scaled, taus, stats);
+  const system = yield* retardedForm(scaled, taus, scale, stats);
   const { bound, plain, sizes } = yield* byNorms(system, stats);
   // Equilibration need not keep E Hermitian.
   const range = yield* byNumericalRange(yield* systemOf(terms, taus), Math.min(FINEST * scale, unit), stats);
-  const bounds = [bound, ...(range ? [range] : []), ...(yield* byModes(system))];
+  const bounds = [bound, ...(range ? [range] : []), ...(yield* byModes(system, unit))];
   function delayed(x: number, shortest = 0): number {
     const counted = sizes.map((size, k) => (system.delayed[k].tau > shortest ? size : 0));
     return delayedSize(system, counted, x);
