@@ -1,13 +1,13 @@
 // Counts the eigenvalues of a T(z) that may have poles. The winding number of det T is its zeros less its poles, and the
 // order of a pole of det T depends on the ranks and the directions of the terms. So it is measured.
-import { abs, add, distance, log, polar, scale, sub, ZERO } from '../../matrix/complex.js';
+import { abs, add, distance, div, log, polar, scale, sub } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { codedError } from '../../runtime/errors.js';
 import { isRecord } from '../../runtime/options.js';
 import type { Task } from '../../runtime/task.js';
 import { circle, disk, gapTo, type Shape } from '../../spectrum/shapes.js';
 import { type LogDeterminant, type Winding, windingCount } from '../../spectrum/winding.js';
-import type { Hole, Pole } from '../approximation/poles.js';
+import { type Hole, holesOf, type Pole } from '../approximation/poles.js';
 import { affordable, completed, LARGER, reseeded } from '../cork/count.js';
 import type { CorkStats, Settings } from '../cork/options.js';
 import type { Outcome } from '../cork/result.js';
@@ -48,9 +48,8 @@ export class Counter {
 
   /** How many eigenvalues in a hole are not among the known ones, or undefined if that cannot be told. */
   *lackingIn({ pole, centre, radius }: Hole, known: Complex[]): Task<number | undefined> {
-    const measured = this.orders.get(pole) ?? (yield* this.measure(pole, radius));
+    const measured = yield* this.orderOf(pole, radius);
     if (!measured) return undefined;
-    this.orders.set(pole, measured);
     if (radius <= RATIO * measured.radius) return 0;
     // A zero within the hole would change the regular part of det T by a factor of about 2 across it.
     const inner = yield* this.regular(add(centre, polar(measured.radius, 1)));
@@ -64,6 +63,24 @@ export class Counter {
       known: this.visible(known),
     });
     return winding.end === 'counted' ? winding.count : undefined;
+  }
+
+  private *orderOf(pole: Pole, limit: number): Task<{ order: number; radius: number } | undefined> {
+    const measured = this.orders.get(pole) ?? (yield* this.measure(pole, limit));
+    if (measured) this.orders.set(pole, measured);
+    return measured;
+  }
+
+  /**
+   * A pole in a shape that would hide values from a count. One of unknown order cancels as many in the winding number.
+   * A blurred one takes in those beside it, which a search that `hasFailed` may not have looked for.
+   */
+  private *hidingPole(shape: Shape, hasFailed: boolean): Task<Complex | undefined> {
+    for (const hole of holesOf(this.poles, this.region)) {
+      if (gapTo(shape, hole.centre) > hole.radius) continue;
+      if (!(yield* this.orderOf(hole.pole, hole.radius)) || (hasFailed && this.blurred(hole))) return hole.centre;
+    }
+    return undefined;
   }
 
   /** The simple pole of a hole, if rounding kept its order from being measured close by. */
@@ -122,15 +139,23 @@ export class Counter {
         first = yield* search({ settings, forcedCuts: 0 });
       }
     }
-    const lacking = (known: Complex[]): Task<Winding> =>
+    let hasFailed = first.failure !== undefined;
+    const hidingPole = (): Task<Complex | undefined> => this.hidingPole(shape, hasFailed);
+    const count = (known: Complex[]): Task<Winding> =>
       windingCount(shape, (z) => this.regular(z), { known: this.visible(known), budget });
-    const again = ({ pairs }: Outcome, missing: number, round: number): Task<Outcome> => {
+    function* lacking(known: Complex[]): Task<Winding> {
+      const point = yield* hidingPole();
+      return point ? { end: 'near', point } : yield* count(known);
+    }
+    function* again({ pairs }: Outcome, missing: number, round: number): Task<Outcome> {
       const k = shape === region ? undefined : pairs.length + Math.max(missing, 0);
-      return search({
+      const next = yield* search({
         settings: { ...reseeded(settings, round), ncv: undefined, k },
         forcedCuts: round - Number(k !== undefined),
       });
-    };
+      hasFailed ||= next.failure !== undefined;
+      return next;
+    }
     if (shape === region || isInsisted) return yield* completed(first, lacking, again, settings, stats);
     // What lies just beyond the k-th value is not worth a search, unless the count is insisted on.
     const known = first.pairs.map(({ value }) => value);
@@ -172,25 +197,48 @@ export class Counter {
   /**
    * det T goes as (z − p)⁻ᵐ beside a pole. So m is the slope of its logarithm, at the least distance at which rounding
    * lets that slope be the same whole number twice.
+   *
+   * The error δ in p adds mδ/r to the logarithm at a distance r, and each eigenvalue at a distance d adds r/d. Where
+   * those are many, no r makes both small. But both are odd in z − p, so the opposite side leaves only their squares.
    */
   private *measure({ centre, order }: Pole, limit: number): Task<{ order: number; radius: number } | undefined> {
     const size = Math.max(abs(centre), this.region.radius);
-    let [before, previous]: [Complex | undefined, number] = [undefined, NaN];
-    for (
-      let radius = Math.max(RESOLUTION ** (1 / order) * this.region.radius, RESOLUTION * size);
-      radius < limit * RATIO;
-      radius *= RATIO
-    ) {
-      const here = yield* this.logDet(add(centre, polar(radius, 1)));
-      const change: Complex | undefined = here && before ? sub(before, here) : undefined;
-      const slope: number = change ? Math.round(change.re / Math.log(RATIO)) : NaN;
-      const isWhole: boolean = !!change && isSmall({ re: change.re - slope * Math.log(RATIO), im: change.im });
-      if (isWhole && slope === previous) return { order: slope, radius: radius / RATIO };
-      [before, previous] = [here, isWhole ? slope : NaN];
+    const least = Math.max(RESOLUTION ** (1 / order) * this.region.radius, RESOLUTION * size);
+    const [near, opposite] = [1, -1].map((side) => ray(this.logDet, centre, polar(side * least, 1)));
+    let previous = NaN;
+    for (let step = 1; least * RATIO ** step < limit * RATIO; step++) {
+      const change = yield* near(step);
+      const slope: number = change ? Math.round(change.fall.re / Math.log(RATIO)) : NaN;
+      const excess = ({ fall, stride }: Change): Complex => sub(fall, scale(stride, slope));
+      let isWhole = !!change && isSmall(excess(change));
+      if (change && !isWhole) {
+        const other = yield* opposite(step);
+        isWhole = !!other && isSmall(add(excess(change), excess(other)), WHOLE ** 2);
+      }
+      if (isWhole && slope === previous) return { order: slope, radius: least * RATIO ** (step - 1) };
+      previous = isWhole ? slope : NaN;
     }
     return undefined;
   }
 }
 
+/** By how much log det T falls from one point to the next, and log(z − p) rises, for the points as they are rounded. */
+interface Change {
+  fall: Complex;
+  stride: Complex;
+}
+
+/** The change on the way to p + RATIOⁱ·first from the point before. Each point is evaluated once. */
+function ray(logDet: LogDeterminant, centre: Complex, first: Complex): (i: number) => Task<Change | undefined> {
+  const logs = new Map<number, Complex | undefined>();
+  const point = (i: number): Complex => add(centre, scale(first, RATIO ** i));
+  return function* (i) {
+    for (const j of [i - 1, i]) if (!logs.has(j)) logs.set(j, yield* logDet(point(j)));
+    const [inner, outer] = [logs.get(i - 1), logs.get(i)];
+    const stride = log(div(sub(point(i), centre), sub(point(i - 1), centre)));
+    return inner && outer && { fall: sub(inner, outer), stride };
+  };
+}
+
 /** Whether a logarithm is that of a number near 1. */
-const isSmall = ({ re, im }: Complex): boolean => distance({ re, im: Math.sin(im / 2) * 2 }, ZERO) < WHOLE;
+const isSmall = ({ re, im }: Complex, bound = WHOLE): boolean => abs({ re, im: Math.sin(im / 2) * 2 }) < bound;
