@@ -30,6 +30,7 @@ const Kernels kernels{
     kernel<&unitaryForm<double>, &unitaryForm<Complex>>("dense.unitaryForm"),
     kernel<&imposeValues<double>, &imposeValues<Complex>>("dense.imposeValues"),
     kernel<&rebuildForm<double>, &rebuildForm<Complex>>("dense.rebuildForm"),
+    kernel<&wideForm<double>, &wideForm<Complex>>("dense.wideForm"),
     kernel<&matchValues>("dense.matchValues"),
     kernel<&adoptForm<double>, &adoptForm<Complex>>("dense.adoptForm"),
     kernel<&reorderForm<double>, &reorderForm<Complex>>("dense.reorderForm"),

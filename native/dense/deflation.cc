@@ -5,6 +5,7 @@
 #include "core/job.h"
 #include "dense/known_values.h"
 #include "dense/unitary_form.h"
+#include "dense/wide_qz.h"
 #include "lapack/factorizations.h"
 #include "lapack/orthogonal.h"
 #include "vectors/vectors.h"
@@ -16,6 +17,8 @@ namespace {
 constexpr int kLargestOrder = 1024;
 // A difference that is this far below its terms is taken for a zero.
 constexpr double kCancelled = 0x1p-40;
+// Beside their 1, null vectors with no larger components lose few digits when they are made orthogonal.
+constexpr double kLargestComponent = 4;
 
 // The vector that M shrinks most, with a largest component of 1. Elimination keeps the small components accurate, and
 // the QR factorization, which does not, serves where that overflows.
@@ -51,16 +54,12 @@ std::vector<Complex> nullVector(DenseView<Complex> M) {
 }
 
 // Fills the first columns of X with up to `most` null vectors of M, and counts them. The elimination takes the columns
-// in the order of their size in `other`, so each vector has a column of its own that dominates its image under that.
+// in the given order, and each vector has a 1 for a column that depends on those before it.
 template <class T>
-int nullSpace(DenseView<T> M, DenseView<T> other, int most, DenseView<T> X) {
+int nullSpace(DenseView<T> M, std::span<const int> order, int most, DenseView<T> X) {
   const int n = M.rows;
   const OwnedMatrix<T> R(M);
-  std::vector<double> sizes(n);
-  for (int j = 0; j < n; ++j) sizes[j] = largestMagnitude(other.column(j));
-  std::vector<int> order(n), columnOf(n, -1);
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](int j) { return sizes[j]; });
+  std::vector<int> columnOf(n, -1);
   int count = 0;
   for (int k = 0; k < n && count < most; ++k) {
     checkpoint();
@@ -77,7 +76,7 @@ int nullSpace(DenseView<T> M, DenseView<T> other, int most, DenseView<T> X) {
       continue;
     }
     columnOf[row] = j;
-    for (const int later : std::span(order).subspan(k + 1)) {
+    for (const int later : order.subspan(k + 1)) {
       const T factor = R(row, later) / R(row, j);
       for (int i = 0; i < n && factor != 0.0; ++i) {
         const T difference = R(i, later) - times(factor, R(i, j));
@@ -87,6 +86,63 @@ int nullSpace(DenseView<T> M, DenseView<T> other, int most, DenseView<T> X) {
     }
   }
   return allFinite(X.entries()) ? count : 0;
+}
+
+// The columns that elimination takes, a row at a time, when it pivots on the largest entry of each. M is destroyed.
+template <class T>
+std::vector<int> pivotColumns(DenseView<T> M) {
+  std::vector<int> pivots(M.rows);
+  for (int k = 0; k < M.rows; ++k) {
+    checkpoint();
+    int& pivot = pivots[k];
+    for (int j = 1; j < M.cols; ++j) pivot = magnitude(M(k, j)) > magnitude(M(k, pivot)) ? j : pivot;
+    for (int i = k + 1; i < M.rows && M(k, pivot) != 0.0; ++i) {
+      const T factor = M(i, pivot) / M(k, pivot);
+      for (int j = 0; j < M.cols; ++j) M(i, j) -= times(factor, M(k, j));
+      M(i, pivot) = 0;
+    }
+  }
+  return pivots;
+}
+
+// The columns by ascending size. Null vectors found in that order each have a column of their own that dominates their
+// image under M.
+template <class T>
+std::vector<int> columnsBySize(DenseView<T> M) {
+  std::vector<double> sizes(M.cols);
+  for (int j = 0; j < M.cols; ++j) sizes[j] = largestMagnitude(M.column(j));
+  std::vector<int> order(M.cols);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](int j) { return sizes[j]; });
+  return order;
+}
+
+// Splits up to `most` infinite values off the bottom of the leading block of order m, one of every Jordan chain, and
+// counts them. Elimination and pivoted reflections keep the exact zeros that the next rank rests on.
+template <class T>
+int splitOffLeftNullSpace(Form<T> form, int m, int most) {
+  const OwnedMatrix<T> S(m, m), P(m, m), U(m, m), V(m, m);
+  S.forEach([&](int i, int j, T) { S(i, j) = conjugate(form.S(j, i)), P(i, j) = conjugate(form.T(j, i)); });
+  std::vector<int> order = columnsBySize<T>(S);
+  OwnedMatrix<T> X(m, m);
+  const int count = nullSpace<T>(P, order, most, X);
+  if (count == 0) return 0;
+  if (largestMagnitude(X.entries()) > kLargestComponent) {
+    // The vectors may be nearly parallel. They are found again, with their largest components as the free ones.
+    OwnedMatrix<T> rows(count, m), again(m, m);
+    rows.forEach([&](int k, int i, T) { rows(k, i) = X(i, k); });
+    const std::vector<int> pivots = pivotColumns<T>(rows);
+    std::ranges::stable_partition(order, [&](int j) { return std::ranges::count(pivots, j) == 0; });
+    if (nullSpace<T>(P, order, count, again) == count) std::swap(X, again);
+  }
+  orthonormalBasis<T>(X, U);
+  orthonormalBasis<T>(product<T>('N', S, X), V);
+  for (int j = 0; j < m / 2; ++j) {
+    std::ranges::swap_ranges(U.column(j), U.column(m - 1 - j));
+    std::ranges::swap_ranges(V.column(j), V.column(m - 1 - j));
+  }
+  form.transformBlock(0, U, V);
+  return count;
 }
 
 // Takes the part of x from `first` on to a multiple of that axis. An interchange brings its largest component there,
@@ -156,7 +212,7 @@ class Deflation {
     const int most = static_cast<int>(std::ranges::find_if(form_.values, isOther) - form_.values.begin());
     const DenseView<T> singular = infinite ? form_.T : form_.S, other = infinite ? form_.S : form_.T;
     const OwnedMatrix<T> X(n_, n_), U(n_, n_), V(n_, n_);
-    const int count = nullSpace<T>(singular, other, most, X);
+    const int count = nullSpace<T>(singular, columnsBySize(other), most, X);
     if (count == 0) return 0;
     orthonormalBasis<T>(product('N', other, X), U);
     orthonormalBasis<T>(X, V);
@@ -230,6 +286,29 @@ bool deflateValues(Form<T> form) {
   return determined && form.order() <= kLargestOrder && Deflation<T>(form).run();
 }
 
+template <class T>
+bool deflateInfinite(Form<T> form) {
+  const int n = form.order();
+  if (n > kLargestOrder || std::ranges::any_of(form.values, [](Complex z) { return std::isnan(z.real()); }))
+    return false;
+  const int finite = narrow(std::ranges::count_if(form.values, [](Complex z) { return isFinite(z); }));
+  setIdentity(form.Q);
+  setIdentity(form.Z);
+  for (int m = n, count; m > finite; m -= count) {
+    if ((count = splitOffLeftNullSpace(form, m, m - finite)) == 0) return false;
+  }
+  std::ranges::fill(form.values, Complex(INFINITY));
+  const Range rest{0, finite};
+  const OwnedMatrix<T> U(finite, finite), V(finite, finite);
+  if (!wideQz<T>(blockOf(form.S, rest, rest), blockOf(form.T, rest, rest), U, V, form.values.first(finite)))
+    return false;
+  transformColumns<T>(form.Q, 0, U);
+  transformColumns<T>(form.Z, 0, V);
+  return true;
+}
+
+template bool deflateInfinite(Form<double>);
+template bool deflateInfinite(Form<Complex>);
 template bool deflateValues(Form<double>);
 template bool deflateValues(Form<Complex>);
 

@@ -14,4 +14,9 @@ inline double deflationResidual(int n) { return 4 * (n + 2) * kEpsilon; }
 template <class T>
 bool deflateValues(Form<T> form);
 
+// The same for a pencil, whose values only tell how many are infinite. Those go last, and the others are computed
+// afresh, in twice the precision and in an order of their own.
+template <class T>
+bool deflateInfinite(Form<T> form);
+
 }  // namespace eigenpack::dense

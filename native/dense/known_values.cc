@@ -179,6 +179,13 @@ bool rebuildForm(Form<T> form, std::span<const Complex> values) {
   return values.empty() || turnForm(form, values, deflationResidual(form.S.rows), deflateValues<T>);
 }
 
+template <class T>
+bool wideForm(Form<T> form, std::span<const Complex> values) {
+  require(std::ssize(values) == form.order(), "one value a row");
+  require(form.isPencil() && isWanted(form.Q) && isWanted(form.Z), "a pencil and its factors");
+  return turnForm(form, values, deflationResidual(form.S.rows), deflateInfinite<T>);
+}
+
 bool matchValues(std::span<const Complex> found, int trusted, bool paired, std::span<Complex> right) {
   const int n = narrow(found.size());
   require(std::ssize(right) == n && trusted <= n, "as many values");
@@ -214,6 +221,7 @@ bool matchValues(std::span<const Complex> found, int trusted, bool paired, std::
 #define INSTANTIATE(T)                                             \
   template int triangularize(DenseView<T>, DenseView<T>, Form<T>); \
   template bool imposeValues(Form<T>, std::span<const Complex>);   \
+  template bool wideForm(Form<T>, std::span<const Complex>);       \
   template bool rebuildForm(Form<T>, std::span<const Complex>);
 INSTANTIATE(double)
 INSTANTIATE(Complex)

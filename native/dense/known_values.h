@@ -23,6 +23,11 @@ bool imposeValues(Form<T> form, std::span<const Complex> values);
 template <class T>
 bool rebuildForm(Form<T> form, std::span<const Complex> values);
 
+// Makes a backward stable form of a full pencil, with as many infinite values as these, and finite ones that are yet
+// to be compared with them. It multiplies the factors that are there.
+template <class T>
+bool wideForm(Form<T> form, std::span<const Complex> values);
+
 // Puts the right values in the order of those found, each in the place of the nearest. The first `trusted` of those
 // found are right as they are. With `paired`, conjugates stay adjacent. Returns false if there is no such order.
 bool matchValues(std::span<const Complex> found, int trusted, bool paired, std::span<Complex> right);

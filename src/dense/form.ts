@@ -40,6 +40,7 @@ const matchValues = kernel<[found: Float64Array, trusted: number, paired: boolea
 
 const imposeValues = typedKernel<[form: Form, values: Float64Array], boolean>('dense.imposeValues');
 const rebuildForm = typedKernel<[form: Form, values: Float64Array], boolean>('dense.rebuildForm');
+const wideForm = typedKernel<[form: Form, values: Float64Array], boolean>('dense.wideForm');
 
 /** Checks a Schur form that comes from the user, standardizes its blocks, and lists its values. */
 export const adoptForm = typedKernel<[form: Form]>('dense.adoptForm');
@@ -151,21 +152,27 @@ export function* schurFormOf(caller: string, A: Matrix, B: Matrix | undefined, s
 }
 
 /**
- * The last ways to a form with the values that `schurFormOf` has lost: that of the problem as it is, and the slow
- * deflation of one value after another.
+ * The last ways to a form with the values that `schurFormOf` has lost: that of the problem as it is, the slow
+ * deflation of one value after another, and for a pencil the QZ algorithm in twice the precision.
  */
 export function* formWithValues(A: Matrix, B: Matrix | undefined, values: Float64Array): Task<Form | undefined> {
   const { dtype, rows: n } = A;
   const plain = formFrom(A, B, dtype);
   yield* schurForm[dtype](plain, false);
   if (!(yield* restoreValues(plain, 0, values))) return plain;
-  for (const order of deflationOrders(new ComplexVector(values).toArray())) {
+  const unreduced = (): Form => {
     const form = formFrom(A, B, dtype);
     for (const U of B ? [form.Q, form.Z] : [form.Z])
       for (let j = 0; j < n; j++) U.data[widthOf(dtype) * j * (n + 1)] = 1;
+    return form;
+  };
+  for (const order of deflationOrders(new ComplexVector(values).toArray())) {
+    const form = unreduced();
     if (yield* rebuildForm[dtype](form, ComplexVector.from(order).data)) return form;
   }
-  return undefined;
+  if (!B) return undefined;
+  const wide = unreduced();
+  return (yield* wideForm[dtype](wide, values)) && !(yield* restoreValues(wide, 0, values)) ? wide : undefined;
 }
 
 /**
