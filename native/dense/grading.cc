@@ -137,11 +137,13 @@ class Levels {
     const DenseView<T> small = basis(rest.columns);
     // The coupling moves a value by its square in a Hermitian matrix, and otherwise by as much as itself.
     const double negligible = kEpsilon * (hermitian_ ? std::ranges::min(sizes_) : leastEntry(A_));
+    const bool roundingMatters =
+        !hermitian_ || kEpsilon * kEpsilon * kEpsilon * largestMagnitude(A_.entries()) > kLevelDepth * negligible;
     for (double before = INFINITY;;) {
       double coupling = 0;
       // Z₂ᴴA comes first, or the rounding errors of a weighted constraint's terms in AZ₁ would hide the coupling.
       const OwnedMatrix<T> rows = product('C', A_, small);
-      if (!hermitian_) dropRoundingErrors(rows, small);
+      if (roundingMatters) dropRoundingErrors(rows, small);
       for (const Level& level : levels) {
         checkpoint();
         const DenseView<T> large = basis(level.columns);
@@ -165,7 +167,8 @@ class Levels {
   }
 
   // Sets those entries of AᴴX to zero that its terms have cancelled in. A correction for them would leave ε² where the
-  // multiplier of a weighted constraint belongs, and only in a Hermitian matrix is that multiplied by another ε.
+  // multiplier of a weighted constraint belongs. A Hermitian matrix multiplies that by another ε, and so feels it only
+  // under weights near 1/ε².
   void dropRoundingErrors(DenseView<T> image, DenseView<T> X) const {
     const auto magnitudes = [](DenseView<T> M) {
       OwnedMatrix<double> sizes(M.rows, M.cols);

@@ -62,6 +62,18 @@ describe.each(dtypes)('weighted constraints, %s', (dtype) => {
     }
   });
 
+  // The multiplier's row is the first column of a reflection, whose other columns span the constrained model.
+  test.each([1e36, 1e50, 1e80])('of %d on all unknowns at once', (weight) => {
+    const n = 9;
+    const { K } = convection(n, 0);
+    const v = list(n, (i) => Math.sin(i + 1));
+    const H = square(n, (i, j) => Number(i === j) - (2 * v[i] * v[j]) / Math.hypot(...v) ** 2);
+    const between = (a, b) => K.flatMap((row, i) => row.map((x, j) => H[i][a] * x * H[j][b])).reduce((s, x) => s + x);
+    const { values } = eigh(square(n - 1, (i, j) => between(1 + Math.min(i, j), 1 + Math.max(i, j))));
+    const A = square(n + 1, (i, j) => K[i]?.[j] ?? (i === j ? 0 : weight * H[Math.min(i, j)][0]));
+    expectSpectrum(eigh(inDType(A, dtype)).values.slice(1, n), values, { absolute: 1e-12, ordered: true });
+  });
+
   test.each([1, 2, 5, 8])('on %d pairs in a batch', (ties) => {
     const n = 3 * ties;
     const chains = list(9, (k) => tiedChain(ties, WEIGHTS[k % 3], k));
