@@ -88,23 +88,6 @@ int nullSpace(DenseView<T> M, std::span<const int> order, int most, DenseView<T>
   return allFinite(X.entries()) ? count : 0;
 }
 
-// The columns that elimination takes, a row at a time, when it pivots on the largest entry of each. M is destroyed.
-template <class T>
-std::vector<int> pivotColumns(DenseView<T> M) {
-  std::vector<int> pivots(M.rows);
-  for (int k = 0; k < M.rows; ++k) {
-    checkpoint();
-    int& pivot = pivots[k];
-    for (int j = 1; j < M.cols; ++j) pivot = magnitude(M(k, j)) > magnitude(M(k, pivot)) ? j : pivot;
-    for (int i = k + 1; i < M.rows && M(k, pivot) != 0.0; ++i) {
-      const T factor = M(i, pivot) / M(k, pivot);
-      for (int j = 0; j < M.cols; ++j) M(i, j) -= times(factor, M(k, j));
-      M(i, pivot) = 0;
-    }
-  }
-  return pivots;
-}
-
 // The columns by ascending size. Null vectors found in that order each have a column of their own that dominates their
 // image under M.
 template <class T>
@@ -127,13 +110,13 @@ int splitOffLeftNullSpace(Form<T> form, int m, int most) {
   OwnedMatrix<T> X(m, m);
   const int count = nullSpace<T>(P, order, most, X);
   if (count == 0) return 0;
-  if (largestMagnitude(X.entries()) > kLargestComponent) {
-    // The vectors may be nearly parallel. They are found again, with their largest components as the free ones.
-    OwnedMatrix<T> rows(count, m), again(m, m);
-    rows.forEach([&](int k, int i, T) { rows(k, i) = X(i, k); });
-    const std::vector<int> pivots = pivotColumns<T>(rows);
-    std::ranges::stable_partition(order, [&](int j) { return std::ranges::count(pivots, j) == 0; });
-    if (nullSpace<T>(P, order, count, again) == count) std::swap(X, again);
+  if (const double largest = largestMagnitude(X.entries()); largest > kLargestComponent) {
+    // The vectors may be nearly parallel. They are found again, with the columns in the order that reveals the rank.
+    const OwnedMatrix<T> R(m, m);
+    OwnedMatrix<T> again(m, m);
+    qr<T>(OwnedMatrix<T>(P.view()), {}, R, order);
+    if (nullSpace<T>(P, order, count, again) == count && largestMagnitude(again.entries()) < largest)
+      std::swap(X, again);
   }
   orthonormalBasis<T>(X, U);
   orthonormalBasis<T>(product<T>('N', S, X), V);

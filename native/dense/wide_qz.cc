@@ -12,8 +12,9 @@ namespace {
 
 // A few rounding errors in a matrix whose largest entry is about 1.
 constexpr double kNegligible = 0x1p-104;
-// A value takes two or three sweeps. Every tenth without progress has an exceptional shift.
-constexpr int kMostSweeps = 100, kExceptionalSweep = 10;
+// A value takes a few sweeps, but between two close pairs the shifts can wander for hundreds. Every tenth sweep without
+// progress has an exceptional shift.
+constexpr int kMostSweeps = 1000, kExceptionalSweep = 10;
 
 template <class T>
 class WideQz {

@@ -62,3 +62,12 @@ describe.each(dtypes)('a descriptor system of index 3, %s', (dtype) => {
     }
   });
 });
+
+test('a beam so long that the null vectors of a constraint decay through 16 orders of magnitude', () => {
+  const { values, ...model } = linkedBeam(40, 30, 2e11, 1e4, 1);
+  const [A, B] = [model.A, model.B].map((X) => Matrix.from(X));
+  const form = qz(A, B);
+  expectSpectrum(census(form.values).finite, values, { relative: 1e-8 });
+  expectFactors(A, form.Q, form.S, form.Z, 1);
+  expectFactors(B, form.Q, form.T, form.Z, 0);
+});
