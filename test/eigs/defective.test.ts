@@ -111,3 +111,45 @@ it('leaves out simple values that lie on a small circle about a point of the edg
 it('nonlinearEigs refuses a block whose copies it cannot compute', () => {
   expect(() => nonlinear(hidden(40, [7], 0).A, regions['a tiny rectangle'](0))).toThrow(coded('ERR_NO_CONVERGENCE'));
 });
+
+/** Identical chains of m masses in first-order form, and the squares of the frequencies of one. */
+function chains(copies, m, isFree, damping = () => 0) {
+  const N = copies * m;
+  const squares = range(m, (q) => 4e4 * Math.sin(((isFree ? q / m : (q + 1) / (m + 1)) * Math.PI) / 2) ** 2);
+  const A = build(2 * N, (add) => {
+    for (const i of range(N)) {
+      const neighbours = [i - 1, i + 1].filter((j) => Math.floor(j / m) === Math.floor(i / m));
+      add(i, N + i, 1);
+      add(N + i, i, -3e4 * (isFree ? neighbours.length : 2));
+      add(N + i, N + i, -3 * damping(squares));
+      for (const j of neighbours) add(N + i, j, 3e4);
+    }
+  });
+  return { A: toSparse(A), B: toSparse(diagonal(2 * N, (i) => (i < N ? 1 : 3))), squares };
+}
+
+describe('a repeated value on an edge that has a defective one too', () => {
+  const { A, B, squares } = chains(4, 200, true);
+  const waves = [1, 2].flatMap((q) => range(8, (i) => ({ re: 0, im: (i % 2 ? -1 : 1) * Math.sqrt(squares[q]) })));
+
+  it.each([0, 2, 3])('keeps all its copies with the seed %d', (seed) => {
+    const { values } = eigs(A, { B, region: { re: [0, 4], im: [-4, 4] }, seed });
+    expectSpectrum(values, [...range(8, () => 0), ...waves], { absolute: 1e-5 });
+  });
+
+  it('has all its copies or none when the edge is moved by about their errors', () => {
+    for (const from of [1e-12, 3e-12, 1e-11, 1e-9]) {
+      const values = eigs(A, { B, region: { re: [from, 4], im: [-4, 4] } }).values.toArray();
+      for (const { im } of waves)
+        expect(from < 1e-9 ? [0, 4] : [0]).toContain(values.filter((z) => Math.abs(z.im - im) < 1e-6).length);
+    }
+  });
+
+  it('keeps them beside a critically damped mode', () => {
+    const { A, B, squares } = chains(4, 200, false, (squares) => 2 * Math.sqrt(squares[1]));
+    const x = -Math.sqrt(squares[1]);
+    const modes = [x, x, x - Math.sqrt(squares[1] - squares[0]), { re: x, im: Math.sqrt(squares[2] - squares[1]) }];
+    const { values } = eigs(A, { B, region: { re: [x - 4, x], im: [0, 4] } });
+    expectSpectrum(values, range(4, () => modes).flat(), { absolute: 1e-5 });
+  });
+});

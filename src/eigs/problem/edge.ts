@@ -1,9 +1,10 @@
 // Which values belong to a region. One that is computed just outside lies on the edge if rounding errors could have put
 // it there, and those of a defective or ill-conditioned value are far larger than others'.
-import { abs, between, distance } from '../../matrix/complex.js';
+import { abs, add, between, distance, div, ONE } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import type { Factors } from '../../operators/factor.js';
-import { copy, divide, fillRandom, norm } from '../../operators/vectors.js';
+import { copy, divide, dot, fillRandom, norm } from '../../operators/vectors.js';
+import { cheapest } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { FRINGE, gapTo, isRectangle, type Shape } from '../../spectrum/shapes.js';
 import { type Call, matricesOf, type Outcome, type Problem, roundingOf } from './call.js';
@@ -71,13 +72,8 @@ export function* valuesInRegion(
   const scatters: Scatter[] = [];
   for (const scatter of known) scatters.push(yield* trimmed(scatter, values, isSingular));
   const isScattered = (z: Complex): boolean => scatters.some((scatter) => holds(scatter, z));
-  for (const [j, z] of values.entries()) {
-    isInside[j] ||= isScattered(z);
-    if (isInside[j] || gapTo(region, z) > reachOf(call, region, z, size)) continue;
-    const foot = region.nearest(z);
-    const control = between(foot, z, (CONTROL * SPLITTING * (size + abs(z))) / distance(foot, z));
-    isInside[j] = (yield* isSingular(between(foot, z, BETWEEN))) && !(yield* isSingular(control));
-  }
+  for (const [j, z] of values.entries()) isInside[j] ||= isScattered(z);
+  yield* admitNear({ ...call, shifted }, region, values, isInside, size);
   const strays = values.filter((_, j) => !isInside[j]);
   scatters.push(...(yield* scattersOf(values, strays, region, size, isSingular)));
   const indices = [...values.keys()].filter((j) => isInside[j] || isScattered(values[j]));
@@ -97,6 +93,77 @@ export function* valuesInRegion(
   const most = Math.max(SUSPECTS.least, call.stats.factorizations / SUSPECTS.factorizations);
   const point = yield* doubtfulPoint(suspects, most, size, isSingular);
   return { indices, doubt: point && scatteredNear(point) };
+}
+
+/**
+ * Marks the values that only their errors have put outside. Those of a search can be far above rounding, and differ from
+ * copy to copy, so a value is also judged by the eigenvalue that it stands for, and follows any copy that is inside.
+ */
+function* admitNear(call: Call, region: Shape, values: Complex[], isInside: boolean[], size: number): Task<void> {
+  const rounding = (z: Complex): number => roundingOf({ ...call, settings: { ...call.settings, tol: 0 } }, z, size);
+  const reach = (z: Complex): number => reachOf(call, region, z, size);
+  /** Whether rounding could move a value from z to the point. */
+  function* reaches(z: Complex, point: Complex): Task<boolean> {
+    if (distance(z, point) <= rounding(z)) return true;
+    const control = between(point, z, (CONTROL * SPLITTING * (size + abs(z))) / distance(point, z));
+    return (yield* isSingularAt(call, between(point, z, BETWEEN))) && !(yield* isSingularAt(call, control));
+  }
+  const polished = new Map<number, Complex>();
+  function* exact(j: number): Task<Complex> {
+    const z = polished.get(j) ?? (yield* eigenvalueAt(call, values[j], rounding(values[j]), reach(values[j])));
+    polished.set(j, z);
+    return z;
+  }
+
+  const gaps = values.map((z) => gapTo(region, z));
+  const near = [...values.keys()].filter(
+    (j) => !isInside[j] && gaps[j] <= blurOf(call, region, values[j], size) + reach(values[j]),
+  );
+  for (const j of near) {
+    isInside[j] = yield* reaches(values[j], region.nearest(values[j]));
+    if (isInside[j]) continue;
+    const z = yield* exact(j);
+    const hasMoved = distance(z, values[j]) > rounding(z);
+    isInside[j] =
+      gapTo(region, z) <= blurOf(call, region, z, size) || (hasMoved && (yield* reaches(z, region.nearest(z))));
+  }
+  // Only these are followed, so that a row of close values does not lead away from the edge.
+  const kept = [...values.keys()].filter((j) => isInside[j]);
+  for (const j of near.filter((j) => !isInside[j] && kept.length > 0)) {
+    const z = yield* exact(j);
+    const twin = cheapest(kept, (i) => distance(values[i], z));
+    if (distance(values[twin], z) <= reach(z)) isInside[j] = yield* reaches(z, yield* exact(twin));
+  }
+}
+
+/** The steps of inverse iteration at a computed value. The first finds the vector, and the last confirms the second. */
+const POLISHING_STEPS = 3;
+
+/** The iteration has settled if its last step is this share of the whole correction. */
+const SETTLED = 0.01;
+
+/**
+ * The eigenvalue that a computed z stands for, to `rounding`. It is z itself unless inverse iteration settles on one
+ * within `reach`, as it does not among the copies of a defective value.
+ */
+function* eigenvalueAt(call: Call, z: Complex, rounding: number, reach: number): Task<Complex> {
+  const { problem, shifted, stats, reserved } = call;
+  using factors = shifted && (yield* shifted.factorAt(z, stats, reserved));
+  if (!factors) return z;
+  const [x, y, solved] = [0, 1, 2].map(() => problem.space.over('complex128').vector());
+  let [before, value] = [z, z];
+  yield* fillRandom(y, 0, 0);
+  for (let step = 0; step < POLISHING_STEPS; step++) {
+    const length = yield* norm(y);
+    if (!(length > 0 && length < Infinity)) return z;
+    yield* divide(y, length, x);
+    yield* factors.apply(x, solved);
+    yield* problem.B ? problem.B.map.apply(solved, y) : copy(solved, y);
+    stats.applications++;
+    [before, value] = [value, add(z, div(ONE, yield* dot.complex128(x, y)))];
+  }
+  const correction = distance(value, z);
+  return correction <= reach && distance(value, before) <= rounding + SETTLED * correction ? value : z;
 }
 
 function scatteredNear({ re, im }: Complex): Outcome {
