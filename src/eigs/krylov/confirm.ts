@@ -8,6 +8,7 @@ import { cheapest, largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import { growthNeeded } from '../../spectrum/completeness.js';
 import type { Projection } from '../problem/pairs.js';
+import { blurAt } from './blur.js';
 import { type Invariance, type Iteration, Probe, type Ritz } from './engine.js';
 import { bytesOf, LEAST_NCV, mostGuards } from './sizes.js';
 import { startVector } from './start.js';
@@ -22,9 +23,11 @@ function thetaError(tol: number, edge: Complex, thetas: readonly Complex[]): num
 }
 
 /** The error of the least wanted of the locked values. Others that are as near it tie with it, and any of them will do. */
-function tieWidth({ transform, selection, tol }: Iteration, { values, thetas }: Projection, scale: number): number {
+function tieWidth(iteration: Iteration, { values, thetas }: Projection, scale: number): number {
+  const { transform, selection, tol } = iteration;
   const edge = thetas[selection.choose(values).at(-1) as number];
-  return thetaError(tol, edge, thetas) / transform.slope(edge) + ROUNDING.problem * Number.EPSILON * scale;
+  const error = Math.max(thetaError(tol, edge, thetas), blurAt(iteration, edge)?.radius ?? 0);
+  return error / transform.slope(edge) + ROUNDING.problem * Number.EPSILON * scale;
 }
 
 /**

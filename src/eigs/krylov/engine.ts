@@ -28,6 +28,17 @@ export interface Iteration extends Sizes, Form {
   unwanted?: Complex;
   /** How nearly the locked basis spans an invariant subspace, where that is known. */
   invariance?: Invariance;
+  /** That of the least wanted value, once it has been measured. */
+  blur?: Blur;
+}
+
+/** What the errors of a solve do to an eigenvalue of OP: see blur.ts. */
+export interface Blur {
+  theta: Complex;
+  /** How far they scatter its copies. */
+  radius: number;
+  /** A residual that is no larger than they are. */
+  residual: number;
 }
 
 /** See native/krylov/probe.h. */

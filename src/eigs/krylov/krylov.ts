@@ -5,6 +5,7 @@ import type { Task } from '../../runtime/task.js';
 import { residualGoal, worst } from '../../spectrum/tolerances.js';
 import type { Call, Method, Outcome } from '../problem/call.js';
 import type { Projection } from '../problem/pairs.js';
+import { measuredBlur } from './blur.js';
 import { emptyInvariance, type Guard, provesEmpty, wantedSet } from './confirm.js';
 import type { Iteration } from './engine.js';
 import { edgeScale, extractPairs, rayleighRitz } from './rayleigh-ritz.js';
@@ -99,7 +100,7 @@ function* lockWanted(
   let [scale, breakdowns] = [0, 0];
   for (let round = 0; ; round++) {
     const known = projection?.values ?? [];
-    const wanted = wantedSet(iteration, projection, scale);
+    let wanted = wantedSet(iteration, projection, scale);
     const unused = wanted && round > 0 && breakdowns === 0 ? yield* unusedVectors(iteration, wanted) : undefined;
     const counted =
       wanted?.length && !unused && call.isComplete ? yield* call.isComplete(known, call.reserved) : undefined;
@@ -111,6 +112,12 @@ function* lockWanted(
       return { projection, end: 'complete' };
     }
 
+    // Ties may be what stopped the probe, and the search must not rank them.
+    if (wanted && projection) {
+      iteration.blur = yield* measuredBlur(iteration, projection);
+      wanted = wantedSet(iteration, projection, scale);
+      if (wanted?.length === 0) return { projection, end: 'complete' };
+    }
     const found = yield* search(iteration, known, wanted, round, round === 0 ? call.settings.v0 : unused);
     const { added, end } = found;
     guards = found.guards ?? [];

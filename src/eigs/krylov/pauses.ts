@@ -4,6 +4,7 @@
 import { abs, distance } from '../../matrix/complex.js';
 import type { Complex } from '../../matrix/scalar.js';
 import { largest, range } from '../../runtime/lists.js';
+import { blurAt } from './blur.js';
 import type { Filter } from './confirm.js';
 import type { Iteration, Ritz } from './engine.js';
 import { bytesOf } from './sizes.js';
@@ -45,7 +46,7 @@ export function nextPause(
   const { n } = locked.space;
   const logNorm = logNorms / (values.length - kept);
   const expected = awaited.map((i) => {
-    const goal = Math.max(tol * abs(values[i]), widestSplit(iteration, values[i]));
+    const goal = Math.max(tol * abs(values[i]), limitsAt(iteration, values[i]).residual);
     return estimates[i] > goal ? Math.log(estimates[i] / goal) / Math.max(Math.log(abs(values[i])) - logNorm, 0) : 0;
   });
   const stepWork = 4 * n * (locked.size + values.length) + (op.chain ? bytesOf(op.chain).read : 0);
@@ -72,15 +73,18 @@ export function canStop(iteration: Iteration, ritz: Ritz, targets: number[], fil
  * them. That distance measures the errors in OP. Residuals stay below it only once every copy has come out.
  */
 export function settledCopies(iteration: Iteration, { values, estimates }: Ritz, i: number): number[] {
-  const widest = widestSplit(iteration, values[i]);
-  if (!(widest > 0 && estimates[i] <= widest)) return [];
+  const most = limitsAt(iteration, values[i]);
+  if (!(most.residual > 0 && estimates[i] <= most.residual)) return [];
   return range(values.length).filter((j) => {
     const split = distance(values[i], values[j]);
-    return j !== i && split <= widest && Math.max(estimates[i], estimates[j]) <= Math.min(NOISE_FACTOR * split, widest);
+    const residual = Math.max(estimates[i], estimates[j]);
+    return j !== i && split <= most.split && residual <= Math.min(NOISE_FACTOR * split, most.residual);
   });
 }
 
-/** The most that the errors of a solve are taken to split a value by, or to leave of its residual. */
-function widestSplit({ transform }: Iteration, theta: Complex): number {
-  return Math.min(NOISE_FACTOR * (transform.leastNoise?.(theta) ?? 0), HALF_DIGITS * abs(theta));
+/** The most that the errors of a solve are taken to split a value by, and to leave of its residual. */
+function limitsAt(iteration: Iteration, theta: Complex): { split: number; residual: number } {
+  const estimate = Math.min(NOISE_FACTOR * (iteration.transform.leastNoise?.(theta) ?? 0), HALF_DIGITS * abs(theta));
+  const { radius = 0, residual = 0 } = blurAt(iteration, theta) ?? {};
+  return { split: Math.max(estimate, radius), residual: Math.max(estimate, residual) };
 }

@@ -13,7 +13,7 @@ import { SparseMatrix } from '../../matrix/sparse.js';
 import type { Factors } from '../../operators/factor.js';
 import { compose, divided, divisorFor, type LinearMap, nativeMap } from '../../operators/linear-map.js';
 import { NativeMatrix } from '../../operators/native-matrix.js';
-import { divide, fillRandom, norm } from '../../operators/vectors.js';
+import { copy, divide, fillRandom, norm, subtractMultiple } from '../../operators/vectors.js';
 import { largest, range } from '../../runtime/lists.js';
 import type { Task } from '../../runtime/task.js';
 import type { Selection } from '../../spectrum/selection.js';
@@ -101,12 +101,35 @@ export class ShiftInvert implements Transform {
   }
 
   form(hermitian: boolean): Form {
-    const { B, solve, space } = this.call.problem;
-    const S = this.factors ? nativeMap(this.factors) : (solve as LinearMap);
+    const { B, space } = this.call.problem;
+    const S = this.inverse();
     const scaled = (map: LinearMap): LinearMap => divided(map, 1 / this.unit);
     if (B && !hermitian) return { op: scaled(compose(S, B.map, space)), into: B.map, purify: S, rest: scaled(B.map) };
     const op = scaled(compose(B?.map, S, space));
     return { op, purify: op };
+  }
+
+  refined(): LinearMap {
+    const { A, B, space } = this.call.problem;
+    const [S, pole, one] = [this.inverse(), Float64Array.of(this.pole.re, this.pole.im), Float64Array.of(1)];
+    const [residual, argument, image] = range(3).map(() => space.vector());
+    // A user's operator may overwrite its argument.
+    function* applied(map: LinearMap, x: Float64Array, y: Float64Array): Task<void> {
+      yield* copy(x, argument);
+      yield* map.apply(argument, y);
+    }
+    const solve: LinearMap = {
+      *apply(b, x) {
+        yield* applied(S, b, x);
+        yield* applied(A.map, x, residual);
+        if (B) yield* applied(B.map, x, image);
+        yield* subtractMultiple[space.dtype](residual, pole, B ? image : x);
+        yield* subtractMultiple.float64(residual, one, b);
+        yield* S.apply(residual, image);
+        yield* subtractMultiple.float64(x, one, image);
+      },
+    };
+    return divided(B ? compose(solve, B.map, space) : solve, 1 / this.unit);
   }
 
   back(theta: Complex): Complex {
@@ -184,6 +207,10 @@ export class ShiftInvert implements Transform {
   [Symbol.dispose](): void {
     this.factors?.[Symbol.dispose]();
     this.own?.[Symbol.dispose]();
+  }
+
+  private inverse(): LinearMap {
+    return this.factors ? nativeMap(this.factors) : (this.call.problem.solve as LinearMap);
   }
 
   /** The distances from the pole to the nearest and the farthest of some values. */

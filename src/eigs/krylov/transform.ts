@@ -30,6 +30,8 @@ export interface Transform extends Disposable {
   start(): Task<Outcome | undefined>;
   /** `hermitian` asks for the form that is self-adjoint in the problem's inner product. */
   form(hermitian: boolean): Form;
+  /** Arnoldi's OP with a step of iterative refinement in its solve. It differs from OP by about the errors of that. */
+  refined?(): LinearMap;
   back(theta: Complex): Complex;
   /** |dθ/dλ| */
   slope(theta: Complex): number;
