@@ -9,6 +9,7 @@ import { type Winding, whyUncounted, windingCount } from '../spectrum/winding.js
 import { diagonalShare, ShiftInvert } from './krylov/shift-invert.js';
 import { type Call, largestSize, matricesOf, type Outcome, roundingOf, typicalSize } from './problem/call.js';
 import { roundingShares } from './problem/edge.js';
+import { unscattered } from './problem/scatter.js';
 import { Shifted } from './problem/shifted.js';
 import { condensed } from './reductions/condensed.js';
 import { equilibrated } from './reductions/equilibrated.js';
@@ -106,8 +107,17 @@ export function* confirmedByCount(call: Call, outcome: Outcome, budget = Infinit
   const { region } = call.settings;
   const values = outcome.pairs?.values ?? [];
   let winding: Winding = { end: 'budget' };
-  if (region) winding = yield* countIn(call, region, { known: values, budget });
-  else {
+  if (region) {
+    winding = yield* countIn(call, region, { known: values, budget });
+    // A search can scatter copies across an edge that the determinant shows to be clear of them.
+    if (winding.end === 'counted' && winding.count !== 0) {
+      const known = unscattered(values, region, typicalSize({ ...call.problem, sigma: undefined }));
+      if (known.some((z, j) => z !== values[j])) {
+        const second = yield* countIn(call, region, { known });
+        if (second.end === 'counted') winding = second;
+      }
+    }
+  } else {
     for (const tie of TIES) {
       winding = yield* countBetter(call, values, Math.max(tie, call.settings.tol));
       if (winding.end !== 'near') break;

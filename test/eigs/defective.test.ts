@@ -153,3 +153,53 @@ describe('a repeated value on an edge that has a defective one too', () => {
     expectSpectrum(values, range(4, () => modes).flat(), { absolute: 1e-5 });
   });
 });
+
+/** A filter 1/(s + 2)^order in companion form, which drives a damped chain whose values all have the real part −0.05. */
+function filtered(order, m = 780) {
+  const A = build(2 * m + order, (add) => {
+    for (const i of range(m)) {
+      add(i, m + i, 1);
+      add(m + i, m + i, -0.1);
+      for (const j of [i - 1, i, i + 1]) if (j >= 0 && j < m) add(m + i, j, j === i ? -3 : 1);
+    }
+    add(m, 2 * m, 1);
+    for (let [i, coefficient] = [0, 1]; i < order; i++) {
+      coefficient *= (2 * (order - i)) / (i + 1);
+      add(2 * m, 2 * m + i, -coefficient);
+      if (i) add(2 * m + i, 2 * m + i - 1, 1);
+    }
+  });
+  return toSparse(A);
+}
+
+it.each([0.005, 0, -0.1])('returns the copies of an eightfold pole once, in a rectangle from Im = %d up', (from) => {
+  const { values, stats } = eigs(filtered(8), { region: { re: [-2.5, -1.5], im: [from, 0.6] } });
+  expectSpectrum(
+    values,
+    range(8, () => -2),
+    { absolute: 0.2 },
+  );
+  expect(values.toArray().reduce((sum, z) => sum + z.re, 0) / 8).toBeCloseTo(-2, 4);
+  expect(stats.applications).toBeLessThan(1000);
+});
+
+it('does not lose a pole whose copies are scattered beyond the whole region', () => {
+  for (const order of [10, 11]) {
+    const region = { re: [-2.02, -1.7], im: [0, 0.2] };
+    expectSpectrum(
+      eigs(filtered(order), { region }).values,
+      range(order, () => -2),
+      { absolute: 0.5 },
+    );
+  }
+});
+
+it('finds more copies of a defective value than a survey has steps', () => {
+  const { A, B } = chains(40, 20, true);
+  const { values } = eigs(A, { B, region: { center: 0, radius: 5 }, method: 'krylov-schur' });
+  expectSpectrum(
+    values,
+    range(80, () => 0),
+    { absolute: 1e-4 },
+  );
+});

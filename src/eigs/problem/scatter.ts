@@ -38,21 +38,45 @@ export const holds = ({ centre, radius }: Scatter, z: Complex): boolean => dista
 
 /**
  * The groups among some values that touch a region and have one of the `strays` in them. `size` is that of the bulk of
- * the spectrum.
+ * the spectrum. There may be other values where the `vague` ones are.
  */
 export function* scattersOf(
   values: Complex[],
   strays: Complex[],
   region: Shape,
   size: number,
-  isSingularAt: (z: Complex) => Task<boolean>,
+  isSingularAt: (z: Complex, margin?: number) => Task<boolean>,
+  vague: Complex[] = [],
 ): Task<Scatter[]> {
   const found: Scatter[] = [];
+  const touches = (centre: Complex, spread: number): boolean => gapTo(region, centre) <= spread;
+  for (const { centre, spread, radius: most } of yield* confirmedGroups(values, strays, touches, size, isSingularAt)) {
+    const least = HALO * spread;
+    let radius = Math.max(least, Math.min(most, ...vague.map((z) => distance(z, centre) / 2)));
+    // The higher the order of a block, the less do larger errors widen its circle.
+    while (radius / 2 > least && !(yield* isSingularAt(add(centre, polar(radius / 2, 1)), LARGEST_ERRORS))) radius /= 2;
+    found.push({ centre, radius });
+  }
+  return found;
+}
+
+/** In radii of a group: the disk about it that is nearer to it than to any other value. */
+export const HALO = ISOLATION / 2;
+
+/** The groups of copies that have one of the `strays` in them and that `matter`, each with the most room it can have. */
+export function* confirmedGroups(
+  values: Complex[],
+  strays: Complex[],
+  matter: (centre: Complex, spread: number) => boolean,
+  size: number,
+  isSingularAt: (z: Complex) => Task<boolean>,
+): Task<Array<Scatter & { spread: number }>> {
+  const found: Array<Scatter & { spread: number }> = [];
   const tested = new Set<string>();
   for (const stray of strays) {
     for (const { centre, spread, room, members } of groupsAbout(stray, values, size)) {
       const name = members.toSorted().join();
-      if (gapTo(region, centre) > spread || tested.has(name) || found.some((other) => holds(other, stray))) continue;
+      if (!matter(centre, spread) || tested.has(name) || found.some((other) => holds(other, stray))) continue;
       tested.add(name);
       const farthest = values[cheapest(members, (j) => -distance(values[j], centre))];
       const radius = Math.min(room, MOST_ROOM * spread);
@@ -61,10 +85,20 @@ export function* scattersOf(
       if (!(yield* isSingularAt(between(centre, farthest, TESTED)))) continue;
       // A neighbour may leave no room for a control outside the singular area.
       if (!(yield* isSingularAt(control)) || !(yield* isSingularAt(farFrom(centre, size))))
-        found.push({ centre, radius });
+        found.push({ centre, radius, spread });
     }
   }
   return found;
+}
+
+/** Some values of a region, with the copies in each group that reaches across its edge put at their mean. */
+export function unscattered(values: Complex[], region: Shape, size: number): Complex[] {
+  const places = [...values];
+  for (const stray of values.filter((z) => gapTo(region, z) > 0)) {
+    const group = groupsAbout(stray, values, size).find(({ centre, spread }) => gapTo(region, centre) <= spread);
+    if (group) for (const j of group.members) places[j] = group.centre;
+  }
+  return places;
 }
 
 /** A Jordan block of order m is scattered over at most the mth root of this, in units of the spectrum's size. */

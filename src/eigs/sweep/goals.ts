@@ -74,11 +74,11 @@ export function valuesIn(call: Call, region: Shape, allows: (total: number) => T
     add(pairs) {
       this.found = ranked(call, [...this.found, ...pairs.filter(({ value }) => gap(value) <= 0)]);
     },
-    *widen(values, isSingularAt) {
+    *widen(values, vague, isSingularAt) {
       const isStray = (z: Complex): boolean =>
         gapTo(region, z) > blurOf(call, region, z, size) && !scatters.some((own) => holds(own, z));
       const strays = problem.hermitian ? [] : values.filter(isStray);
-      const more = yield* scattersOf(values, strays, region, size, isSingularAt);
+      const more = yield* scattersOf(values, strays, region, size, isSingularAt, vague);
       const isNew = more.some((own) => gapTo(region, own.centre) + own.radius > fringe(own.centre));
       scatters.push(...more);
       this.box = boxWith(2 * largest(scatters.map((own) => own.radius)));

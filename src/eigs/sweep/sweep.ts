@@ -29,10 +29,11 @@ import { krylov } from '../krylov/krylov.js';
 import { type Call, matricesOf, type Outcome, type Pairs, roundingOf, typicalSize } from '../problem/call.js';
 import { isSingularAt, valuesInRegion } from '../problem/edge.js';
 import { within } from '../problem/pairs.js';
-import { clearOfScatter, type Scatter } from '../problem/scatter.js';
+import { clearOfScatter, holds, type Scatter, SPLITTING } from '../problem/scatter.js';
 import { Shifted } from '../problem/shifted.js';
 import { copiesOf } from './copies.js';
 import { conjugateOf, gathered, type Pair, pairOf } from './found.js';
+import { type Disk, disputed, groupsAtRisk, type Owner, placeOf } from './owners.js';
 import { type RitzValue, Survey } from './survey.js';
 
 /** Which values a sweep is after. The set may shrink as they are found. */
@@ -50,18 +51,17 @@ export interface Goal {
   /** Takes what it wants of some pairs that are new. */
   add(pairs: Pair[]): void;
   /** Takes in the defective values on its edge whose copies are among these values. Returns whether the set has grown. */
-  widen?(values: Complex[], isSingularAt: (z: Complex) => Task<boolean>): Task<boolean>;
+  widen?(
+    values: Complex[],
+    vague: Complex[],
+    isSingularAt: (z: Complex, margin?: number) => Task<boolean>,
+  ): Task<boolean>;
   /** What that has added. */
   scatters?: Scatter[];
   /** The error up to which a value at z is as good as exact. */
   resolution(z: Complex): number;
   /** Comes before each step, which may find up to `more` values. False ends the sweep, unfinished. */
   allows(more: number): Task<boolean>;
-}
-
-interface Disk {
-  centre: Complex;
-  radius: number;
 }
 
 /** An open box, with the nearest shift so far. */
@@ -98,6 +98,20 @@ const CLEAR_OF_SINGULAR = 1e3;
 
 /** The disks in a row that may fail. Each is nearer its values than the one before. */
 const MAX_FAILURES = 12;
+
+/** How often the sweep of a region begins again, with other shifts, because two disks disagree. */
+const MAX_DISPUTES = 3;
+
+/** The shifts for the disk of a group, in its radii from its centre. The far ones scatter it least, but need more room. */
+const GROUP_OFFSETS = [-2, 2, -1, 1, 0];
+
+const DISPUTED: Outcome = {
+  end: 'ill-conditioned',
+  advice: 'Each shift puts some values of the region in other places: leave them out, or ask for them by k and sigma',
+};
+
+/** A search that runs out of room for the copies of a value has still converged to this share of that room. */
+const CONVERGED_SHARE = 1 / 8;
 
 const PSEUDOSPECTRUM: Outcome = {
   end: 'ill-conditioned',
@@ -146,13 +160,16 @@ class Sweep {
   /** The spectrum of a real problem is symmetric, so the upper half-plane stands for the lower too. */
   private readonly isReal: boolean;
   private readonly size: number;
-  private disks: Disk[] = [];
+  private disks: Owner[] = [];
   /** The disks of values with many copies, which the others avoid. */
   private crowds: Disk[] = [];
   private cells: Cell[] = [];
   private failures = 0;
   /** The shifts that have been moved off a defective value since the last pair was found. */
   private evasions = 0;
+  private disputes = 0;
+  /** The groups of copies that surveys have seen. One survey may clear the places where another put them, so each needs an owner. */
+  private groups: Array<Scatter & { tries: number }> = [];
 
   constructor(
     private readonly call: Call,
@@ -169,20 +186,27 @@ class Sweep {
   private begin(): void {
     const box = this.bounds;
     this.cells = box ? [{ ...box, shift: real(Infinity) }] : [];
-    [this.disks, this.crowds, this.goal.found] = [[], [], []];
+    [this.disks, this.crowds, this.groups, this.goal.found] = [
+      [],
+      [],
+      this.groups.map((own) => ({ ...own, tries: 0 })),
+      [],
+    ];
   }
 
   *run(): Task<Outcome> {
     const { call, goal } = this;
-    for (let step = 0; this.cells.length > 0; step++) {
+    for (let step = 0; this.cells.length > 0 || this.orphan; step++) {
       if (this.failures >= MAX_FAILURES || !(yield* goal.allows(0))) return { end: 'incomplete' };
       if (this.evasions >= MAX_FAILURES) return PSEUDOSPECTRUM;
-      const sigma = yield* this.usable(this.nextShift(step), step);
+      const { orphan } = this;
+      if (this.disputes > MAX_DISPUTES || (orphan && orphan.tries >= GROUP_OFFSETS.length)) return DISPUTED;
+      const sigma = yield* this.usable(orphan ? this.shiftBeside(orphan, orphan.tries++) : this.nextShift(step), step);
       const ncv = Math.max(call.settings.ncv ?? 0, SURVEY_STEPS);
       const survey = yield* surveyAt(this.callAt(sigma, 1, ncv), sigma, step);
       if (!(survey instanceof Survey)) return survey.end === 'ill-conditioned' ? PSEUDOSPECTRUM : survey;
-      const seen = survey.ritz.filter((own) => own.error <= CREDIBLE * own.distance);
-      yield* this.widen(seen.map(({ value }) => value));
+      const vague = survey.ritz.filter((own) => !isCredible(own) && own.distance < Infinity);
+      yield* this.widen(valuesOf(survey.ritz.filter(isCredible)), valuesOf(vague));
       const earlier = new Set(this.disks);
       if (!(yield* this.collect(sigma, survey.ritz))) return { end: 'incomplete' };
       this.clear(
@@ -201,10 +225,14 @@ class Sweep {
     return part && this.isReal ? folded(part) : part;
   }
 
+  private upper(z: Complex): Complex {
+    return this.isReal && z.im < 0 ? conj(z) : z;
+  }
+
   /** How far z is from all that is wanted and has no owner yet. */
   private gap(z: Complex, disks: Disk[]): number {
     const outside = Math.min(this.goal.gap(z), this.isReal ? this.goal.gap(conj(z)) : Infinity);
-    const point = this.isReal && z.im < 0 ? conj(z) : z;
+    const point = this.upper(z);
     return disks.reduce((most, { centre, radius }) => Math.max(most, radius - distance(point, centre)), outside);
   }
 
@@ -229,10 +257,10 @@ class Sweep {
   }
 
   /** Lets the goal take in scattered copies. Earlier steps took no notice of those, so the sweep then begins again. */
-  private *widen(values: Complex[]): Task<void> {
+  private *widen(values: Complex[], vague: Complex[] = []): Task<void> {
     const { call, goal } = this;
     this.seen.push(values);
-    if (goal.widen && (yield* goal.widen(values, (z) => isSingularAt(call, z)))) this.begin();
+    if (goal.widen && (yield* goal.widen(values, vague, (z, margin) => isSingularAt(call, z, margin)))) this.begin();
   }
 
   private callAt(sigma: Complex, count: number, ncv: number, radius?: number): Call {
@@ -256,7 +284,11 @@ class Sweep {
 
   /** Computes the pairs in a disk about the shift, if the survey has seen wanted ones. False if the sweep must end. */
   private *collect(centre: Complex, ritz: RitzValue[]): Task<boolean> {
-    const radius = this.radiusFor(centre, ritz);
+    const credible = this.call.problem.hermitian ? [] : valuesOf(ritz.filter(isCredible));
+    const groups = yield* groupsAtRisk(credible, centre, this.disks, this.size, (z) => isSingularAt(this.call, z));
+    const radius = this.radiusFor(centre, ritz, groups);
+    const isNew = ({ centre }: Scatter): boolean => !this.groups.some((known) => holds(known, centre));
+    this.groups.push(...groups.filter(isNew).map((group) => ({ ...group, tries: 0 })));
     if (!radius) return true;
     // A survey sees one copy of each value. No smaller disk can part the others from it.
     const seen = ritz.filter((own) => own.distance < radius).length;
@@ -269,6 +301,7 @@ class Sweep {
       if (end !== 'complete' || !pairs || worst(pairs.errors) > limit) {
         const values = pairs ? within(pairs, limit).values : [];
         if (yield* this.collectCopies(values, ritz, MANY_COPIES.afterFailure)) return yield* this.collect(centre, ritz);
+        if (end !== 'complete' && count < most && this.mostSplit(values) >= CONVERGED_SHARE * count) continue;
         this.failures++;
         return true;
       }
@@ -277,33 +310,59 @@ class Sweep {
       if (isFull && (yield* this.collectCopies(pairs.values, ritz, MANY_COPIES.usual)))
         return yield* this.collect(centre, ritz);
       const disk = { centre, radius: widestGap(distances, isFull ? largest(distances) : radius) };
-      if (!isFull || distances.filter((d) => d < disk.radius).length >= count / 2) {
+      const isCut = groups.some((group) => Math.abs(distance(group.centre, centre) - disk.radius) < group.radius);
+      if (!isFull || (!isCut && distances.filter((d) => d < disk.radius).length >= count / 2)) {
         yield* this.widen(pairs.values);
-        this.take(disk, pairs);
+        this.take(disk, pairs, groups);
         return true;
       }
       if (count === most) return false;
     }
   }
 
-  /** How far to search about a shift: past the last wanted value before any that is vague. */
-  private radiusFor(centre: Complex, ritz: RitzValue[]): number | undefined {
+  /** The most of some values that may be copies of one defective value. No smaller disk would part them, so they need room. */
+  private mostSplit(values: Complex[]): number {
+    const copies = (z: Complex): number =>
+      values.filter((w) => distance(z, w) <= SPLITTING * (this.size + abs(z))).length;
+    const most = largest(values.map(copies));
+    return most >= MANY_COPIES.afterFailure ? most : 0;
+  }
+
+  /** A group that is wanted, and has no owner yet. */
+  private get orphan(): Sweep['groups'][number] | undefined {
+    return this.groups.find(({ centre }) => this.gap(centre, this.disks) <= 0);
+  }
+
+  private shiftBeside({ centre: { re, im }, radius }: Scatter, tries: number): Complex {
+    const offset = GROUP_OFFSETS[tries] * radius;
+    // Near the axis of a real problem, only a disk about a real shift has room for the group.
+    const height = Math.abs(im) < 4 * radius ? 0 : Math.abs(im);
+    return { re: re + offset, im: this.isReal ? height : im };
+  }
+
+  /** How far to search about a shift: past the last wanted value before any that is vague, and through none of the groups. */
+  private radiusFor(centre: Complex, ritz: RitzValue[], groups: Scatter[]): number | undefined {
     const { goal, isReal, disks } = this;
     const isVague = ({ value, distance, error }: RitzValue): boolean =>
       !(error <= CREDIBLE * distance && distance <= FARTHEST * (abs(value) + this.size));
     const isWanted = ({ value, error }: RitzValue): boolean =>
       (goal.wants(value, error) || (isReal && goal.wants(conj(value), error))) && this.gap(value, disks) <= 0;
-    const limit = Math.min(
+    let limit = Math.min(
       ritz.find(isVague)?.distance ?? Infinity,
       // A disk off the axis of a real problem stays clear of it.
       isReal && centre.im ? centre.im / OVERLAP : Infinity,
       ...this.crowds.map((crowd) => distance(crowd.centre, centre) - crowd.radius),
     );
+    const spans = groups
+      .map((group) => [-1, 1].map((side) => distance(group.centre, centre) + side * group.radius))
+      .sort(([x], [y]) => x - y);
+    for (const [near, far] of spans.toReversed()) if (OVERLAP * far >= limit) limit = Math.min(limit, near);
     const last = ritz.findLast((own) => OVERLAP ** 2 * own.distance < limit && isWanted(own));
     if (!last) return undefined;
     const needed = OVERLAP * distance(last.value, centre);
     const next = ritz.find((own) => own.distance > needed)?.distance ?? Infinity;
-    return Math.max(OVERLAP * needed, Math.min(limit / 2, next / 2, this.size));
+    const radius = Math.max(OVERLAP * needed, Math.min(limit / 2, next / 2, this.size));
+    return spans.reduce((least, [near, far]) => (least > near ? Math.max(least, OVERLAP * far) : least), radius);
   }
 
   /** Gives the most repeated of some values a disk of its own, if it has many copies. */
@@ -325,11 +384,21 @@ class Sweep {
   }
 
   /** Hands the goal those pairs of a disk that no earlier disk owns. */
-  private take(disk: Disk, pairs: Pairs): void {
+  private take(disk: Disk, pairs: Pairs, groups: Scatter[] = []): void {
     const inside = [...pairs.values.keys()].filter((j) => distance(pairs.values[j], disk.centre) < disk.radius);
-    const fresh = inside.filter((j) => this.gap(pairs.values[j], this.disks) <= 0).map((j) => pairOf(pairs, j));
+    const places = pairs.values.map((z) => placeOf(z, groups));
+    const owner = { ...disk, places: inside.map((j) => places[j]) };
+    // A group that was not known by its shape may have been cut. Only a region's goal can begin again.
+    if (this.goal.widen && this.disks.some((own) => disputed(own, owner).some((z) => this.gap(z, []) <= 0))) {
+      this.disputes++;
+      this.begin();
+      return;
+    }
+    const isFresh = (j: number): boolean =>
+      this.gap(pairs.values[j], []) <= 0 && !this.disks.some((own) => holds(own, this.upper(places[j])));
+    const fresh = inside.filter(isFresh).map((j) => pairOf(pairs, j));
     this.goal.add(this.isReal && disk.centre.im ? fresh.flatMap((pair) => [pair, conjugateOf(pair)]) : fresh);
-    this.disks.push(disk);
+    this.disks.push(owner);
     if (fresh.length > 0) this.evasions = 0;
     this.failures = inside.length > 0 ? 0 : this.failures + 1;
   }
@@ -384,6 +453,10 @@ class Sweep {
     };
   }
 }
+
+const isCredible = ({ error, distance }: RitzValue): boolean => error <= CREDIBLE * distance;
+
+const valuesOf = (ritz: RitzValue[]): Complex[] => ritz.map(({ value }) => value);
 
 /** A pencil that was regular at the first shift seems singular only at one so far out that A is rounded away. */
 function* surveyAt(call: Call, sigma: Complex, step: number): Task<Survey | Outcome> {
