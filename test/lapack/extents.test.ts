@@ -3,7 +3,7 @@ import * as blas from 'eigenpack/blas';
 import * as lapack from 'eigenpack/lapack';
 import { describe, expect, test } from 'vitest';
 import { call, isAsked } from '../../src/lapack/call.js';
-import { withShortVectors } from '../../src/lapack/short-vectors.js';
+import { loopOf } from '../../src/lapack/loops.js';
 import { callGuarded, errorOf, withGuardedScratch } from './guards.js';
 import { allNames, precisionOf, problem, routineNames, routines } from './problems.js';
 
@@ -50,9 +50,9 @@ describe.each(byPrecision)('precision %s', (_, names) => {
       const clean = problem(name, seed, { sizes, padding, filler: 0 });
       // One call goes the general way, with its private arrays guarded too. The other goes the direct way if it can.
       const general = (...args) => withGuardedScratch(() => call(dirty.signature, args, { workspaces: true }));
-      // The loops for short vectors round otherwise than the library, so each of the two is compared with itself.
+      // The loops for small arrays round otherwise than the library, so each of the two is compared with itself.
       const own = routines[name];
-      const hasLoop = withShortVectors(dirty.signature, general) !== general;
+      const hasLoop = loopOf(dirty.signature) !== '';
       for (const [one, other] of hasLoop
         ? [
             [general, general],
