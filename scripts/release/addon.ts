@@ -34,13 +34,14 @@ async function compileFiles(target: Target, files: string[], level: string): Pro
     ...['-DEIGENPACK_PRIVATE_LIBRARIES', '-DEIGENPACK_LIBRARIES=bundled', `-DEIGENPACK_ARPACK=${pins.arpack.version}`],
     ...(target.system === 'win32' ? ['-D_USE_MATH_DEFINES', '-DNAPI_EXTERN=__declspec(dllimport)'] : []),
   ];
-  const compile = (compiler: string[], source: string, output: string): Promise<string> => {
+  const compile = (compiler: string[], source: string, output: string, env = CCACHE): Promise<string> => {
     mkdirSync(dirname(output), { recursive: true });
-    return capture(['ccache', ...compiler, ...flags, '-MD', '-c', source, '-o', output], { env: CCACHE });
+    return capture(['ccache', ...compiler, ...flags, '-MD', '-c', source, '-o', output], { env });
   };
   const [cpp, headers] = [[cxx, '-std=c++20'], join(workFolder(target), 'headers.pch')];
   const precompile = ['-fpch-instantiate-templates', '-Xclang', '-fno-pch-timestamp', '-x', 'c++-header'];
-  await compile([...cpp, ...precompile], 'scripts/release/headers.h', headers);
+  // It names its source by a full path, so ccache must not hand it to another checkout.
+  await compile([...cpp, ...precompile], join(__dirname, 'headers.h'), headers, { ...CCACHE, CCACHE_BASEDIR: '' });
 
   const failures: string[] = [];
   const objects = await inParallel(files, async (source) => {
