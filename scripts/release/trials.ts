@@ -90,12 +90,13 @@ async function underWine(target: Target, env: NodeJS.ProcessEnv): Promise<void> 
       { cwd },
     );
   });
-  // vitest compiles the tests with rolldown, which has a binary for each platform.
+  // vitest compiles the tests with rolldown, and tsx with esbuild, which have a binary for each platform.
   const { packages } = JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8'));
-  const name = '@rolldown/binding-win32-x64-msvc';
-  const spec = `${name}@${packages[`node_modules/${name}`].version}`;
-  const tools = await cached('rolldown', spec, (cwd) =>
-    capture(['npm', 'install', '--force', '--prefix=.', spec], { cwd }),
+  const specs = ['@rolldown/binding-win32-x64-msvc', '@esbuild/win32-x64'].map(
+    (name) => `${name}@${packages[`node_modules/${name}`].version}`,
+  );
+  const tools = await cached('windows-tools', specs, (cwd) =>
+    capture(['npm', 'install', '--force', '--prefix=.', ...specs], { cwd }),
   );
   const node = join(await unpacked('windowsNode'), 'bin/node.exe');
   const onDrive = (path?: string): string => `Z:${path}`.replaceAll('/', '\\');
